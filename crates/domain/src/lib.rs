@@ -1,0 +1,1 @@
+//! Decomposition, migration and exchanges between MPI ranks.

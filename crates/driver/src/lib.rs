@@ -1,0 +1,1 @@
+//! The SPHS program: parameters, time line, step, checkpoints and command line.

@@ -1,0 +1,1 @@
+//! Target groups, neighbour search and tree gravity.
