@@ -1,0 +1,82 @@
+//! What goes into the analysis of a snapshot, and what comes out.
+
+use serde::Serialize;
+use sphs_particles::Vector;
+
+/// One particle of a snapshot.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Sample {
+    /// The position.
+    pub position: Vector,
+    /// The velocity.
+    pub velocity: Vector,
+    /// The mass.
+    pub mass: f64,
+    /// The SPH density, or 0 for a collisionless particle.
+    pub density: f64,
+    /// The pressure, or 0 for a collisionless particle.
+    pub pressure: f64,
+    /// The dissipation parameter times the Balsara factor.
+    pub alpha: f64,
+    /// The length of the E0 error vector, if the snapshot holds it.
+    pub e0: Option<f64>,
+}
+
+/// How a snapshot compares with what is known of its problem. Every number is finite.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Findings {
+    /// Single figures. One that the snapshot does not determine is left out.
+    pub measures: Vec<Measure>,
+    /// Binned quantities. One without any particles is left out.
+    pub profiles: Vec<Profile>,
+}
+
+impl Findings {
+    /// The value of the measure called `name`.
+    pub fn measure(&self, name: &str) -> Option<f64> {
+        self.measures.iter().find(|measure| measure.name == name).map(|measure| measure.value)
+    }
+}
+
+/// One figure of merit.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Measure {
+    /// A short name in snake case, such as `l1_vx`.
+    pub name: &'static str,
+    /// What it measures, for a reader.
+    pub description: &'static str,
+    /// The figure.
+    pub value: f64,
+}
+
+/// A quantity binned along a coordinate.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Profile {
+    /// The label of the vertical axis.
+    pub quantity: &'static str,
+    /// The label of the horizontal axis.
+    pub coordinate: &'static str,
+    /// Whether the coordinate is best drawn on a logarithmic axis. If so, it is positive.
+    pub log_x: bool,
+    /// Whether the quantity is best drawn on a logarithmic axis. If so, it is positive.
+    pub log_y: bool,
+    /// The bins that hold particles, in order.
+    pub bins: Vec<Bin>,
+    /// The known answer as a fine curve of (coordinate, quantity).
+    pub exact: Option<Vec<(f64, f64)>>,
+    /// The mean over the bins of the size of each bin's mean error.
+    pub l1: Option<f64>,
+}
+
+/// The particles in one interval of a profile's coordinate.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Bin {
+    /// The mean coordinate.
+    pub centre: f64,
+    /// The mean of the quantity.
+    pub mean: f64,
+    /// One standard deviation below the mean, but not below the least value.
+    pub low: f64,
+    /// One standard deviation above the mean, but not above the greatest value.
+    pub high: f64,
+}

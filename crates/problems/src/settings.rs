@@ -1,0 +1,69 @@
+//! The choice of a problem, as a parameter file states it.
+
+use std::path::{Path, PathBuf};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Blob, Evrard, Glass, Gresho, KelvinHelmholtz, Plummer, Sedov, Sod, Uniform};
+
+/// A built-in problem with its settings.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Settings {
+    /// A shock tube.
+    Sod(Sod),
+    /// The Gresho vortex.
+    Gresho(Gresho),
+    /// The Sedov-Taylor blast wave.
+    Sedov(Sedov),
+    /// The Kelvin-Helmholtz instability.
+    KelvinHelmholtz(KelvinHelmholtz),
+    /// A cloud in a supersonic wind.
+    Blob(Blob),
+    /// Random particles that settle into a glass.
+    Glass(Glass),
+    /// The collapse of a cold gas sphere.
+    Evrard(Evrard),
+    /// A collisionless sphere in equilibrium.
+    Plummer(Plummer),
+    /// Uniform gas in gentle motion.
+    Uniform(Uniform),
+}
+
+impl Settings {
+    /// The problem's key in a parameter file.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Sod(_) => "sod",
+            Self::Gresho(_) => "gresho",
+            Self::Sedov(_) => "sedov",
+            Self::KelvinHelmholtz(_) => "kelvin_helmholtz",
+            Self::Blob(_) => "blob",
+            Self::Glass(_) => "glass",
+            Self::Evrard(_) => "evrard",
+            Self::Plummer(_) => "plummer",
+            Self::Uniform(_) => "uniform",
+        }
+    }
+
+    /// The glass to tile, if the settings name one.
+    pub fn glass_path(&self) -> Option<&Path> {
+        match self {
+            Self::Gresho(Gresho { glass, .. })
+            | Self::Sedov(Sedov { glass, .. })
+            | Self::Uniform(Uniform { glass, .. }) => glass.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// The same path, so that it can be resolved against the parameter file's directory.
+    pub fn glass_path_mut(&mut self) -> Option<&mut PathBuf> {
+        match self {
+            Self::Gresho(Gresho { glass, .. })
+            | Self::Sedov(Sedov { glass, .. })
+            | Self::Uniform(Uniform { glass, .. }) => glass.as_mut(),
+            _ => None,
+        }
+    }
+}
