@@ -1,1 +1,22 @@
-//! GADGET HDF5 and binary files.
+//! GADGET HDF5 and binary files: initial conditions in, snapshots out.
+//!
+//! The formats are those of GADGET-2 (Springel 2005, MNRAS 364, 1105) and its descendants;
+//! `docs/snapshots.md` lists what is read and written. Nothing here communicates: each rank opens
+//! [`ParticleFiles`] itself and reads its own slices, and one rank drives each [`SnapshotWriter`].
+
+mod binary;
+mod error;
+mod field;
+mod hdf;
+mod header;
+mod member;
+mod partial;
+mod particle_files;
+mod set_names;
+
+pub use error::{Error, Result};
+pub use field::{Field, Precision};
+pub use hdf::{SnapshotInfo, SnapshotWriter};
+pub use header::{Header, Units};
+pub use partial::FinishedFile;
+pub use particle_files::ParticleFiles;

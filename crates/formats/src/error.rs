@@ -1,0 +1,81 @@
+//! What goes wrong with a file, worded for the user.
+
+use std::path::{Path, PathBuf};
+
+/// A file that cannot be read or written. It displays as one line with the file, the cause and the remedy.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}: {problem}", path.display())]
+pub struct Error {
+    path: PathBuf,
+    problem: String,
+}
+
+/// The result of reading or writing a file.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    pub(crate) fn new(path: &Path, problem: impl AsRef<str>) -> Self {
+        // Names and labels quoted from a damaged file may hold anything.
+        Self { path: path.to_owned(), problem: problem.as_ref().replace(char::is_control, " ") }
+    }
+}
+
+/// An error that does not know its file yet.
+#[derive(Debug)]
+pub(crate) enum Fault {
+    /// A complete message, with its remedy.
+    Refused(String),
+    /// The way in which a file contradicts itself.
+    Damaged(String),
+    /// A cause given by the operating system or the HDF5 library.
+    System(String),
+}
+
+impl Fault {
+    pub(crate) fn reading(self, path: &Path) -> Error {
+        self.into_error(path, "cannot be read", "check that it is complete and that you may read it")
+    }
+
+    pub(crate) fn writing(self, path: &Path) -> Error {
+        self.into_error(path, "cannot be written", "check the directory's free space, quota and permissions")
+    }
+
+    fn into_error(self, path: &Path, failure: &str, remedy: &str) -> Error {
+        let problem = match self {
+            Self::Refused(message) => message,
+            Self::Damaged(cause) => format!("{cause}; copy or make the file again"),
+            Self::System(cause) => format!("{failure} ({cause}); {remedy}"),
+        };
+        Error::new(path, problem)
+    }
+}
+
+impl From<std::io::Error> for Fault {
+    fn from(error: std::io::Error) -> Self {
+        Self::System(error.to_string())
+    }
+}
+
+impl From<hdf5::Error> for Fault {
+    fn from(error: hdf5::Error) -> Self {
+        let frames = error.stack().unwrap_or_default();
+        // HDF5 buries the operating system's words among buffer addresses and offsets.
+        let from_system = frames
+            .iter()
+            .find_map(|frame| frame.desc().split_once("error message = '")?.1.split('\'').next());
+        let cause = from_system.or(frames.last().map(|frame| frame.desc()));
+        Self::System(cause.map_or_else(|| error.to_string(), str::to_owned))
+    }
+}
+
+/// Returns [`Fault::Refused`] with a formatted message.
+macro_rules! refuse {
+    ($($message:tt)*) => { return Err($crate::error::Fault::Refused(format!($($message)*))) };
+}
+
+/// Returns [`Fault::Damaged`] with a formatted cause.
+macro_rules! damaged {
+    ($($cause:tt)*) => { return Err($crate::error::Fault::Damaged(format!($($cause)*))) };
+}
+
+pub(crate) use {damaged, refuse};

@@ -1,0 +1,138 @@
+//! The datasets of a snapshot: their names, shapes, dimensions and precision.
+
+/// A quantity that a snapshot can hold for each particle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Field {
+    /// The position, always stored in double precision.
+    Coordinates,
+    /// The velocity.
+    Velocities,
+    /// The mass.
+    Masses,
+    /// The specific internal energy u.
+    InternalEnergy,
+    /// The density ρ.
+    Density,
+    /// The pressure P.
+    Pressure,
+    /// The entropic function A = P/ρ^γ.
+    Entropy,
+    /// The radius of the kernel's support.
+    SmoothingLength,
+    /// The dissipation parameter α, before the Balsara factor.
+    Alpha,
+    /// The Balsara factor B.
+    BalsaraFactor,
+    /// The total acceleration.
+    Acceleration,
+    /// The gravitational potential.
+    Potential,
+    /// The particle's time step.
+    TimeStep,
+    /// ∇·v.
+    VelocityDivergence,
+    /// dm/dt.
+    MassRate,
+    /// The dimensionless zeroth-order error vector of the momentum equation.
+    E0Error,
+    /// du/dt.
+    InternalEnergyRate,
+}
+
+/// Powers of length, mass and velocity.
+pub(crate) type Dimensions = [i32; 3];
+
+impl Field {
+    /// The dataset's name.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Coordinates => "Coordinates",
+            Self::Velocities => "Velocities",
+            Self::Masses => "Masses",
+            Self::InternalEnergy => "InternalEnergy",
+            Self::Density => "Density",
+            Self::Pressure => "Pressure",
+            Self::Entropy => "Entropy",
+            Self::SmoothingLength => "SmoothingLength",
+            Self::Alpha => "Alpha",
+            Self::BalsaraFactor => "BalsaraFactor",
+            Self::Acceleration => "Acceleration",
+            Self::Potential => "Potential",
+            Self::TimeStep => "TimeStep",
+            Self::VelocityDivergence => "VelocityDivergence",
+            Self::MassRate => "MassRate",
+            Self::E0Error => "E0Error",
+            Self::InternalEnergyRate => "InternalEnergyRate",
+        }
+    }
+
+    /// Numbers per particle: 3 for a vector, else 1.
+    pub fn components(self) -> usize {
+        match self {
+            Self::Coordinates | Self::Velocities | Self::Acceleration | Self::E0Error => 3,
+            _ => 1,
+        }
+    }
+
+    /// `None` for the entropy, whose dimensions depend on γ.
+    pub(crate) fn dimensions(self) -> Option<Dimensions> {
+        Some(match self {
+            Self::Coordinates | Self::SmoothingLength => [1, 0, 0],
+            Self::Velocities => [0, 0, 1],
+            Self::Masses => [0, 1, 0],
+            Self::InternalEnergy | Self::Potential => [0, 0, 2],
+            Self::Density => [-3, 1, 0],
+            Self::Pressure => [-3, 1, 2],
+            Self::Entropy => return None,
+            Self::Alpha | Self::BalsaraFactor | Self::E0Error => [0, 0, 0],
+            Self::Acceleration => [-1, 0, 2],
+            Self::TimeStep => [1, 0, -1],
+            Self::VelocityDivergence => [-1, 0, 1],
+            Self::MassRate => [-1, 1, 1],
+            Self::InternalEnergyRate => [-1, 0, 3],
+        })
+    }
+}
+
+/// The dataset of the particles' ids.
+pub(crate) const IDS: &str = "ParticleIDs";
+
+/// Our name for a dataset that another code may have named in the singular or the plural.
+pub(crate) fn our_name(name: &str) -> &str {
+    let field = match name {
+        "Coordinate" => Field::Coordinates,
+        "Velocity" => Field::Velocities,
+        "Mass" => Field::Masses,
+        "InternalEnergies" => Field::InternalEnergy,
+        "Densities" => Field::Density,
+        "Pressures" => Field::Pressure,
+        "Entropies" => Field::Entropy,
+        "SmoothingLengths" => Field::SmoothingLength,
+        "Accelerations" => Field::Acceleration,
+        "Potentials" => Field::Potential,
+        "TimeSteps" => Field::TimeStep,
+        "VelocityDivergences" => Field::VelocityDivergence,
+        "ParticleID" => return IDS,
+        _ => return name,
+    };
+    field.name()
+}
+
+/// The floating-point type of a dataset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    /// 32 bits.
+    Single,
+    /// 64 bits.
+    Double,
+}
+
+impl Precision {
+    /// The narrower type whose normal numbers span these magnitudes.
+    ///
+    /// If every value is zero, `smallest_nonzero_abs` may be zero or infinite.
+    pub fn holding(smallest_nonzero_abs: f64, largest_abs: f64) -> Self {
+        let underflows = smallest_nonzero_abs > 0.0 && smallest_nonzero_abs < f64::from(f32::MIN_POSITIVE);
+        if underflows || largest_abs > f64::from(f32::MAX) { Self::Double } else { Self::Single }
+    }
+}

@@ -1,0 +1,122 @@
+//! The header of an HDF5 file, gathered from wherever GADGET-2, GADGET-4, GIZMO and SWIFT keep it.
+
+use hdf5::File;
+use sphs_particles::TYPE_COUNT;
+
+use super::FORMAT_VERSION;
+use super::attributes::Attributes;
+use crate::error::{Fault, refuse};
+use crate::header::{checked_box, checked_time, time_is_scale_factor};
+use crate::member::Summary;
+use crate::{Header, Units};
+
+/// The groups and attributes that can say whether the box is periodic.
+const PERIODIC_FLAGS: [(&str, &str); 4] = [
+    ("Header", "Periodic"),
+    ("Parameters", "InitialConditions:periodic"), // SWIFT
+    ("RuntimePars", "PeriodicBoundariesOn"),      // SWIFT's older initial conditions
+    ("Parameters", "PeriodicBoundariesOn"),
+];
+
+/// Those that can say whether the run is cosmological.
+const COMOVING_FLAGS: [(&str, &str); 3] = [
+    ("Header", "ComovingIntegrationOn"),     // GIZMO
+    ("Parameters", "ComovingIntegrationOn"), // GADGET-4
+    ("Cosmology", "Cosmological run"),       // SWIFT
+];
+
+/// The parameters in a snapshot of ours, whose format must be one that we know.
+pub(super) fn read_provenance(file: &File) -> Result<Option<String>, Fault> {
+    let provenance = Attributes::of(file, "Provenance");
+    match provenance.number("FormatVersion")? {
+        None => Ok(None),
+        Some(version) if version <= FORMAT_VERSION.into() => provenance.text("Parameters"),
+        Some(version) => refuse!(
+            "is a snapshot of format version {version}, and this program reads up to version {FORMAT_VERSION}; \
+             use a newer SPHS"
+        ),
+    }
+}
+
+/// The summary, and each type's mass or zero.
+pub(super) fn read(file: &File) -> Result<(Summary, [f64; TYPE_COUNT]), Fault> {
+    let attributes = Attributes::of(file, "Header");
+    if !attributes.exist() {
+        refuse!("is an HDF5 file without a group Header; convert it to GADGET's layout");
+    }
+    if let Some(dimension) = attributes.number("Dimension")?.filter(|&dimension| dimension != 3.0) {
+        refuse!("has Header/Dimension = {dimension}; give initial conditions in three dimensions");
+    }
+
+    let totals = attributes.counts("NumPart_Total")?;
+    let files = attributes.counts("NumFilesPerSnapshot")?.and_then(|files| files.first().copied());
+    let files = files.unwrap_or(1).max(1);
+    let Some(counts) = attributes.counts("NumPart_ThisFile")?.or(totals.clone().filter(|_| files == 1))
+    else {
+        refuse!("has no Header/NumPart_ThisFile; add it, with the number of particles of each type");
+    };
+    if let Some(kind) = (TYPE_COUNT..counts.len()).find(|&kind| counts[kind] > 0) {
+        refuse!("has particles of type {kind}; remove them, or move them to one of the types 1 to 5");
+    }
+
+    let time = checked_time(attributes.number("Time")?.unwrap_or(0.0))?;
+    let sides = attributes.numbers("BoxSides")?.or(attributes.numbers("BoxSize")?);
+    let comoving = match first_flag(file, &COMOVING_FLAGS)? {
+        Some(flag) => flag,
+        None => time_is_scale_factor(
+            time,
+            attributes.number("Redshift")?.unwrap_or(0.0),
+            attributes.number("Omega0")?,
+        ),
+    };
+    // GADGET-4 lists the options that it was compiled with.
+    let compiled_periodic = Attributes::of(file, "Config").has("PERIODIC").then_some(true);
+    let header = Header {
+        counts: by_type(Some(counts)),
+        time,
+        box_sides: checked_box(sides.as_deref().unwrap_or(&[0.0]))?,
+        periodic: first_flag(file, &PERIODIC_FLAGS)?.or(compiled_periodic),
+        units: read_units(file)?,
+        thermal_is_entropy: attributes.number("Flag_Entropy_ICs")?.is_some_and(|flag| flag != 0.0),
+        comoving,
+    };
+    let totals = by_type(totals).map(|total| total as u32);
+    Ok((Summary { header, files, totals, has_thermal: false }, by_type(attributes.numbers("MassTable")?)))
+}
+
+/// GADGET-4 may list fewer than six types, and SWIFT lists seven.
+fn by_type<T: Copy + Default>(values: Option<Vec<T>>) -> [T; TYPE_COUNT] {
+    let values = values.unwrap_or_default();
+    std::array::from_fn(|kind| values.get(kind).copied().unwrap_or_default())
+}
+
+fn first_flag(file: &File, places: &[(&'static str, &str)]) -> Result<Option<bool>, Fault> {
+    for (group, name) in places {
+        if let Some(flag) = Attributes::of(file, group).number(name)? {
+            return Ok(Some(flag != 0.0));
+        }
+    }
+    Ok(None)
+}
+
+fn read_units(file: &File) -> Result<Option<Units>, Fault> {
+    const GADGET: [&str; 3] = ["UnitLength_in_cm", "UnitMass_in_g", "UnitVelocity_in_cm_per_s"];
+    const GIZMO: [&str; 3] = ["UnitLength_In_CGS", "UnitMass_In_CGS", "UnitVelocity_In_CGS"];
+    const SWIFT: [&str; 3] = ["Unit length in cgs (U_L)", "Unit mass in cgs (U_M)", "Unit time in cgs (U_t)"];
+
+    let places =
+        [("Header", GADGET), ("Header", GIZMO), ("Parameters", GADGET), ("Units", GADGET), ("Units", SWIFT)];
+    for (group, names) in places {
+        let attributes = Attributes::of(file, group);
+        let [length, mass, third] = names.map(|name| attributes.number(name));
+        let (Some(length_cm), Some(mass_g), Some(third)) = (length?, mass?, third?) else {
+            continue;
+        };
+        let velocity_cm_s = if names == SWIFT { length_cm / third } else { third };
+        if ![length_cm, mass_g, velocity_cm_s].iter().all(|unit| unit.is_finite() && *unit > 0.0) {
+            refuse!("the units in its group {group} are not all positive and finite; correct or remove them");
+        }
+        return Ok(Some(Units { length_cm, mass_g, velocity_cm_s }));
+    }
+    Ok(None)
+}

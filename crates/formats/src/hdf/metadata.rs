@@ -1,0 +1,117 @@
+//! Everything in a snapshot that is not a particle: the header, the provenance and the datasets' units.
+
+use hdf5::types::VarLenUnicode;
+use hdf5::{File, Group, H5Type, Location};
+use sphs_particles::{Space, TYPE_COUNT};
+
+use super::FORMAT_VERSION;
+use crate::Units;
+use crate::error::Fault;
+use crate::field::Dimensions;
+
+/// 10⁹ Julian years.
+const SECONDS_PER_GYR: f64 = 3.15576e16;
+
+/// What is the same in all files of a snapshot.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SnapshotInfo {
+    /// The time.
+    pub time: f64,
+    /// Open space, or the periodic box.
+    pub space: Space,
+    /// In open space, the largest absolute value of any particle's coordinate. Unused in a periodic box.
+    ///
+    /// yt and pynbody take every box to be periodic, so `BoxSize` is written as four times this:
+    /// then no image of a particle is nearer to another than the particle itself.
+    pub extent: f64,
+    /// The units of all values.
+    pub units: Units,
+    /// Particles of each type in all files together.
+    pub total_counts: [u64; TYPE_COUNT],
+    /// The number of files.
+    pub files: u32,
+    /// The parameters of the run, as YAML.
+    pub parameters: String,
+    /// The version of the program.
+    pub program_version: String,
+}
+
+/// A group without time stamps, so that equal runs give equal bytes.
+pub(super) fn create_group(file: &File, name: &str) -> hdf5::Result<Group> {
+    file.create_group_builder().obj_track_times(false).create(name)
+}
+
+pub(super) fn write_header(file: &File, info: &SnapshotInfo, counts: [u64; TYPE_COUNT]) -> Result<(), Fault> {
+    let (periodic, sides, box_size) = match info.space {
+        Space::Periodic(sides) => (1, sides, sides.into_iter().fold(0.0, f64::max)),
+        Space::Open => (0, [0.0; 3], Some(4.0 * info.extent).filter(|size| size.is_finite()).unwrap_or(0.0)),
+    };
+    let Units { length_cm, mass_g, velocity_cm_s } = info.units;
+
+    let header = create_group(file, "Header")?;
+    array(&header, "NumPart_ThisFile", &counts.map(u64::cast_signed))?;
+    array(&header, "NumPart_Total", &info.total_counts.map(|total| total as u32))?;
+    array(&header, "NumPart_Total_HighWord", &info.total_counts.map(|total| (total >> 32) as u32))?;
+    array(&header, "MassTable", &[0.0; TYPE_COUNT])?;
+    array(&header, "BoxSides", &sides)?;
+    for (name, value) in [
+        ("Time", info.time),
+        // Without this pynbody gives the age of a universe as the time.
+        ("Time_GYR", info.time * (length_cm / velocity_cm_s / SECONDS_PER_GYR)),
+        ("BoxSize", box_size),
+        ("Redshift", 0.0),
+        ("Omega0", 0.0),
+        ("OmegaLambda", 0.0),
+        ("HubbleParam", 1.0),
+        ("UnitLength_in_cm", length_cm),
+        ("UnitMass_in_g", mass_g),
+        ("UnitVelocity_in_cm_per_s", velocity_cm_s),
+    ] {
+        scalar(&header, name, value)?;
+    }
+    scalar(&header, "NumFilesPerSnapshot", info.files.cast_signed())?;
+    scalar(&header, "Flag_Entropy_ICs", 0i32)?;
+    scalar::<i32>(&header, "Periodic", periodic)
+}
+
+pub(super) fn write_provenance(file: &File, info: &SnapshotInfo) -> Result<(), Fault> {
+    let provenance = create_group(file, "Provenance")?;
+    scalar(&provenance, "FormatVersion", FORMAT_VERSION)?;
+    text(&provenance, "Program", "SPHS")?;
+    text(&provenance, "ProgramVersion", &info.program_version)?;
+    text(&provenance, "Parameters", &info.parameters)
+}
+
+/// A dataset's units as GADGET-4 gives them, and again in the form from which pynbody takes them.
+pub(super) fn write_units(dataset: &Location, dimensions: Dimensions, units: Units) -> Result<(), Fault> {
+    let [length, mass, velocity] = dimensions;
+    let to_cgs = units.length_cm.powi(length) * units.mass_g.powi(mass) * units.velocity_cm_s.powi(velocity);
+    for (name, value) in [
+        ("a_scaling", 0.0),
+        ("h_scaling", 0.0),
+        ("length_scaling", length.into()),
+        ("mass_scaling", mass.into()),
+        ("velocity_scaling", velocity.into()),
+        ("to_cgs", to_cgs),
+        ("aexp-scale-exponent", 0.0),
+        ("h-scale-exponent", 0.0),
+        ("CGSConversionFactor", to_cgs),
+    ] {
+        scalar(dataset, name, value)?;
+    }
+    // pynbody drops the last character, so the text must not end in an exponent.
+    text(dataset, "VarDescription", &format!("In units of U_L^{length} U_M^{mass} U_V^{velocity} (physical)"))
+}
+
+fn scalar<T: H5Type>(owner: &Location, name: &str, value: T) -> Result<(), Fault> {
+    Ok(owner.new_attr::<T>().create(name)?.write_scalar(&value)?)
+}
+
+fn array<T: H5Type>(owner: &Location, name: &str, values: &[T]) -> Result<(), Fault> {
+    Ok(owner.new_attr::<T>().shape(values.len()).create(name)?.write_raw(values)?)
+}
+
+fn text(owner: &Location, name: &str, value: &str) -> Result<(), Fault> {
+    let unstorable = |_| Fault::Refused(format!("the text of {name} holds a NUL character; remove it"));
+    scalar(owner, name, value.parse::<VarLenUnicode>().map_err(unstorable)?)
+}

@@ -1,0 +1,69 @@
+//! What a file says about its particles as a whole.
+
+use sphs_particles::{TYPE_COUNT, Vector};
+
+use crate::error::{Fault, damaged};
+
+/// The units of length, mass and velocity in cgs. The others follow from them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Units {
+    /// The unit of length in cm.
+    pub length_cm: f64,
+    /// The unit of mass in g.
+    pub mass_g: f64,
+    /// The unit of velocity in cm/s.
+    pub velocity_cm_s: f64,
+}
+
+impl Default for Units {
+    fn default() -> Self {
+        Self { length_cm: 1.0, mass_g: 1.0, velocity_cm_s: 1.0 }
+    }
+}
+
+/// The header of a file or a set of files, whatever its format.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Header {
+    /// Particles of each type.
+    pub counts: [u64; TYPE_COUNT],
+    /// The time, which is finite.
+    pub time: f64,
+    /// The sides of the box, unless the file gives none or zero.
+    pub box_sides: Option<Vector>,
+    /// Whether the box is periodic, if the file says.
+    pub periodic: Option<bool>,
+    /// The units, if the file gives them.
+    pub units: Option<Units>,
+    /// The gas's `thermal` is the entropic function A, not the specific internal energy.
+    pub thermal_is_entropy: bool,
+    /// The file plainly belongs to a cosmological run.
+    pub comoving: bool,
+}
+
+pub(crate) fn checked_time(time: f64) -> Result<f64, Fault> {
+    if !time.is_finite() {
+        damaged!("the header gives the time as {time}");
+    }
+    Ok(time)
+}
+
+/// The box that a header gives by one side or by three.
+pub(crate) fn checked_box(numbers: &[f64]) -> Result<Option<Vector>, Fault> {
+    let usable = numbers.iter().all(|side| side.is_finite() && *side >= 0.0);
+    let sides = match *numbers {
+        [side] if usable => [side; 3],
+        [x, y, z] if usable => [x, y, z],
+        _ => damaged!("the header's box size is not one or three finite lengths of zero or more"),
+    };
+    Ok((!sides.contains(&0.0)).then_some(sides))
+}
+
+/// Whether a header without a flag for it is cosmological.
+///
+/// Files of isolated systems often carry left-over values of the redshift or Ω, so those alone mean
+/// nothing: the time must also be the scale factor of that redshift.
+pub(crate) fn time_is_scale_factor(time: f64, redshift: f64, omega_matter: Option<f64>) -> bool {
+    redshift > 0.0
+        && (time * (1.0 + redshift) - 1.0).abs() < 1e-4
+        && omega_matter.is_none_or(|omega| omega > 0.0)
+}

@@ -1,0 +1,234 @@
+//! A file or a set of files, read as one list of particles for each type.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use sphs_particles::{InitialParticle, TYPE_COUNT};
+
+use crate::Header;
+use crate::error::{Error, Fault, Result, refuse};
+use crate::member::{Member, Summary};
+use crate::set_names::{MemberName, locate};
+
+/// Initial conditions or a snapshot in any of the formats that we read. One file is open at a time.
+#[derive(Debug)]
+pub struct ParticleFiles {
+    header: Header,
+    paths: Vec<PathBuf>,
+    /// Of each file in `paths`.
+    counts: Vec<[u64; TYPE_COUNT]>,
+    /// For each type, once a file with that type has been seen.
+    fields: [Option<Vec<(String, usize)>>; TYPE_COUNT],
+    parameters: Option<String>,
+    /// The open file and its place in `paths`.
+    current: (usize, Member),
+}
+
+impl ParticleFiles {
+    /// Opens a file, or a set given by its stem or by any member.
+    ///
+    /// The lengths of all blocks and datasets are checked against the headers; no particle is read.
+    pub fn open(path: &Path) -> Result<Self> {
+        let given_path = locate(path)?;
+        let given = open_member(&given_path)?;
+        let summary = given.summary().clone();
+        let name = MemberName::parse(&given_path);
+        let place = match &name {
+            _ if summary.files == 1 => 0,
+            Some(name) if name.index < summary.files => name.index,
+            _ => {
+                let (files, last) = (summary.files, summary.files - 1);
+                let problem = format!(
+                    "its header makes it one of {files} files, but it is not numbered as one; \
+                     name them STEM.0 to STEM.{last} (before any .hdf5), or correct the header"
+                );
+                return Err(Error::new(&given_path, problem));
+            }
+        };
+
+        let mut set = Self {
+            header: Header { counts: [0; TYPE_COUNT], ..summary.header.clone() },
+            paths: Vec::new(),
+            counts: Vec::new(),
+            fields: Default::default(),
+            parameters: given.as_hdf5().and_then(|file| file.parameters.clone()),
+            current: (place as usize, given),
+        };
+        let mut gas_has_thermal = None;
+        for index in 0..summary.files {
+            let path = match &name {
+                Some(name) if index != place => name.sibling(index),
+                _ => given_path.clone(),
+            };
+            if index as usize != set.current.0 {
+                if !path.is_file() {
+                    let problem =
+                        format!("is missing from its set of {} files; copy them all", summary.files);
+                    return Err(Error::new(&path, problem));
+                }
+                set.current = (index as usize, open_member(&path)?);
+            }
+            check_belongs(set.current.1.summary(), &summary, &mut gas_has_thermal)
+                .and_then(|()| set.add_current())
+                .map_err(|fault| fault.reading(&path))?;
+            set.paths.push(path);
+        }
+        // Like GADGET, ignore the totals of a file that stands alone: they are often stale.
+        if name.is_some() {
+            check_totals(&set.header, &summary).map_err(|fault| fault.reading(&given_path))?;
+        }
+        Ok(set)
+    }
+
+    /// The header, with the counts of the whole set.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// The set's files, in order.
+    pub fn paths(&self) -> &[PathBuf] {
+        &self.paths
+    }
+
+    /// The parameters of the run that wrote this snapshot, as YAML, if it is one of ours.
+    pub fn parameters(&self) -> Option<&str> {
+        self.parameters.as_deref()
+    }
+
+    /// Reads the particles of type `kind` whose places in the whole set are `range`.
+    ///
+    /// Values come as they are stored, sensible or not; `thermal` and `alpha` are 0 if they are not stored.
+    /// Particles without ids are numbered from 1, through all types in order.
+    pub fn read(&mut self, kind: u8, range: Range<u64>) -> Result<Vec<InitialParticle>> {
+        let first_id = self.header.counts.iter().take(kind.into()).sum::<u64>() + 1;
+        let start = range.start;
+        let mut particles = Vec::new();
+        self.for_each_part(kind, range, |member, rows| {
+            let columns = member.columns(kind.into(), rows)?;
+            let next_id = first_id + start + particles.len() as u64;
+            let (positions, velocities) = (columns.positions.as_chunks().0, columns.velocities.as_chunks().0);
+            particles.extend(columns.masses.iter().enumerate().map(|(i, &mass)| InitialParticle {
+                id: columns.ids.as_ref().map_or(next_id + i as u64, |ids| ids[i]),
+                kind,
+                position: positions[i],
+                velocity: velocities[i],
+                mass,
+                thermal: columns.thermal.as_ref().map_or(0.0, |thermal| thermal[i]),
+                alpha: columns.alpha.as_ref().map_or(0.0, |alpha| alpha[i]),
+            }));
+            Ok(())
+        })?;
+        Ok(particles)
+    }
+
+    /// What [`Self::read_field`] can read for type `kind`: names and numbers per particle, by name.
+    ///
+    /// Datasets that we also write are listed under our names. Binary files list nothing.
+    pub fn fields(&self, kind: u8) -> Vec<(String, usize)> {
+        self.fields.get(usize::from(kind)).cloned().flatten().unwrap_or_default()
+    }
+
+    /// Reads a dataset of an HDF5 set for the particles `range` of type `kind`, particle by particle.
+    ///
+    /// Singular and plural names find each other, and `Masses` may come from the header.
+    pub fn read_field(&mut self, kind: u8, name: &str, range: Range<u64>) -> Result<Vec<f64>> {
+        let mut values = Vec::new();
+        self.for_each_part(kind, range, |member, rows| {
+            let Some(file) = member.as_hdf5() else {
+                refuse!("is a binary file, whose blocks cannot be read by name; give an HDF5 snapshot");
+            };
+            values.extend(file.field(kind.into(), name, rows)?);
+            Ok(())
+        })?;
+        Ok(values)
+    }
+
+    /// Counts the open file's particles, and keeps the fields that it shares with the files before it.
+    fn add_current(&mut self) -> Result<(), Fault> {
+        let member = &self.current.1;
+        let counts = member.summary().header.counts;
+        for kind in (0..TYPE_COUNT).filter(|&kind| counts[kind] > 0) {
+            self.header.counts[kind] += counts[kind];
+            if self.header.counts[kind] > MOST_PARTICLES {
+                refuse!("claims an impossible number of particles of type {kind}; correct its header");
+            }
+            let here = member.as_hdf5().map(|file| file.fields(kind)).unwrap_or_default();
+            self.fields[kind].get_or_insert_with(|| here.clone()).retain(|field| here.contains(field));
+        }
+        self.counts.push(counts);
+        Ok(())
+    }
+
+    /// Calls `read` with each file that holds a part of `range`, and that part's rows in the file.
+    fn for_each_part(
+        &mut self,
+        kind: u8,
+        range: Range<u64>,
+        mut read: impl FnMut(&Member, Range<u64>) -> Result<(), Fault>,
+    ) -> Result<()> {
+        let kind = usize::from(kind);
+        if self.header.counts.get(kind).is_none_or(|&count| range.start > range.end || range.end > count) {
+            return Err(Error::new(&self.paths[0], format!("has no particles {range:?} of type {kind}")));
+        }
+        let mut end = 0;
+        for (index, (path, counts)) in self.paths.iter().zip(&self.counts).enumerate() {
+            let start = end;
+            end += counts[kind];
+            let part = range.start.max(start)..range.end.min(end);
+            if part.is_empty() {
+                continue;
+            }
+            if self.current.0 != index {
+                let member = open_member(path)?;
+                if member.summary().header.counts != *counts {
+                    return Err(Error::new(path, "changed while it was being read; start again"));
+                }
+                self.current = (index, member);
+            }
+            read(&self.current.1, part.start - start..part.end - start)
+                .map_err(|fault| fault.reading(path))?;
+        }
+        Ok(())
+    }
+}
+
+/// Of one type. More than any machine holds, and few enough that sums of counts cannot overflow.
+const MOST_PARTICLES: u64 = 1 << 48;
+
+fn open_member(path: &Path) -> Result<Member> {
+    Member::open(path).map_err(|fault| fault.reading(path))
+}
+
+/// `gas_has_thermal` carries what the set's earlier files with gas were found to hold.
+fn check_belongs(member: &Summary, set: &Summary, gas_has_thermal: &mut Option<bool>) -> Result<(), Fault> {
+    let (ours, theirs) = (&member.header, &set.header);
+    let has_gas = ours.counts[0] > 0;
+    let differences = [
+        ("number of files", member.files != set.files),
+        ("time", ours.time != theirs.time),
+        ("box", ours.box_sides != theirs.box_sides),
+        ("units", ours.units != theirs.units),
+        ("entropy flag", ours.thermal_is_entropy != theirs.thermal_is_entropy),
+        (
+            "internal energies",
+            has_gas && *gas_has_thermal.get_or_insert(member.has_thermal) != member.has_thermal,
+        ),
+    ];
+    if let Some((what, _)) = differences.iter().find(|(_, differs)| *differs) {
+        refuse!("differs from the rest of its set in its {what}; copy the whole set again");
+    }
+    Ok(())
+}
+
+fn check_totals(found: &Header, claimed: &Summary) -> Result<(), Fault> {
+    if claimed.totals != [0; TYPE_COUNT] && claimed.totals != found.counts.map(|count| count as u32) {
+        refuse!(
+            "its header promises {:?} particles by type in {} file(s), but there are {:?}; \
+             copy the whole set again, or correct the header",
+            claimed.totals,
+            claimed.files,
+            found.counts
+        );
+    }
+    Ok(())
+}
