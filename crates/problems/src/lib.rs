@@ -1,29 +1,22 @@
 //! Test problems with their known answers.
+//!
+//! [`Settings`] come from a parameter file and make a [`Problem`]. Its particles are pure functions of a
+//! site number, so each rank builds only its share. An [`Analysis`] takes the particles of a snapshot one
+//! by one and gives the [`Findings`].
 
-mod blob;
+mod ball;
 mod error;
-mod evrard;
-mod findings;
-mod glass;
-mod gresho;
-mod kelvin_helmholtz;
-mod plummer;
-mod sedov;
+mod exact;
+mod lattice;
+mod measure;
+mod problem;
 mod settings;
-mod sod;
-mod uniform;
+mod setups;
 mod view;
 
-pub use blob::Blob;
 pub use error::Error;
-pub use evrard::Evrard;
-pub use findings::{Bin, Findings, Measure, Profile, Sample};
-pub use glass::Glass;
-pub use gresho::Gresho;
-pub use kelvin_helmholtz::KelvinHelmholtz;
-pub use plummer::Plummer;
-pub use sedov::Sedov;
+pub use measure::{Analysis, Bin, Findings, Measure, Profile, Sample};
+pub use problem::{GravityDefaults, Problem};
 pub use settings::Settings;
-pub use sod::Sod;
-pub use uniform::Uniform;
+pub use setups::{Blob, Evrard, Glass, Gresho, KelvinHelmholtz, Plummer, Sedov, Sod, Uniform};
 pub use view::View;

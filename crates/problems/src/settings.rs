@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Blob, Evrard, Glass, Gresho, KelvinHelmholtz, Plummer, Sedov, Sod, Uniform};
+use crate::{Blob, Error, Evrard, Glass, Gresho, KelvinHelmholtz, Plummer, Problem, Sedov, Sod, Uniform};
 
 /// A built-in problem with its settings.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -45,6 +45,11 @@ impl Settings {
             Self::Plummer(_) => "plummer",
             Self::Uniform(_) => "uniform",
         }
+    }
+
+    /// Checks all that can be checked without the adiabatic index and the glass.
+    pub fn check(&self) -> Result<(), Error> {
+        Problem::new(self, 5.0 / 3.0, None).map(drop)
     }
 
     /// The glass to tile, if the settings name one.

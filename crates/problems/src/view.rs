@@ -15,3 +15,15 @@ pub struct View {
     /// Whether a projection along the line of sight suits the problem better than a slice.
     pub projection: bool,
 }
+
+impl View {
+    /// A square slice in the x-y plane.
+    pub(crate) fn square(centre: Vector, side: f64) -> Self {
+        Self { axes: [0, 1], centre, size: [side; 2], projection: false }
+    }
+
+    /// The slice through the middle of a periodic box, in the x-y plane.
+    pub(crate) fn middle_of(sides: Vector) -> Self {
+        Self { size: [sides[0], sides[1]], ..Self::square(sides.map(|side| 0.5 * side), 0.0) }
+    }
+}

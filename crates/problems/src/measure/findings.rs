@@ -3,6 +3,8 @@
 use serde::Serialize;
 use sphs_particles::Vector;
 
+use crate::ball::length;
+
 /// One particle of a snapshot.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Sample {
@@ -22,6 +24,21 @@ pub struct Sample {
     pub e0: Option<f64>,
 }
 
+impl Sample {
+    pub(crate) fn is_finite(&self) -> bool {
+        let scalars = [self.mass, self.density, self.pressure, self.alpha, self.e0.unwrap_or(0.0)];
+        self.position.iter().chain(&self.velocity).chain(&scalars).all(|value| value.is_finite())
+    }
+
+    /// The distance from `centre` and the velocity away from it.
+    pub(crate) fn radial(&self, centre: Vector) -> (f64, f64) {
+        let offset: Vector = std::array::from_fn(|k| self.position[k] - centre[k]);
+        let radius = length(offset);
+        let outward: f64 = (0..3).map(|k| offset[k] * self.velocity[k]).sum();
+        (radius, if radius > 0.0 { outward / radius } else { 0.0 })
+    }
+}
+
 /// How a snapshot compares with what is known of its problem. Every number is finite.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Findings {
@@ -35,6 +52,32 @@ impl Findings {
     /// The value of the measure called `name`.
     pub fn measure(&self, name: &str) -> Option<f64> {
         self.measures.iter().find(|measure| measure.name == name).map(|measure| measure.value)
+    }
+
+    /// Adds a measure, unless it is unknown or not finite, as the mean of no particles is.
+    pub(crate) fn record(
+        &mut self,
+        name: &'static str,
+        description: &'static str,
+        value: impl Into<Option<f64>>,
+    ) {
+        if let Some(value) = value.into().filter(|value| value.is_finite()) {
+            self.measures.push(Measure { name, description, value });
+        }
+    }
+
+    /// Adds what can be drawn of a profile.
+    pub(crate) fn draw(&mut self, mut profile: Profile) {
+        let log_y = profile.log_y;
+        let drawable = |value: f64| value.is_finite() && (value > 0.0 || !log_y);
+        profile.bins.retain(|bin| [bin.mean, bin.low, bin.high].into_iter().all(drawable));
+        if let Some(curve) = &mut profile.exact {
+            curve.retain(|&(_, value)| drawable(value));
+        }
+        profile.l1 = profile.l1.filter(|l1| l1.is_finite());
+        if !profile.bins.is_empty() {
+            self.profiles.push(profile);
+        }
     }
 }
 
@@ -68,7 +111,8 @@ pub struct Profile {
     pub l1: Option<f64>,
 }
 
-/// The particles in one interval of a profile's coordinate.
+/// The particles in one interval of a profile's coordinate. Where the quantity comes from counting them,
+/// `low` and `high` span the counting noise.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Bin {
     /// The mean coordinate.

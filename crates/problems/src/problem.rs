@@ -1,0 +1,122 @@
+//! A problem that is ready to give its particles and to judge a snapshot.
+
+use std::fmt;
+
+use sphs_particles::{InitialParticle, Space, Vector};
+
+use crate::setups::Setup;
+use crate::{Analysis, Error, Settings, View};
+
+/// The gravity that a problem is meant to run with.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct GravityDefaults {
+    /// The gravitational constant.
+    pub constant: f64,
+    /// The Plummer-equivalent softening length.
+    pub softening: f64,
+}
+
+/// A built-in problem. It holds no particles, whatever its size.
+pub struct Problem {
+    setup: Box<dyn Setup>,
+    lacks_glass: bool,
+}
+
+impl Problem {
+    /// Sets a problem up for gas with the adiabatic index `gamma`.
+    ///
+    /// `glass` holds the positions in the file that [`Settings::glass_path`] names, in the unit cube and
+    /// sorted by id. If it is withheld, every site is empty and all else works.
+    pub fn new(settings: &Settings, gamma: f64, glass: Option<Vec<Vector>>) -> Result<Self, Error> {
+        if !(gamma > 1.0 && gamma.is_finite()) {
+            return Err(Error::new("gamma", format!("{gamma:?} is out of range; give a number above 1")));
+        }
+        let names_glass = settings.glass_path().is_some();
+        let glass = glass.filter(|_| names_glass);
+        let lacks_glass = names_glass && glass.is_none();
+        let setup: Box<dyn Setup> = match settings {
+            Settings::Sod(sod) => Box::new(sod.set_up(gamma)?),
+            Settings::Gresho(gresho) => Box::new(gresho.set_up(gamma, glass)?),
+            Settings::Sedov(sedov) => Box::new(sedov.set_up(gamma, glass)?),
+            Settings::KelvinHelmholtz(shear) => Box::new(shear.set_up(gamma)?),
+            Settings::Blob(blob) => Box::new(blob.set_up(gamma)?),
+            Settings::Glass(glass) => Box::new(glass.set_up(gamma)?),
+            Settings::Evrard(evrard) => Box::new(evrard.set_up()?),
+            Settings::Plummer(plummer) => Box::new(plummer.set_up()?),
+            Settings::Uniform(uniform) => Box::new(uniform.set_up(gamma, glass)?),
+        };
+        Ok(Self { setup, lacks_glass })
+    }
+
+    /// A heading for a reader.
+    pub fn title(&self) -> String {
+        self.setup.title()
+    }
+
+    /// The space that the problem fills.
+    pub fn space(&self) -> Space {
+        self.setup.space()
+    }
+
+    /// The time at which the problem is usually judged.
+    pub fn end_time(&self) -> f64 {
+        self.setup.end_time()
+    }
+
+    /// The problem's gravity, if it has any.
+    pub fn gravity(&self) -> Option<GravityDefaults> {
+        self.setup.gravity()
+    }
+
+    /// The number of places that may hold a particle. At least about half of them do.
+    pub fn sites(&self) -> u64 {
+        self.setup.sites()
+    }
+
+    /// The particle at `site`, with the id `site + 1` and its specific internal energy, if there is one.
+    pub fn particle(&self, site: u64) -> Option<InitialParticle> {
+        if self.lacks_glass || site >= self.sites() {
+            return None;
+        }
+        let particle = self.setup.particle(site)?;
+        Some(InitialParticle { id: site + 1, position: self.space().wrap(particle.position), ..particle })
+    }
+
+    /// The number of particles. It is exact unless a sphere holds more than 30 million of them.
+    pub fn expected_count(&self) -> u64 {
+        self.setup.count()
+    }
+
+    /// Whether the particles are gas.
+    pub fn has_gas(&self) -> bool {
+        self.setup.has_gas()
+    }
+
+    /// The pressure P of a problem that starts in pressure balance across a density step. The SPH density
+    /// ρ smooths the step, so each particle is to be given u = P / ((γ − 1) ρ) once ρ is known.
+    pub fn balanced_pressure(&self) -> Option<f64> {
+        self.setup.balanced_pressure()
+    }
+
+    /// The rate at which velocities are to be damped while the thermal variable is held fixed, if the
+    /// problem is a relaxation.
+    pub fn drag_rate(&self) -> Option<f64> {
+        self.setup.drag_rate()
+    }
+
+    /// How the problem is best pictured.
+    pub fn view(&self) -> View {
+        self.setup.view()
+    }
+
+    /// An empty analysis of a snapshot taken at `time`.
+    pub fn analysis(&self, time: f64) -> Analysis {
+        Analysis::new(self.space(), self.setup.tally(time))
+    }
+}
+
+impl fmt::Debug for Problem {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Problem").field(&self.title()).finish()
+    }
+}

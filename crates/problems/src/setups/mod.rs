@@ -1,0 +1,77 @@
+//! One file for each problem: its settings, its particles and its measures.
+
+mod blob;
+mod evrard;
+mod glass;
+mod gresho;
+mod kelvin_helmholtz;
+mod plummer;
+mod sedov;
+mod sod;
+mod uniform;
+
+use sphs_particles::{InitialParticle, Space, Vector};
+
+pub use blob::Blob;
+pub use evrard::Evrard;
+pub use glass::Glass;
+pub use gresho::Gresho;
+pub use kelvin_helmholtz::KelvinHelmholtz;
+pub use plummer::Plummer;
+pub use sedov::Sedov;
+pub use sod::Sod;
+pub use uniform::Uniform;
+
+use crate::measure::Tally;
+use crate::{GravityDefaults, View};
+
+/// What each problem supplies. The methods of [`crate::Problem`] say what these mean.
+pub(crate) trait Setup: Send + Sync {
+    fn title(&self) -> String;
+
+    fn space(&self) -> Space;
+
+    fn end_time(&self) -> f64;
+
+    fn sites(&self) -> u64;
+
+    /// The caller gives the particle its id and wraps it into the box.
+    fn particle(&self, site: u64) -> Option<InitialParticle>;
+
+    fn view(&self) -> View;
+
+    fn tally(&self, time: f64) -> Box<dyn Tally>;
+
+    fn count(&self) -> u64 {
+        self.sites()
+    }
+
+    fn has_gas(&self) -> bool {
+        true
+    }
+
+    fn gravity(&self) -> Option<GravityDefaults> {
+        None
+    }
+
+    fn balanced_pressure(&self) -> Option<f64> {
+        None
+    }
+
+    fn drag_rate(&self) -> Option<f64> {
+        None
+    }
+}
+
+/// A gas particle with the specific internal energy `thermal`.
+fn gas(position: Vector, velocity: Vector, mass: f64, thermal: f64) -> InitialParticle {
+    InitialParticle { position, velocity, mass, thermal, ..InitialParticle::default() }
+}
+
+fn masses_label(multimass: bool) -> &'static str {
+    if multimass { "multimass" } else { "equal masses" }
+}
+
+fn pattern_label(is_glass: bool) -> &'static str {
+    if is_glass { "glass" } else { "lattice" }
+}
