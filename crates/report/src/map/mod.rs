@@ -1,0 +1,122 @@
+//! From the particles of a snapshot to an image of one quantity.
+
+mod colours;
+mod crowding;
+mod framing;
+mod pyramid;
+mod quantity;
+mod raster;
+mod window;
+
+use sphs_formats::Field;
+use sphs_particles::Space;
+
+pub use colours::colour_bar;
+pub use framing::{frame, share_frame};
+pub use quantity::Quantity;
+pub use raster::Sight;
+pub use window::{AXIS_NAMES, Window};
+
+use crate::Error;
+use crate::draw::{Image, Panel, number};
+use crate::snapshot::{GAS, Snapshot};
+use crowding::Crowding;
+use raster::Raster;
+
+/// A slice in open space ends where Σ (m/ρ) W, which is 1 inside the gas, falls below this.
+const EDGE_OF_GAS: f64 = 0.02;
+
+/// What a map shows.
+pub struct Map {
+    kind: u8,
+    quantity: Quantity,
+    sight: Sight,
+}
+
+impl Map {
+    /// Particles without smoothing lengths have no slice, and are projected whatever `sight` says.
+    pub fn new(snapshot: &Snapshot, kind: u8, quantity: Quantity, sight: Sight) -> Self {
+        Self { kind, quantity, sight: if snapshot.is_smoothed(kind) { sight } else { Sight::Projection } }
+    }
+
+    fn is_surface_density(&self) -> bool {
+        self.quantity == Quantity::Density && self.sight == Sight::Projection
+    }
+
+    /// For the colour bar.
+    pub fn label(&self) -> String {
+        if self.is_surface_density() { "Surface density".to_owned() } else { self.quantity.label() }
+    }
+
+    /// The quantity, the particles and how they are seen.
+    pub fn title(&self, window: &Window) -> String {
+        let particles = if self.kind == GAS { "the gas".to_owned() } else { format!("type {}", self.kind) };
+        let axis = AXIS_NAMES[window.axes[2]];
+        let sight = match self.sight {
+            Sight::Slice => format!("slice across {axis}"),
+            Sight::Projection if self.is_surface_density() => format!("seen along {axis}"),
+            Sight::Projection => format!("mass-weighted mean along {axis}"),
+        };
+        let stretch = window.stretched().map(|axis| format!(", stretched in {axis}")).unwrap_or_default();
+        format!("{} of {particles}, {sight}{stretch}", self.label())
+    }
+
+    pub fn panel(&self, snapshot: &mut Snapshot, window: Window, pixels: [usize; 2]) -> Result<Panel, Error> {
+        let mut caption = format!("t = {}", number(snapshot.time()));
+        if self.sight == Sight::Slice {
+            caption += &format!(",  {} = {}", AXIS_NAMES[window.axes[2]], number(window.centre[2]));
+        }
+        Ok(Panel { caption, image: self.image(snapshot, window, pixels)?, scales: window.scales() })
+    }
+
+    /// Σ w f W / Σ w W, with w the volume in a slice and the mass in a projection; or the surface density.
+    fn image(&self, snapshot: &mut Snapshot, window: Window, pixels: [usize; 2]) -> Result<Image, Error> {
+        let crowding = self.crowding(snapshot, window)?;
+        let mut raster = Raster::new(window, self.sight, pixels);
+        for piece in snapshot.pieces(self.kind) {
+            let positions = snapshot.vectors(&piece, Field::Coordinates)?;
+            let supports = match &crowding {
+                Some(crowding) => positions.iter().map(|&position| crowding.support(position)).collect(),
+                None => snapshot.scalars(&piece, Field::SmoothingLength)?,
+            };
+            let mut weights = snapshot.scalars(&piece, Field::Masses)?;
+            if self.sight == Sight::Slice {
+                let densities = snapshot.scalars(&piece, Field::Density)?;
+                weights.iter_mut().zip(densities).for_each(|(weight, density)| *weight /= density);
+            }
+            let values = if self.is_surface_density() {
+                vec![0.0; piece.count()]
+            } else {
+                self.quantity.read(snapshot, &piece)?
+            };
+            for i in (0..piece.count()).filter(|&i| weights[i] > 0.0) {
+                raster.add(positions[i], supports[i], [weights[i], weights[i] * values[i]]);
+            }
+        }
+
+        let least_weight =
+            if self.sight == Sight::Slice && window.space == Space::Open { EDGE_OF_GAS } else { 0.0 };
+        let is_surface_density = self.is_surface_density();
+        let value = |[weight, weighted]: [f64; 2]| match weight {
+            _ if is_surface_density => weight,
+            _ if weight > least_weight => weighted / weight,
+            _ => f64::NAN,
+        };
+        Ok(Image { size: pixels, values: raster.finish().into_iter().map(value).collect() })
+    }
+
+    /// For particles without smoothing lengths.
+    fn crowding(&self, snapshot: &mut Snapshot, window: Window) -> Result<Option<Crowding>, Error> {
+        if snapshot.has(self.kind, Field::SmoothingLength) {
+            return Ok(None);
+        }
+        let mut crowding = Crowding::new(window);
+        for piece in snapshot.pieces(self.kind) {
+            snapshot
+                .vectors(&piece, Field::Coordinates)?
+                .into_iter()
+                .for_each(|position| crowding.count(position));
+        }
+        Ok(Some(crowding))
+    }
+}

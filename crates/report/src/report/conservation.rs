@@ -1,0 +1,216 @@
+//! The conserved totals against time, from `statistics.csv`.
+
+use std::path::Path;
+
+use rayon::prelude::*;
+use sphs_particles::Vector;
+
+use super::files::{Picture, read_if_present};
+use super::page::{Figure, Section};
+use crate::Error;
+use crate::draw::{Chart, INK, SERIES_COLOURS, Series, Style, number};
+use crate::map::AXIS_NAMES;
+use crate::snapshot::length;
+
+const COLUMNS: [&str; 11] = [
+    "time",
+    "mass",
+    "kinetic",
+    "thermal",
+    "potential",
+    "momentum_x",
+    "momentum_y",
+    "momentum_z",
+    "angular_momentum_x",
+    "angular_momentum_y",
+    "angular_momentum_z",
+];
+const ENERGY_NAMES: [&str; 3] = ["kinetic", "thermal", "potential"];
+
+/// A total energy below this share of its largest part, as in a parabolic orbit, is no measure of errors.
+const VANISHING_ENERGY: f64 = 0.05;
+
+struct Totals {
+    time: f64,
+    mass: f64,
+    energies: [f64; 3],
+    momentum: Vector,
+    angular_momentum: Vector,
+}
+
+impl Totals {
+    fn energy(&self) -> f64 {
+        self.energies.iter().sum()
+    }
+}
+
+pub fn section(path: &Path) -> Result<Option<Section>, Error> {
+    let Some(text) = read_if_present(path)? else { return Ok(None) };
+    let rows = parse(&text).map_err(|reason| Error::input(path, reason))?;
+    Ok((!rows.is_empty()).then(|| History(rows).section()))
+}
+
+fn parse(text: &str) -> Result<Vec<Totals>, String> {
+    // A killed run may have left half a line.
+    let mut lines =
+        text[..text.rfind('\n').unwrap_or(0)].lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
+    let Some((header, _)) = lines.next() else { return Ok(Vec::new()) };
+    let place = |name: &&str| {
+        let place = header.split(',').position(|heading| heading.trim() == *name);
+        place.ok_or_else(|| {
+            format!("there is no column {name}; move the file away to get a report without it")
+        })
+    };
+    let places = COLUMNS.iter().map(place).collect::<Result<Vec<_>, _>>()?;
+    let row = |(line, line_number): (&str, usize)| {
+        let cells: Vec<&str> = line.split(',').collect();
+        let mut values = [0.0; COLUMNS.len()];
+        for ((value, &place), name) in values.iter_mut().zip(&places).zip(COLUMNS) {
+            let parsed = cells.get(place).and_then(|cell| cell.trim().parse().ok());
+            *value = parsed
+                .ok_or_else(|| format!("line {line_number} has no number for {name}; remove that line"))?;
+        }
+        let three = |first: usize| [0, 1, 2].map(|k| values[first + k]);
+        Ok(Totals {
+            time: values[0],
+            mass: values[1],
+            energies: three(2),
+            momentum: three(5),
+            angular_momentum: three(8),
+        })
+    };
+    lines.map(row).collect()
+}
+
+/// At least one row.
+struct History(Vec<Totals>);
+
+impl History {
+    fn largest(&self, quantity: impl Fn(&Totals) -> f64) -> f64 {
+        self.0.iter().map(|row| quantity(row).abs()).fold(f64::NAN, f64::max)
+    }
+
+    fn line(&self, name: &str, colour: usize, quantity: impl Fn(&Totals) -> f64) -> Series {
+        Series::new(
+            name,
+            Style::Line,
+            SERIES_COLOURS[colour],
+            self.0.iter().map(|row| [row.time, quantity(row)]),
+        )
+    }
+
+    /// What changes of the energy are divided by, and its symbol.
+    fn energy_unit(&self) -> (f64, &'static str) {
+        let start = self.0[0].energy().abs();
+        let largest_part = self.0[0].energies.iter().fold(0.0, |largest, part| part.abs().max(largest));
+        if start >= VANISHING_ENERGY * largest_part { (start, "|E₀|") } else { (largest_part, "|U₀|") }
+    }
+
+    fn energy_lines(&self) -> Vec<Series> {
+        let present = (0..3).filter(|&k| self.largest(|row| row.energies[k]) > 0.0);
+        let parts = present.map(|k| self.line(ENERGY_NAMES[k], k, |row| row.energies[k]));
+        parts.chain([Series { colour: INK, ..self.line("total", 0, Totals::energy) }]).collect()
+    }
+
+    fn section(&self) -> Section {
+        let first = &self.0[0];
+        let (energy_unit, energy_symbol) = self.energy_unit();
+        let momentum_unit = (2.0 * first.mass).sqrt() * self.largest(|row| row.energies[0]).sqrt();
+        let energy = |row: &Totals| relative(row.energy() - first.energy(), energy_unit);
+        let mass = |row: &Totals| relative(row.mass - first.mass, first.mass);
+        let momentum =
+            |row: &Totals| [0, 1, 2].map(|k| relative(row.momentum[k] - first.momentum[k], momentum_unit));
+        let spin = |row: &Totals| [0, 1, 2].map(|k| row.angular_momentum[k] - first.angular_momentum[k]);
+        let components = |vector: &dyn Fn(&Totals) -> Vector| {
+            (0..3).map(|k| self.line(AXIS_NAMES[k], k, |row| vector(row)[k])).collect::<Vec<_>>()
+        };
+
+        let energy_label = format!("ΔE / {energy_symbol}");
+        let mut charts = vec![
+            (Picture::Energy, "Energies", "energy", self.energy_lines(), "The total energy and its parts."),
+            (
+                Picture::EnergyError,
+                "Energy error",
+                &energy_label,
+                vec![self.line("", 0, energy)],
+                "The change of the total energy, over its first value E₀ or, if that is near zero, \
+                 over the first potential energy U₀.",
+            ),
+            (
+                Picture::Momentum,
+                "Momentum",
+                "Δp / √(2MK)",
+                components(&momentum),
+                "The change of the momentum; M is the mass and K the greatest kinetic energy of the run.",
+            ),
+            (
+                Picture::AngularMomentum,
+                "Angular momentum",
+                "ΔL",
+                components(&spin),
+                "The change of the angular momentum, which a periodic box need not conserve.",
+            ),
+        ];
+        if self.largest(mass) > 0.0 {
+            charts.push((
+                Picture::Mass,
+                "Mass",
+                "ΔM / M₀",
+                vec![self.line("", 0, mass)],
+                "The change of the mass.",
+            ));
+        }
+        let figures = charts.into_par_iter().map(|(picture, title, label, series, caption)| {
+            let chart =
+                Chart { title: title.into(), labels: ["time".into(), label.into()], log: [false; 2], series };
+            Figure::new(picture, &chart.draw(), caption)
+        });
+
+        let row = |name: &str, start: f64, change: &dyn Fn(&Totals) -> f64| {
+            let last = change(&self.0[self.0.len() - 1]);
+            vec![name.to_owned(), number(start), number(last), number(self.largest(change))]
+        };
+        let table = vec![
+            ["Total, and the measure of its change", "At the start", "Change at the end", "Largest change"]
+                .map(String::from)
+                .to_vec(),
+            row(&format!("Energy, {energy_label}"), first.energy(), &energy),
+            row("Momentum, |Δp| / √(2MK)", length(&first.momentum), &|row| length(&momentum(row))),
+            row("Angular momentum, |ΔL|", length(&first.angular_momentum), &|row| length(&spin(row))),
+            row("Mass, ΔM / M₀", first.mass, &mass),
+        ];
+        Section { title: "Conservation", table, figures: figures.collect(), ..Section::default() }
+    }
+}
+
+/// No change is no error, even where there is nothing to compare it with.
+fn relative(change: f64, unit: f64) -> f64 {
+    if change == 0.0 { 0.0 } else { change / unit }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rows(lines: &str) -> Result<Vec<Totals>, String> {
+        parse(&format!("{}\n{lines}", COLUMNS.join(",")))
+    }
+
+    #[test]
+    fn the_table_holds_the_changes() {
+        let lines = "0,2,1,3,-8,0,0,0,0,0,1\n1,2,4,1,-8,0,3,4,0,0,1\n2,2,1,2.6,-8,0,0,0,0,0,1.5\n3,2,1";
+        let table = History(rows(lines).unwrap()).section().table;
+        let numbers: Vec<_> = table[1..].iter().map(|row| row[1..].join(" ")).collect();
+        assert_eq!(numbers, ["−4 −0.1 0.25", "0 0 1.25", "1 0.5 0.5", "2 0 0"]);
+    }
+
+    #[test]
+    fn a_parabolic_orbit_is_measured_by_its_potential_energy() {
+        assert_eq!(History(rows("0,1,4.99,0,-5,0,0,0,0,0,0\n").unwrap()).energy_unit(), (5.0, "|U₀|"));
+    }
+
+    #[test]
+    fn a_damaged_line_is_named() {
+        assert!(rows("0,1,x\n").err().unwrap().starts_with("line 2 has no number for kinetic"));
+    }
+}

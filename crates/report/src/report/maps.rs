@@ -1,0 +1,129 @@
+//! Maps of a few snapshots side by side, on one colour scale.
+
+use std::path::Path;
+
+use rayon::prelude::*;
+use sphs_formats::Field;
+use sphs_particles::Space;
+use sphs_problems::View;
+
+use super::files::Picture;
+use super::page::{Figure, Section};
+use crate::Error;
+use crate::draw::{ColourBar, Palette, Panel, Panels, Scale};
+use crate::map::{Map, Quantity, Sight, Window, colour_bar, frame, share_frame};
+use crate::snapshot::{GAS, Snapshot};
+
+const FIGURE_WIDTH: usize = 1700;
+const GREATEST_PANEL_HEIGHT: f64 = 600.0;
+
+const SLICE: &str = "The SPH density in a plane, interpolated with the particles' kernels.";
+const COLUMN: &str = "The mass per unit area, each particle spread over its kernel.";
+const CROWDED_COLUMN: &str = "The mass per unit area, smoothed more widely where the particles are few.";
+const ALPHA: &str = "The switch α times the Balsara factor B, which sets the strength of all dissipation.";
+
+/// `frames` are the snapshots to show.
+pub fn section(frames: &[&Path], view: Option<View>) -> Result<Option<Section>, Error> {
+    let Some(first) = frames.first() else { return Ok(None) };
+    let first = Snapshot::open(first)?;
+    let sight = if view.is_some_and(|view| view.projection) { Sight::Projection } else { Sight::Slice };
+    let mut figures = Vec::new();
+    for kind in first.kinds() {
+        let windows = windows(frames, kind, view)?;
+        let column = Picture::SurfaceDensity(kind.into());
+        let mut maps = Vec::new();
+        if kind == GAS && first.is_smoothed(kind) {
+            if sight == Sight::Slice {
+                maps.push((Picture::Density, Quantity::Density, sight, SLICE));
+            }
+            // A plane can miss the clouds in open space.
+            if sight == Sight::Projection || first.space() == Space::Open {
+                maps.push((column, Quantity::Density, Sight::Projection, COLUMN));
+            }
+            if first.has(kind, Field::Alpha) {
+                maps.push((Picture::Alpha, Quantity::Dissipation, sight, ALPHA));
+            }
+        } else {
+            maps.push((column, Quantity::Density, Sight::Projection, CROWDED_COLUMN));
+        }
+        let maps: Vec<_> = maps
+            .into_iter()
+            .map(|(picture, quantity, sight, caption)| {
+                (picture, Map::new(&first, kind, quantity, sight), caption)
+            })
+            .collect();
+        let drawn =
+            maps.par_iter().map(|(picture, map, caption)| figure(*picture, map, caption, frames, &windows));
+        figures.extend(drawn.collect::<Result<Vec<_>, _>>()?);
+    }
+    Ok((!figures.is_empty()).then(|| Section { title: "Maps", figures, ..Section::default() }))
+}
+
+/// One for each frame, all of one shape.
+fn windows(frames: &[&Path], kind: u8, view: Option<View>) -> Result<Vec<Window>, Error> {
+    let window = |path: &&Path| {
+        let mut snapshot = Snapshot::open(path)?;
+        let space = snapshot.space();
+        let Some(View { axes: [across, up], centre, size, .. }) = view else {
+            return frame(&mut snapshot, kind, broadside(space));
+        };
+        let axes = [across, up, 3 - across - up];
+        Ok(Window { axes, centre: axes.map(|axis| centre[axis]), size, space }.resized(size))
+    };
+    let mut windows = frames.par_iter().map(window).collect::<Result<Vec<_>, _>>()?;
+    if view.is_none() {
+        share_frame(&mut windows);
+    }
+    Ok(windows)
+}
+
+/// The axes that look through the thinnest side of a box, with its longest to the right.
+fn broadside(space: Space) -> [usize; 3] {
+    let mut axes = [0, 1, 2];
+    if let Space::Periodic(sides) = space {
+        axes.sort_by(|&a, &b| sides[b].total_cmp(&sides[a]));
+    }
+    axes
+}
+
+/// The number of columns, and the pixels of each panel.
+fn layout(windows: &[Window]) -> (usize, [usize; 2]) {
+    let [width, height] = windows[0].pixels(FIGURE_WIDTH).map(|pixels| pixels as f64);
+    let most_columns = match width / height {
+        ..0.6 => 6,
+        ..1.5 => 3,
+        ..4.0 => 2,
+        _ => 1,
+    };
+    let columns = windows.len().div_ceil(windows.len().div_ceil(most_columns));
+    let same_region = windows.iter().all(|window| window.scales() == windows[0].scales());
+    let room = Panels::panel_width(FIGURE_WIDTH, columns, same_region) as f64;
+    let zoom = (room / width).min(GREATEST_PANEL_HEIGHT / height);
+    (columns, windows[0].pixels((zoom * width.max(height)) as usize))
+}
+
+fn figure(
+    picture: Picture,
+    map: &Map,
+    caption: &str,
+    frames: &[&Path],
+    windows: &[Window],
+) -> Result<Figure, Error> {
+    let (columns, panel_size) = layout(windows);
+    let panels = frames
+        .par_iter()
+        .zip(windows)
+        .map(|(path, &window)| map.panel(&mut Snapshot::open(path)?, window, panel_size));
+    let panels = panels.collect::<Result<Vec<Panel>, _>>()?;
+    let images = panels.iter().map(|panel| &panel.image);
+    let bar = if picture == Picture::Alpha {
+        let highest = images.flat_map(|image| &image.values).fold(0.0, |highest, value| value.max(highest));
+        // The floor keeps the noise of a quiet flow from looking like dissipation.
+        ColourBar { scale: Scale::new(0.0, highest.max(0.1), false), palette: Palette::Viridis }
+    } else {
+        colour_bar(images, None, None)
+    };
+    let (title, axes) = (map.title(&windows[0]), windows[0].axis_names());
+    let figure = Panels { title, quantity: map.label(), bar, axes, panels, columns, panel_size };
+    Ok(Figure::new(picture, &figure.draw(), caption))
+}
