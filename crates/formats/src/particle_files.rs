@@ -33,18 +33,9 @@ impl ParticleFiles {
         let given = open_member(&given_path)?;
         let summary = given.summary().clone();
         let name = MemberName::parse(&given_path);
-        let place = match &name {
-            _ if summary.files == 1 => 0,
-            Some(name) if name.index < summary.files => name.index,
-            _ => {
-                let (files, last) = (summary.files, summary.files - 1);
-                let problem = format!(
-                    "its header makes it one of {files} files, but it is not numbered as one; \
-                     name them STEM.0 to STEM.{last} (before any .hdf5), or correct the header"
-                );
-                return Err(Error::new(&given_path, problem));
-            }
-        };
+        let by_stem = given_path != path;
+        let place = place_in_set(name.as_ref(), summary.files, by_stem)
+            .map_err(|fault| fault.reading(&given_path))?;
 
         let mut set = Self {
             header: Header { counts: [0; TYPE_COUNT], ..summary.header.clone() },
@@ -130,7 +121,8 @@ impl ParticleFiles {
 
     /// Reads a dataset of an HDF5 set for the particles `range` of type `kind`, particle by particle.
     ///
-    /// Singular and plural names find each other, and `Masses` may come from the header.
+    /// Singular and plural names find each other, and `Masses` may come from the header. Values are as stored:
+    /// SWIFT's smoothing lengths, unlike ours and GADGET's, are about half the kernel's support.
     pub fn read_field(&mut self, kind: u8, name: &str, range: Range<u64>) -> Result<Vec<f64>> {
         let mut values = Vec::new();
         self.for_each_part(kind, range, |member, rows| {
@@ -197,6 +189,23 @@ const MOST_PARTICLES: u64 = 1 << 48;
 
 fn open_member(path: &Path) -> Result<Member> {
     Member::open(path).map_err(|fault| fault.reading(path))
+}
+
+/// Which of its header's `files` the file called `name` is.
+fn place_in_set(name: Option<&MemberName>, files: u64, by_stem: bool) -> Result<u64, Fault> {
+    match name {
+        Some(name) if files == 1 && by_stem && name.index == 0 && name.sibling(1).is_file() => refuse!(
+            "its header says that it stands alone, but more files share its stem; \
+             correct the number of files in the headers, or give this file's full name"
+        ),
+        _ if files == 1 => Ok(0),
+        Some(name) if name.index < files => Ok(name.index),
+        _ => refuse!(
+            "its header makes it one of {files} files, but it is not numbered as one; \
+             name them STEM.0 to STEM.{} (before any .hdf5), or correct the header",
+            files - 1
+        ),
+    }
 }
 
 /// `gas_has_thermal` carries what the set's earlier files with gas were found to hold.

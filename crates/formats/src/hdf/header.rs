@@ -49,12 +49,15 @@ pub(super) fn read(file: &File) -> Result<(Summary, [f64; TYPE_COUNT]), Fault> {
     }
 
     let totals = attributes.counts("NumPart_Total")?;
-    let files = attributes.counts("NumFilesPerSnapshot")?.and_then(|files| files.first().copied());
-    let files = files.unwrap_or(1).max(1);
+    let stated_files = attributes.counts("NumFilesPerSnapshot")?.and_then(|files| files.first().copied());
+    let files = stated_files.unwrap_or(1).max(1);
     let Some(counts) = attributes.counts("NumPart_ThisFile")?.or(totals.clone().filter(|_| files == 1))
     else {
         refuse!("has no Header/NumPart_ThisFile; add it, with the number of particles of each type");
     };
+    if stated_files.is_none() && totals.iter().flatten().zip(&counts).any(|(total, here)| total > here) {
+        refuse!("holds fewer particles than Header/NumPart_Total, but has no NumFilesPerSnapshot; add it");
+    }
     if let Some(kind) = (TYPE_COUNT..counts.len()).find(|&kind| counts[kind] > 0) {
         refuse!("has particles of type {kind}; remove them, or move them to one of the types 1 to 5");
     }
