@@ -1,0 +1,9 @@
+//! The readers against files made here byte by byte or with plain HDF5 calls, and the writer against both.
+
+mod binary_files;
+mod binary_writer;
+mod damaged_binary;
+mod foreign_hdf5;
+mod sample;
+mod snapshots;
+mod unfinished_snapshots;
