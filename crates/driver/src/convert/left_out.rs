@@ -1,0 +1,55 @@
+//! Why a GADGET-2 tag has no counterpart.
+
+use super::tags::Tags;
+
+/// A comment that lists what was not carried over, with the reasons.
+pub(super) fn comment(tags: &Tags) -> String {
+    let mut groups: Vec<(&str, String)> = Vec::new();
+    for (tag, value) in tags.unused() {
+        let (reason, line) = (reason(&tag), format!("#     {tag} {value}\n"));
+        match groups.iter_mut().find(|group| group.0 == reason) {
+            Some((_, lines)) => *lines += &line,
+            None => groups.push((reason, line)),
+        }
+    }
+    let groups: String = groups.iter().map(|(reason, lines)| format!("#   {reason}:\n{lines}")).collect();
+    if groups.is_empty() { groups } else { format!("\n# Not carried over\n{groups}") }
+}
+
+fn reason(tag: &str) -> &'static str {
+    match tag {
+        "MinGasTemp" => "There is no floor on the temperature",
+        "MinGasHsmlFractional" => "There is no floor on the smoothing length",
+        "MaxNumNgbDeviation" => "The smoothing length is always solved to a relative 1e-4",
+        "ErrTolTheta" | "TypeOfOpeningCriterion" | "ErrTolForceAcc" => {
+            "The tree always opens cells by a relative criterion, set by gravity.accuracy"
+        }
+        "TimeBetStatistics" => "statistics.csv gets a row whenever all particles are in step",
+        "ICFormat" => "The format of the initial conditions is detected",
+        "SnapFormat"
+        | "SnapshotFileBase"
+        | "NumFilesPerSnapshot"
+        | "NumFilesWrittenInParallel"
+        | "EnergyFile"
+        | "InfoFile"
+        | "TimingsFile"
+        | "CpuFile"
+        | "RestartFile" => "Output files have fixed names, and snapshots are HDF5",
+        "ResubmitOn" | "ResubmitCommand" => "A job script requeues the run, with --resume",
+        "PartAllocFactor" | "TreeAllocFactor" | "BufferSize" | "TreeDomainUpdateFrequency" => {
+            "Memory and tree rebuilds need no settings"
+        }
+        "OutputListFilename"
+        | "TimeBetSnapshot"
+        | "TimeOfFirstSnapshot"
+        | "BoxSize"
+        | "ErrTolIntAccuracy"
+        | "GravityConstantInternal"
+        | "TypeOfTimestepCriterion" => "This run makes no use of",
+        "Omega0" | "OmegaLambda" | "OmegaBaryon" | "HubbleParam" | "MaxRMSDisplacementFac" => COMOVING,
+        _ if tag.ends_with("MaxPhys") => COMOVING,
+        _ => "These are not tags of GADGET-2, so whatever they switch on is missing",
+    }
+}
+
+const COMOVING: &str = "Only comoving runs use";

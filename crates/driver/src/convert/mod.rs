@@ -1,0 +1,258 @@
+//! A GADGET-2 parameter file as one of ours.
+//!
+//! The meaning of the tags is that of GADGET-2.0.7 (Springel 2005, MNRAS 364, 1105).
+
+mod left_out;
+mod tags;
+#[cfg(test)]
+mod tests;
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use crate::parameters::advice::{NO_COMOVING, NO_PERIODIC_GRAVITY};
+use crate::parameters::error::{Error, Place, one_line};
+use crate::parameters::outputs::{MAX_OUTPUTS, tidy_sum};
+use crate::parameters::{ParameterFile, read_bytes, text, yaml};
+use tags::Tags;
+
+// GADGET-2's constants in cgs, with which its users' initial conditions were made.
+const G: f64 = 6.672e-8;
+const BOLTZMANN: f64 = 1.3806e-16;
+const PROTON_MASS: f64 = 1.6726e-24;
+const HYDROGEN_FRACTION: f64 = 0.76;
+
+const SOFTENINGS: [&str; 6] =
+    ["SofteningGas", "SofteningHalo", "SofteningDisk", "SofteningBulge", "SofteningStars", "SofteningBndry"];
+
+/// The YAML that repeats the run of the GADGET-2 parameter file at `path`. Comments list what was left out.
+pub fn convert(path: &Path) -> Result<String, Error> {
+    let mut conversion =
+        Conversion { tags: Tags::read(path)?, sections: json!({}), origins: Vec::new(), notes: Vec::new() };
+    let particles =
+        conversion.tags.text("InitCondFile")?.ok_or_else(|| conversion.tags.missing("InitCondFile"))?;
+    if conversion.tags.nonzero("ComovingIntegrationOn")?.is_some() {
+        return Err(conversion
+            .tags
+            .error("ComovingIntegrationOn", &format!("{NO_COMOVING}; keep GADGET for this one")));
+    }
+    conversion.initial_conditions(&particles)?;
+    let periodic = conversion.space()?;
+    let span = conversion.time()?;
+    conversion.hydro()?;
+    conversion.gravity(periodic)?;
+    conversion.output(span)?;
+    conversion.checkpoint()?;
+    conversion.finish()
+}
+
+struct Conversion {
+    tags: Tags,
+    sections: Value,
+    /// Our dotted keys, each with the tag that it came from.
+    origins: Vec<(String, &'static str)>,
+    notes: Vec<String>,
+}
+
+impl Conversion {
+    fn set(&mut self, key: &str, tag: &'static str, value: impl Into<Value>) {
+        *key.split('.').fold(&mut self.sections, |section, name| &mut section[name]) = value.into();
+        self.origins.push((key.to_owned(), tag));
+    }
+
+    fn copy(&mut self, key: &str, tag: &'static str) -> Result<(), Error> {
+        let value = self.tags.number(tag)?;
+        self.set(key, tag, value);
+        Ok(())
+    }
+
+    /// Of length, mass and velocity.
+    fn units(&mut self) -> Result<[f64; 3], Error> {
+        let mut unit = |key, tag| match self.tags.required(tag)? {
+            value if value > 0.0 => {
+                self.set(key, tag, value);
+                Ok(value)
+            }
+            _ => Err(self.tags.error(tag, "a unit must be above 0; correct it")),
+        };
+        Ok([
+            unit("units.length_cm", "UnitLength_in_cm")?,
+            unit("units.mass_g", "UnitMass_in_g")?,
+            unit("units.velocity_cm_s", "UnitVelocity_in_cm_per_s")?,
+        ])
+    }
+
+    fn initial_conditions(&mut self, name: &str) -> Result<(), Error> {
+        let path = self.find(name, &["", ".hdf5", ".0", ".0.hdf5"]).unwrap_or_else(|| {
+            self.notes.push(
+                "The initial conditions were not found: correct their path, which is relative to this file."
+                    .to_owned(),
+            );
+            name.into()
+        });
+        self.set("initial_conditions.file.path", "InitCondFile", path.to_string_lossy());
+
+        let [_, _, velocity] = self.units()?;
+        if let Some(temperature) = self.tags.nonzero("InitGasTemp")? {
+            // Fully ionised above 1e4 K and neutral below, with γ = 5/3.
+            let particles_per_nucleon =
+                if temperature > 1e4 { 3.0 + 5.0 * HYDROGEN_FRACTION } else { 1.0 + 3.0 * HYDROGEN_FRACTION }
+                    / 4.0;
+            let energy =
+                1.5 * particles_per_nucleon * BOLTZMANN * temperature / PROTON_MASS / velocity.powi(2);
+            self.set("initial_conditions.file.internal_energy", "InitGasTemp", energy);
+        }
+        Ok(())
+    }
+
+    /// GADGET's paths are relative to where it was started, which is likely here, or at or above its parameter file.
+    fn find(&self, name: &str, endings: &[&str]) -> Option<PathBuf> {
+        let file = std::path::absolute(self.tags.path()).ok()?;
+        let directories = [Path::new("")].into_iter().chain(file.ancestors().skip(1).take(2));
+        let mut paths =
+            directories.flat_map(|at| endings.iter().map(move |end| at.join(format!("{name}{end}"))));
+        std::path::absolute(paths.find(|path| path.is_file())?).ok()
+    }
+
+    /// Whether the box is periodic.
+    fn space(&mut self) -> Result<bool, Error> {
+        let periodic = self.tags.nonzero("PeriodicBoundariesOn")?.is_some();
+        self.set("box.periodic", "PeriodicBoundariesOn", periodic);
+        if periodic {
+            self.copy("box.size", "BoxSize")?;
+            self.notes.push(
+                "If GADGET was built with LONG_X, LONG_Y or LONG_Z, give box.size three sides.".to_owned(),
+            );
+        }
+        Ok(periodic)
+    }
+
+    /// The start and the end.
+    fn time(&mut self) -> Result<[f64; 2], Error> {
+        let (start, end) = (self.tags.number("TimeBegin")?.unwrap_or(0.0), self.tags.required("TimeMax")?);
+        self.notes.push(format!(
+            "The run starts at the time in the header of the initial conditions; TimeBegin was {start}."
+        ));
+        self.set("time.end", "TimeMax", end);
+        self.copy("time.max_step", "MaxSizeTimestep")?;
+        let least = self.tags.nonzero("MinSizeTimestep")?;
+        self.set("time.min_step", "MinSizeTimestep", least);
+        // GADGET's step is 2 CourantFac h/v_sig.
+        let courant = self.tags.number("CourantFac")?.map(|factor| 2.0 * factor);
+        self.set("time.courant", "CourantFac", courant);
+        Ok([start, end])
+    }
+
+    fn hydro(&mut self) -> Result<(), Error> {
+        self.sections["hydro"]["scheme"] = "classic".into();
+        self.notes
+            .push("The hydro section selects GADGET-2's own SPH. Delete the section to run SPHS.".to_owned());
+        self.copy("hydro.neighbours", "DesNumNgb")?;
+        self.copy("hydro.alpha_viscosity", "ArtBulkViscConst")
+    }
+
+    fn gravity(&mut self, periodic: bool) -> Result<(), Error> {
+        let mut softened = None;
+        for (kind, tag) in SOFTENINGS.into_iter().enumerate() {
+            let length = self.tags.required(tag)?;
+            if length != 0.0 {
+                self.set(&format!("gravity.softening.type{kind}"), tag, length);
+                softened = softened.or(Some(tag));
+            }
+        }
+        let Some(softened) = softened else {
+            self.sections["gravity"] = false.into();
+            self.notes.push("All softenings are 0, so gravity is off.".to_owned());
+            return Ok(());
+        };
+        if periodic {
+            let remedy =
+                format!("if GADGET was built with NOGRAVITY, set {softened} and all other softenings to 0");
+            return Err(self.tags.error("PeriodicBoundariesOn", &format!("{NO_PERIODIC_GRAVITY}; {remedy}")));
+        }
+        let [length, mass, velocity] = self.units()?;
+        let constant = self.tags.nonzero("GravityConstantInternal")?;
+        let constant = constant.unwrap_or(G * (mass / length) / velocity.powi(2));
+        self.set("gravity.constant", "GravityConstantInternal", constant);
+        if self.tags.number("TypeOfOpeningCriterion")? != Some(0.0) {
+            self.copy("gravity.accuracy", "ErrTolForceAcc")?;
+        }
+        self.copy("gravity.step_accuracy", "ErrTolIntAccuracy")
+    }
+
+    fn output(&mut self, [start, end]: [f64; 2]) -> Result<(), Error> {
+        let directory = self.tags.text("OutputDir")?;
+        self.set("output.directory", "OutputDir", directory);
+        if self.tags.nonzero("OutputListOn")?.is_some() {
+            let times = self.output_list()?;
+            self.set("output.times", "OutputListFilename", times);
+            return Ok(());
+        }
+        let interval = self.tags.required("TimeBetSnapshot")?;
+        let first = self.tags.number("TimeOfFirstSnapshot")?.unwrap_or(start);
+        if interval <= 0.0 || (end - start) / interval > MAX_OUTPUTS as f64 {
+            let message = format!("this must be above 0 and give at most {MAX_OUTPUTS} snapshots; raise it");
+            return Err(self.tags.error("TimeBetSnapshot", &message));
+        }
+        // Our interval counts from the start, and GADGET's from its first snapshot.
+        let offset = (first - start) / interval;
+        if offset.round() <= 1.0 && (offset - offset.round()).abs() < 1e-9 {
+            self.set("output.interval", "TimeBetSnapshot", interval);
+        } else {
+            let skipped = (-offset).ceil().max(0.0);
+            let times = (0..MAX_OUTPUTS).map(|k| tidy_sum(first, (skipped + k as f64) * interval));
+            self.set("output.times", "TimeBetSnapshot", times.take_while(|t| *t <= end).collect::<Vec<_>>());
+        }
+        Ok(())
+    }
+
+    fn output_list(&mut self) -> Result<Vec<f64>, Error> {
+        let tag = "OutputListFilename";
+        let name = self.tags.text(tag)?.ok_or_else(|| self.tags.missing(tag))?;
+        let path = self.find(&name, &[""]).ok_or_else(|| {
+            let remedy = "convert from the directory where GADGET runs, or correct the path";
+            self.tags.error(tag, &format!("`{}` was not found; {remedy}", one_line(&name)))
+        })?;
+        let mut times = Vec::new();
+        for (line, number) in text::decode(&path, &read_bytes(&path)?)?.lines().zip(1..) {
+            for word in line.split_whitespace().take_while(|word| !word.starts_with(['%', '#'])) {
+                times.push(
+                    yaml::number(word).map_err(|message| Error::new(&path, Place::Line(number), message))?,
+                );
+            }
+        }
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        Ok(times)
+    }
+
+    fn checkpoint(&mut self) -> Result<(), Error> {
+        for (key, tag) in
+            [("checkpoint.interval", "CpuTimeBetRestartFile"), ("checkpoint.wall_limit", "TimeLimitCPU")]
+        {
+            // Longer spans are how GADGET's users say "never".
+            let span = self.tags.nonzero(tag)?.map(|seconds| format!("{}s", seconds.min(1e8)));
+            self.set(key, tag, span);
+        }
+        Ok(())
+    }
+
+    /// The text, once it is known to load.
+    fn finish(self) -> Result<String, Error> {
+        let path = self.tags.path();
+        let mut text =
+            format!("# Converted from the GADGET-2 parameters in {}\n", one_line(&path.to_string_lossy()));
+        text += "# Options that were compiled into GADGET, such as NOGRAVITY or ISOTHERM_EQS, are not known here.\n";
+        text.extend(self.notes.iter().map(|note| format!("# {note}\n")));
+        text += &format!("\n{}{}", yaml::block(&self.sections), left_out::comment(&self.tags));
+        let Err(error) = ParameterFile::from_bytes(path, text.as_bytes(), &[]) else {
+            return Ok(text);
+        };
+        let message = format!("it becomes {}", error.message());
+        Err(match self.origins.iter().find(|(key, _)| error.message().starts_with(key)) {
+            Some((_, tag)) => self.tags.error(tag, &message),
+            None => Error::new(path, Place::File, message),
+        })
+    }
+}

@@ -1,0 +1,68 @@
+//! Messages for input that was meant for another place in the file, another code, or physics that we lack.
+
+use super::error::{Fault, nearest};
+use super::schema;
+
+pub(crate) const NO_COMOVING: &str = "comoving (cosmological) runs are not supported";
+pub(crate) const NO_PERIODIC_GRAVITY: &str = "gravity in a periodic box is not supported";
+
+pub(super) fn periodic_gravity() -> Fault {
+    Fault::at("gravity", format!("{NO_PERIODIC_GRAVITY}; set box.periodic to false, or gravity to false"))
+}
+
+pub(super) fn no_softening() -> Fault {
+    Fault::at("gravity.softening", "gravity needs a softening length; give one, or one for each type")
+}
+
+/// What to do with `text`, if it is a parameter file of GADGET or SWIFT.
+pub(super) fn for_other_code(text: &str) -> Option<&'static str> {
+    text.lines().find_map(|line| match line.split_whitespace().next()? {
+        "InitCondFile" => {
+            Some("this is a GADGET parameter file; translate it with `sphs-driver convert FILE`")
+        }
+        "InternalUnitSystem:" => {
+            Some("this is a SWIFT parameter file; docs/migrating.md lists our keys for its")
+        }
+        _ => None,
+    })
+}
+
+/// Gives an unknown key a better remedy than the nearest key of its section, where there is one.
+pub(super) fn improve(fault: Fault) -> Fault {
+    let Some(key) = fault.path.last().filter(|_| fault.unknown_key).map(|key| key.to_lowercase()) else {
+        return fault;
+    };
+    if ["cosmolog", "comoving", "redshift", "omega", "hubble", "scale_factor"]
+        .iter()
+        .any(|word| key.contains(word))
+    {
+        return Fault {
+            message: format!("{NO_COMOVING}; remove this key, and use physical coordinates"),
+            ..fault
+        };
+    }
+    let known = schema::keys();
+    let section = fault.path[..fault.path.len() - 1].join(".");
+    let siblings: Vec<&str> = known
+        .iter()
+        .filter_map(|dotted| match dotted.rsplit_once('.') {
+            Some((parent, name)) => (parent == section).then_some(name),
+            None => section.is_empty().then_some(dotted),
+        })
+        .collect();
+    let homes: Vec<&str> = known
+        .iter()
+        .map(String::as_str)
+        .filter(|dotted| *dotted == key || dotted.ends_with(&format!(".{key}")))
+        .collect();
+    let is_slip = nearest(&key, &siblings).is_some_and(|name| strsim::damerau_levenshtein(name, &key) <= 1);
+    let message = match homes[..] {
+        [] => return fault,
+        _ if is_slip => return fault,
+        [home] if key.contains('.') => format!("write `{home}` as one key indented under the other"),
+        [home] => format!("unknown key here; did you mean `{home}`? Check the indentation"),
+        [first, second] => format!("unknown key here; did you mean `{first}` or `{second}`?"),
+        _ => "unknown key here; indent it under the name of the problem".to_owned(),
+    };
+    Fault { message, ..fault }
+}
