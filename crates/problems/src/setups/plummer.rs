@@ -67,7 +67,7 @@ impl Plummer {
         let count = self.particles;
         at_least("particles", count, 2)?;
         countable("particles", count as f64)?;
-        if count % 2 != 0 {
+        if !count.is_multiple_of(2) {
             let remedy = format!("give an even number, such as {}", count + 1);
             return Err(Error::new("particles", format!("they come in mirrored pairs; {remedy}")));
         }
@@ -102,7 +102,7 @@ impl Setup for Cluster {
     }
 
     fn particle(&self, site: u64) -> Option<InitialParticle> {
-        let (pair, sign) = (site / 2, if site % 2 == 0 { 1.0 } else { -1.0 });
+        let (pair, sign) = (site / 2, if site.is_multiple_of(2) { 1.0 } else { -1.0 });
         let mass = 1.0 / self.0.particles as f64;
         // One pair to each shell of equal mass keeps counting noise out of the radial profile.
         let radius = radius_enclosing(SAMPLED_MASS * (2 * pair + 1) as f64 * mass);

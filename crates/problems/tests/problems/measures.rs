@@ -1,0 +1,156 @@
+//! The measures, on snapshots whose answers are known.
+
+use crate::*;
+
+/// Sod's tube at t = 0.2 for γ = 5/3, between the tail of the rarefaction and the shock.
+fn between_the_waves(x: f64) -> Sample {
+    let density = if x < 0.8412 * 0.2 { 0.47969 } else { 0.22981 };
+    let (position, velocity) = ([1.0 + x, 0.0, 0.0], [0.84119, 0.0, 0.0]);
+    Sample { position, velocity, mass: 1.0, density, pressure: 0.29395, ..Sample::default() }
+}
+
+#[test]
+fn the_tube_measures_planted_errors_in_any_frame() {
+    for boost in [0.0, 12.0] {
+        let samples = (0..300).map(|i| {
+            let mut sample = between_the_waves(0.001 * (f64::from(i) + 0.5));
+            // Scatter within a bin cancels, but errors of opposite sign in different bins do not.
+            sample.velocity[0] +=
+                boost + if i % 2 == 0 { 0.3 } else { -0.3 } + if i < 150 { 0.02 } else { -0.02 };
+            sample.position[0] += 0.2 * boost;
+            sample.pressure *= [(170, 1.1), (290, 2.0)].iter().find(|at| at.0 == i).map_or(1.0, |at| at.1);
+            sample
+        });
+        let findings = analyse(&problem(&format!(r#"{{"sod": {{"boost": {boost}}}}}"#)), 0.2, samples);
+        assert_near(findings.measure("l1_vx").unwrap(), 0.02, 1e-4);
+        assert_near(findings.measure("l1_rho").unwrap(), 0.0, 1e-4);
+        assert_near(findings.measure("blip").unwrap(), 0.1, 1e-4);
+        let bin = findings.profiles[1].bins[0];
+        assert_near(bin.centre, 0.005, 1e-9);
+        assert_near(bin.high - bin.low, 0.6, 1e-9);
+    }
+}
+
+#[test]
+fn a_known_answer_is_withdrawn_once_the_boundaries_spoil_it() {
+    for (json, valid, spoilt) in [(r#"{"sod": {}}"#, 0.27, 0.28), (r#"{"sedov": {}}"#, 0.12, 0.13)] {
+        let has_answer = |time| {
+            let sample = Sample { position: [0.6; 3], ..between_the_waves(0.0) };
+            let findings = analyse(&problem(json), time, [sample]);
+            (findings.measure("l1_rho").is_some(), findings.profiles[0].exact.is_some())
+        };
+        assert_eq!([has_answer(valid), has_answer(spoilt)], [(true, true), (false, false)]);
+    }
+}
+
+#[test]
+fn a_vortex_that_has_stopped_is_wrong_by_its_mean_speed() {
+    let vortex = problem(r#"{"gresho": {"resolution": 151}}"#);
+    let start: Vec<_> = particles(&vortex).iter().map(|particle| sample(particle, 1.0)).collect();
+    assert_near(analyse(&vortex, 0.0, start.clone()).measure("l1_vphi").unwrap(), 0.0, 1e-12);
+    let stopped =
+        start.into_iter().map(|each| Sample { velocity: [0.0; 3], alpha: 0.25, e0: Some(0.5), ..each });
+    let findings = analyse(&vortex, 1.0, stopped);
+    assert_near(findings.measure("l1_vphi").unwrap(), 0.4, 0.002);
+    assert_eq!(findings.measure("alpha_mean"), Some(0.25));
+    assert!(findings.profiles.last().unwrap().bins.iter().all(|bin| bin.mean == 0.5));
+}
+
+#[test]
+fn the_blast_is_found_where_the_density_peaks() {
+    let blast = problem(r#"{"sedov": {"resolution": 32}}"#);
+    let shell = |p: &InitialParticle| sample(p, 3.0 - (length(p.position.map(|x| x - 0.5)) - 0.3).abs());
+    let findings = analyse(&blast, 0.05, particles(&blast).iter().map(shell));
+    assert_near(findings.measure("r_peak").unwrap(), 0.3, 0.003);
+    assert_near(findings.measure("rho_max").unwrap(), 3.0, 0.003);
+    assert_near(findings.measure("r_analytic").unwrap(), 1.15 * 0.05_f64.powf(0.4), 0.001);
+}
+
+#[test]
+fn the_mode_and_the_mixed_share_are_recovered() {
+    let shear = problem(r#"{"kelvin_helmholtz": {"resolution": 32, "multimass": true}}"#);
+    let samples = particles(&shear).into_iter().map(|particle| {
+        let [x, y, _] = particle.position;
+        let density = particle.mass * 32_f64.powi(3);
+        let across = 0.03 * (2.0 * TAU * x + 1.0).sin() + 0.5 * (TAU * x).cos();
+        let pressure = if y < 0.125 { 0.2 } else { 1.0 };
+        Sample { velocity: [0.0, across, 0.0], pressure, ..sample(&particle, density) }
+    });
+    let findings = analyse(&shear, 0.0, samples);
+    assert_near(findings.measure("mode").unwrap(), 0.03, 1e-12);
+    assert_near(findings.measure("mixed").unwrap(), 0.125, 1e-12);
+}
+
+#[test]
+fn the_cloud_is_the_gas_that_is_both_dense_and_cold() {
+    let tunnel = problem(r#"{"blob": {"resolution": 16}}"#);
+    let all = particles(&tunnel);
+    let cloud_mass = |density: f64, heating: f64| {
+        let snapshot = all.iter().map(|particle| match particle.velocity {
+            [0.0, 0.0, 0.0] => {
+                sample(&InitialParticle { thermal: heating * particle.thermal, ..*particle }, density)
+            }
+            _ => sample(particle, 1.0),
+        });
+        analyse(&tunnel, 0.0, snapshot).measure("cloud_mass").unwrap()
+    };
+    assert_near(cloud_mass(6.5, 8.9), 1.0, 1e-12);
+    assert_eq!([cloud_mass(6.3, 1.0), cloud_mass(10.0, 9.1)], [0.0; 2]);
+}
+
+#[test]
+fn the_spheres_start_with_the_profiles_of_their_models() {
+    let start = |json| {
+        let sphere = problem(json);
+        analyse(&sphere, 0.0, particles(&sphere).iter().map(|particle| sample(particle, 0.0)))
+    };
+    assert_near(start(r#"{"evrard": {}}"#).measure("half_mass_radius").unwrap(), 0.5_f64.sqrt(), 0.01);
+    let findings = start(r#"{"plummer": {}}"#);
+    assert_near(findings.measure("half_mass_radius").unwrap(), 1.305, 0.003);
+    assert_near(findings.measure("kinetic_ratio").unwrap(), 1.0, 0.03);
+    let profile = &findings.profiles[0];
+    for bin in &profile.bins {
+        let &(_, exact) = profile.exact.as_ref().unwrap().iter().find(|point| point.0 >= bin.centre).unwrap();
+        assert!((0.97 * bin.low..1.03 * bin.high).contains(&exact), "{bin:?} misses {exact}");
+    }
+}
+
+#[test]
+fn density_percentiles_are_recovered() {
+    let samples = (1..=1000).map(|i| Sample { density: 0.95 + 1e-4 * f64::from(i), ..Sample::default() });
+    let findings = analyse(&problem(r#"{"glass": {}}"#), 0.0, samples);
+    for (name, expected) in [("density_5", 0.955), ("density_median", 1.0), ("density_95", 1.045)] {
+        assert_near(findings.measure(name).unwrap(), expected, 2e-4);
+    }
+}
+
+#[test]
+fn findings_are_finite_and_drawable_for_any_snapshot() {
+    let vacuum = r#"{"sod": {"resolution": 30, "left_velocity": -9, "right_velocity": 9}}"#;
+    for json in SMALL.into_iter().chain([vacuum]) {
+        let problem = problem(json);
+        let all = particles(&problem);
+        for (time, density) in [(0.0, 1.0), (-1.0, 0.0), (0.01, 1e300), (problem.end_time(), 1.0)] {
+            let findings = analyse(&problem, time, all.iter().map(|particle| sample(particle, density)));
+            assert!(findings.measures.iter().all(|measure| measure.value.is_finite()), "{json}");
+            for profile in &findings.profiles {
+                let bins = profile
+                    .bins
+                    .iter()
+                    .flat_map(|bin| [bin.low, bin.mean, bin.high].map(|y| (bin.centre, y)));
+                let fits = |value: f64, log: bool| value.is_finite() && (value > 0.0 || !log);
+                let mut points = bins.chain(profile.exact.iter().flatten().copied());
+                assert!(points.all(|(x, y)| fits(x, profile.log_x) && fits(y, profile.log_y)), "{json}");
+                assert!(profile.l1.is_none_or(f64::is_finite), "{json}");
+            }
+        }
+    }
+}
+
+#[test]
+fn an_empty_or_broken_snapshot_has_no_findings() {
+    let tube = problem(r#"{"sod": {}}"#);
+    let broken = Sample { pressure: f64::NAN, ..between_the_waves(0.1) };
+    assert_eq!(analyse(&tube, 0.2, []), Findings::default());
+    assert_eq!(analyse(&tube, 0.2, [between_the_waves(0.2), broken]), Findings::default());
+}
