@@ -1,4 +1,4 @@
-//! The blob test of Agertz et al. (2007), with the dent of Read, Hayfield & Agertz (2010).
+//! The blob test of Agertz et al. (2007). As in Read & Hayfield (2012), a dent seeds the break-up.
 //!
 //! The wind has density 1 and blows along z. Its speed is fixed, and the Mach number sets the pressure.
 

@@ -56,7 +56,7 @@ impl Setup for Collapse {
         0.8
     }
 
-    /// The softening is well below the spacing in the core at the end time: 0.004 at 32 across.
+    /// The softening shrinks with the spacing, and is 0.004 at 32 across.
     fn gravity(&self) -> Option<GravityDefaults> {
         Some(GravityDefaults { constant: 1.0, softening: 0.064 * self.lattice.cell_size[0] })
     }

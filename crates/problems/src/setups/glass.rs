@@ -14,8 +14,8 @@ use crate::{Error, View};
 /// The length of the run, in times that sound takes from one particle to the next.
 const SETTLING_TIME: f64 = 400.0;
 
-/// The drag rate in the same unit. More drag slows the soft rearrangements inside a kernel.
-const DRAG: f64 = 0.05;
+/// The drag rate in the inverse unit. Much less leaves the gas ringing; much more slows its rearrangement.
+const DRAG: f64 = 0.1;
 
 /// A glass: random particles in a periodic unit cube, which settle under their pressure and a drag.
 /// Other problems can tile the last snapshot.
