@@ -45,11 +45,11 @@ fn reason(tag: &str) -> &'static str {
         | "BoxSize"
         | "ErrTolIntAccuracy"
         | "GravityConstantInternal"
-        | "TypeOfTimestepCriterion" => "This run makes no use of",
+        | "TypeOfTimestepCriterion" => "These have no effect in this run",
         "Omega0" | "OmegaLambda" | "OmegaBaryon" | "HubbleParam" | "MaxRMSDisplacementFac" => COMOVING,
         _ if tag.ends_with("MaxPhys") => COMOVING,
         _ => "These are not tags of GADGET-2, so whatever they switch on is missing",
     }
 }
 
-const COMOVING: &str = "Only comoving runs use";
+const COMOVING: &str = "These matter only in comoving runs";

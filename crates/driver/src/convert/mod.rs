@@ -32,7 +32,7 @@ pub fn convert(path: &Path) -> Result<String, Error> {
         Conversion { tags: Tags::read(path)?, sections: json!({}), origins: Vec::new(), notes: Vec::new() };
     let particles =
         conversion.tags.text("InitCondFile")?.ok_or_else(|| conversion.tags.missing("InitCondFile"))?;
-    if conversion.tags.nonzero("ComovingIntegrationOn")?.is_some() {
+    if conversion.tags.required("ComovingIntegrationOn")? != 0.0 {
         return Err(conversion
             .tags
             .error("ComovingIntegrationOn", &format!("{NO_COMOVING}; keep GADGET for this one")));
@@ -106,7 +106,7 @@ impl Conversion {
         Ok(())
     }
 
-    /// GADGET's paths are relative to where it was started, which is likely here, or at or above its parameter file.
+    /// GADGET's paths are relative to where it was started: likely here, or at or above its parameter file.
     fn find(&self, name: &str, endings: &[&str]) -> Option<PathBuf> {
         let file = std::path::absolute(self.tags.path()).ok()?;
         let directories = [Path::new("")].into_iter().chain(file.ancestors().skip(1).take(2));
@@ -117,7 +117,7 @@ impl Conversion {
 
     /// Whether the box is periodic.
     fn space(&mut self) -> Result<bool, Error> {
-        let periodic = self.tags.nonzero("PeriodicBoundariesOn")?.is_some();
+        let periodic = self.tags.required("PeriodicBoundariesOn")? != 0.0;
         self.set("box.periodic", "PeriodicBoundariesOn", periodic);
         if periodic {
             self.copy("box.size", "BoxSize")?;
@@ -172,8 +172,8 @@ impl Conversion {
             return Err(self.tags.error("PeriodicBoundariesOn", &format!("{NO_PERIODIC_GRAVITY}; {remedy}")));
         }
         let [length, mass, velocity] = self.units()?;
-        let constant = self.tags.nonzero("GravityConstantInternal")?;
-        let constant = constant.unwrap_or(G * (mass / length) / velocity.powi(2));
+        let constant = self.tags.required("GravityConstantInternal")?;
+        let constant = if constant == 0.0 { G * (mass / length) / velocity.powi(2) } else { constant };
         self.set("gravity.constant", "GravityConstantInternal", constant);
         if self.tags.number("TypeOfOpeningCriterion")? != Some(0.0) {
             self.copy("gravity.accuracy", "ErrTolForceAcc")?;
@@ -243,7 +243,7 @@ impl Conversion {
         let path = self.tags.path();
         let mut text =
             format!("# Converted from the GADGET-2 parameters in {}\n", one_line(&path.to_string_lossy()));
-        text += "# Options that were compiled into GADGET, such as NOGRAVITY or ISOTHERM_EQS, are not known here.\n";
+        text += "# Compile-time options, such as NOGRAVITY or ISOTHERM_EQS, are not carried over.\n";
         text.extend(self.notes.iter().map(|note| format!("# {note}\n")));
         text += &format!("\n{}{}", yaml::block(&self.sections), left_out::comment(&self.tags));
         let Err(error) = ParameterFile::from_bytes(path, text.as_bytes(), &[]) else {

@@ -126,6 +126,7 @@ fn refusals_name_the_line_and_the_tag() {
         ("TimeBetSnapshot", "0", &["line 11: TimeBetSnapshot"]),
         ("DesNumNgb", "5", &["line 15: DesNumNgb", "hydro.neighbours"]),
         ("InitCondFile", "", &["InitCondFile", "missing"]),
+        ("GravityConstantInternal", "", &["GravityConstantInternal", "missing"]),
         ("SofteningGas", "", &["SofteningGas", "missing"]),
     ];
     for (tag, value, parts) in cases {

@@ -21,7 +21,7 @@ pub(super) fn for_other_code(text: &str) -> Option<&'static str> {
             Some("this is a GADGET parameter file; translate it with `sphs-driver convert FILE`")
         }
         "InternalUnitSystem:" => {
-            Some("this is a SWIFT parameter file; docs/migrating.md lists our keys for its")
+            Some("this is a SWIFT parameter file; docs/migrating.md says which of our keys to use")
         }
         _ => None,
     })

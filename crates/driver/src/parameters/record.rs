@@ -87,7 +87,11 @@ impl Parameters {
                 "max_smoothing_length": self.max_smoothing_length,
             },
             // Before gravity, so that a change of units is not blamed on the G that follows from them.
-            "units": {"length_cm": units.length_cm, "mass_g": units.mass_g, "velocity_cm_s": units.velocity_cm_s},
+            "units": {
+                "length_cm": units.length_cm,
+                "mass_g": units.mass_g,
+                "velocity_cm_s": units.velocity_cm_s,
+            },
             "gravity": self.gravity.map_or(json!(false), gravity_section),
             "output": {
                 "directory": output.directory.to_string_lossy(),

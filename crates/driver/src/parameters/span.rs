@@ -21,7 +21,7 @@ impl TryFrom<String> for Span {
 
     fn try_from(text: String) -> Result<Self, String> {
         let shown = excerpt(&text);
-        // A bare number is minutes to SLURM and seconds to GADGET, and 12:00 is as doubtful, so neither is taken.
+        // A bare number is minutes to SLURM and seconds to GADGET, so it is refused, as is 12:00.
         let seconds = if text.contains(':') { clock(text.trim()) } else { with_units(&text.to_lowercase()) };
         match seconds {
             None if text.contains(',') => Err(format!("`{shown}` has a decimal comma; write it like 1.5h")),

@@ -44,7 +44,7 @@ pub(crate) fn given(value: Option<Positive>) -> Option<f64> {
     value.map(|positive| positive.0)
 }
 
-// A key that takes either one value, or a list or section. Serde's untagged enums would lose the cause of an error.
+// One value, or a list or section. Serde's untagged enums would lose the cause of an error.
 #[derive(Clone, Debug, JsonSchema)]
 #[serde(untagged)]
 pub(crate) enum Form<S, L> {

@@ -75,6 +75,19 @@ fn stating_a_listed_default_changes_nothing() {
 }
 
 #[test]
+fn the_kernel_table_is_true() {
+    let row = |title: &str| {
+        let line = REFERENCE.lines().find(|line| line.starts_with(title)).expect(title);
+        line.trim_matches('|').split('|').skip(1).map(|cell| cell.trim_matches([' ', '`']))
+    };
+    for ((name, usual), own) in row("| Kernel").zip(row("| Default neighbours")).zip(row("| Lower limit")) {
+        let scheme = load(FROM_FILE, &[&format!("hydro.kernel={name}")]).scheme;
+        assert_eq!(scheme.neighbours.to_string(), usual);
+        assert_eq!(format!("{:.1}", scheme.kernel.own_neighbours()), own);
+    }
+}
+
+#[test]
 fn the_examples_load() {
     let pages = [REFERENCE, include_str!("../../../../../docs/migrating.md")];
     for page in pages {

@@ -44,7 +44,7 @@ fn names_and_truth_values() {
     assert_eq!((loaded.preset, loaded.scheme.kernel), (Preset::SphsEnergy, Kernel::Hoct4));
     assert!(!loaded.output.report);
     let plain = load("initial_conditions: {kelvin_helmholtz: {}}", &[]);
-    for text in ["Kelvin-Helmholtz", "\n  kelvin_helmholtz:\nhydro:\ngravity:\n---\n"] {
+    for text in ["Kelvin-Helmholtz", "\n  kelvin_helmholtz:\nhydro:\ngravity: null\n---\n"] {
         assert_eq!(load(format!("initial_conditions: {text}"), &[]), plain);
     }
 }

@@ -55,7 +55,7 @@ impl<'de> Deserializer<'de> for &Node {
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         match &self.value {
-            Value::Null => visitor.visit_unit(),
+            Value::Null | Value::Blank => visitor.visit_unit(),
             Value::List(items) => visitor.visit_seq(Items(items.iter().enumerate())),
             Value::Section(entries) => visitor.visit_map(Entries { rest: entries.iter(), current: None }),
             Value::Scalar(text) => visitor.visit_str(text),
@@ -122,7 +122,7 @@ impl<'de> Deserializer<'de> for &Node {
     ) -> Result<V::Value, Fault> {
         let entries = match &self.value {
             Value::Section(entries) => entries.as_slice(),
-            Value::Null => &[],
+            Value::Null | Value::Blank => &[],
             _ => return Err(self.mismatch(&format!("`key: value` entries ({})", known.join(", ")))),
         };
         if let Some((key, _)) = entries.iter().find(|(key, _)| !known.contains(&key.as_str())) {
@@ -149,7 +149,9 @@ impl<'de> Deserializer<'de> for &Node {
         visitor.visit_unit()
     }
 
-    serde::forward_to_deserialize_any! { i8 i16 f32 char bytes byte_buf unit unit_struct tuple_struct map identifier }
+    serde::forward_to_deserialize_any! {
+        i8 i16 f32 char bytes byte_buf unit unit_struct tuple_struct map identifier
+    }
 }
 
 struct Items<'a>(std::iter::Enumerate<std::slice::Iter<'a, Node>>);
@@ -202,7 +204,10 @@ impl<'de> de::VariantAccess<'de> for Choice<'_> {
     type Error = Fault;
 
     fn unit_variant(self) -> Result<(), Fault> {
-        if self.keys.is_null() { Ok(()) } else { Err(self.keys.mismatch("nothing after this name")) }
+        match self.keys.value {
+            Value::Null | Value::Blank => Ok(()),
+            _ => Err(self.keys.mismatch("nothing after this name")),
+        }
     }
 
     fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value, Fault> {

@@ -1,6 +1,6 @@
 //! YAML as a small tree that remembers where each value was written.
 //!
-//! Scalars stay text until the type that they are read into is known. So `2024` can be a directory and `1e6` a count.
+//! Scalars stay text until their type is known. So `2024` can be a directory and `1e6` a count.
 
 mod deserialize;
 mod overrides;
@@ -25,20 +25,22 @@ pub(crate) struct Node {
 
 #[derive(Clone, Debug)]
 enum Value {
-    /// Counts as not given.
+    /// `null`, which counts as not given.
     Null,
+    /// Nothing after the colon: a section without keys, but never a value, since a template may have lost it.
+    Blank,
     Scalar(String),
     List(Vec<Node>),
     Section(Vec<(String, Node)>),
 }
 
-static NULL: Node = Node { value: Value::Null, place: Place::File };
+static BLANK: Node = Node { value: Value::Blank, place: Place::File };
 
 impl Value {
     /// The meaning of text without quotes.
     fn plain(text: &str) -> Self {
         match text {
-            "" | "~" | "null" | "Null" | "NULL" => Self::Null,
+            "~" | "null" | "Null" | "NULL" => Self::Null,
             _ => Self::Scalar(text.to_owned()),
         }
     }
@@ -75,7 +77,7 @@ impl Node {
             })
         };
         match &self.value {
-            Value::Scalar(text) => Ok((known(text)?, &NULL)),
+            Value::Scalar(text) => Ok((known(text)?, &BLANK)),
             Value::Section(entries) if !entries.is_empty() => {
                 let (first, keys) = &entries[0];
                 let name = known(first).map_err(|fault| fault.within(first))?;
@@ -95,7 +97,7 @@ impl Node {
 
     fn mismatch(&self, expected: &str) -> Fault {
         let found = match &self.value {
-            Value::Null => "nothing".to_owned(),
+            Value::Null | Value::Blank => "nothing".to_owned(),
             Value::Scalar(text) => format!("`{}`", excerpt(text)),
             Value::List(_) => "a list".to_owned(),
             Value::Section(entries) if entries.is_empty() => "`{}`".to_owned(),

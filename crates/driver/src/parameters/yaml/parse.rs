@@ -16,7 +16,7 @@ const MAX_WEIGHT: usize = 32 << 20;
 
 /// The one document in `text`. Its nodes get the place that `place` makes of their line.
 pub(crate) fn parse(text: &str, place: &dyn Fn(usize) -> Place) -> Result<Node, Mistake> {
-    syntax::check_indentation(text)?;
+    syntax::check_pasted(text)?;
     let mut builder = Builder {
         text,
         place,
@@ -25,7 +25,7 @@ pub(crate) fn parse(text: &str, place: &dyn Fn(usize) -> Place) -> Result<Node, 
         path: Vec::new(),
         weight: 0,
     };
-    let mut root = Value::Null;
+    let mut root = Value::Blank;
     loop {
         let (event, span) = builder.next()?;
         if matches!(event, Event::StreamEnd { .. }) {
@@ -33,8 +33,8 @@ pub(crate) fn parse(text: &str, place: &dyn Fn(usize) -> Place) -> Result<Node, 
         }
         if event.is_node() {
             match builder.node(event, span, 0)?.value {
-                Value::Null => {}
-                value if matches!(root, Value::Null) => root = value,
+                Value::Blank => {}
+                value if matches!(root, Value::Blank) => root = value,
                 _ => {
                     return Err(
                         builder.mistake(span, "a second document starts here; remove the `---` above")
@@ -85,7 +85,7 @@ impl<'a> Builder<'a> {
     /// Accounts for all that an alias repeats.
     fn admit_copy(&mut self, value: &Value, depth: usize, span: Span) -> Result<(), Mistake> {
         match value {
-            Value::Null => self.admit(0, depth, span),
+            Value::Null | Value::Blank => self.admit(0, depth, span),
             Value::Scalar(text) => self.admit(text.len(), depth, span),
             Value::List(items) => {
                 self.admit(0, depth, span)?;
@@ -128,6 +128,8 @@ impl<'a> Builder<'a> {
             Err(self.mistake(span, WRONG_ENCODING))
         } else if !matches!(style, ScalarStyle::Plain { .. }) {
             Ok(Value::Scalar(text.to_owned()))
+        } else if matches!(style, ScalarStyle::Plain { implicit: true, .. }) {
+            Ok(Value::Blank)
         } else if text.starts_with(['“', '‘', '„']) {
             Err(self.mistake(span, "these are typographic quotes; use straight ones"))
         } else {

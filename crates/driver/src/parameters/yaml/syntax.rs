@@ -16,15 +16,20 @@ fn indentation(line: &str) -> &str {
     if content.is_empty() || content.starts_with('#') { "" } else { &line[..line.len() - content.len()] }
 }
 
-/// Refuses the spaces of web pages and word processors, which YAML takes as part of the key.
-pub(super) fn check_indentation(text: &str) -> Result<(), Mistake> {
-    match text.lines().position(|line| !indentation(line).is_ascii()) {
-        Some(index) => {
-            let message = "this line is indented with a no-break or other special space; use plain spaces";
-            Err(Mistake { line: index + 1, message: message.to_owned() })
-        }
-        None => Ok(()),
+/// Refuses what comes along when text is pasted from a web page or a word processor.
+pub(super) fn check_pasted(text: &str) -> Result<(), Mistake> {
+    for (content, line) in text.lines().zip(1..) {
+        let code = content.split('#').next().unwrap_or_default();
+        let message = if !indentation(content).is_ascii() || code.contains(":\u{a0}") {
+            "YAML takes the no-break or other special space on this line for a letter; use plain spaces"
+        } else if code.starts_with("```") {
+            "this is a Markdown fence; delete the lines with ```"
+        } else {
+            continue;
+        };
+        return Err(Mistake { line, message: message.to_owned() });
     }
+    Ok(())
 }
 
 pub(super) fn explain(error: &ScanError, text: &str) -> Mistake {
@@ -53,7 +58,7 @@ pub(super) fn explain(error: &ScanError, text: &str) -> Mistake {
     Mistake { line, message: format!("not valid YAML ({}); {remedy}", error.kind()) }
 }
 
-/// The text from the start of `left` to the end of `right`, if the two would make a number with a decimal comma.
+/// The text of `left` and `right` together, if it is a number with a decimal comma.
 fn joined(text: &str, left: Span, right: Span) -> Option<&str> {
     let both = text.get(left.start.byte_offset()?..right.end.byte_offset()?)?;
     let (whole, fraction) = (left.slice(text)?, right.slice(text)?);
