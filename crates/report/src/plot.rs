@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::Error;
 use crate::draw::{Panels, number};
-use crate::map::{Map, Quantity, Sight, colour_bar, frame};
+use crate::map::{Map, Quantity, Sight, frame};
 use crate::snapshot::Snapshot;
 
 /// The sums for the largest picture take half a gigabyte.
@@ -138,8 +138,8 @@ pub fn plot_snapshot(snapshot: &Path, options: &PlotOptions, output: &Path) -> R
     window.centre = [across, up, options.position.unwrap_or(window.centre[2])];
     let window = options.width.map_or(window, |width| window.resized([width; 2]));
 
-    let panel = map.panel(&mut snapshot, window, window.pixels(options.pixels))?;
-    let bar = colour_bar([&panel.image].into_iter(), options.log, options.range);
+    let panel = map.panel(&mut snapshot, window, options.pixels)?;
+    let bar = map.colour_bar(&[&panel.image], options.log, options.range);
     if options.log == Some(true) && !bar.scale.is_log() {
         let (label, time) = (map.label(), number(snapshot.time()));
         let reason = format!("{label} is nowhere positive in this picture of t = {time}; use a linear scale");
@@ -152,7 +152,7 @@ pub fn plot_snapshot(snapshot: &Path, options: &PlotOptions, output: &Path) -> R
         axes: window.axis_names(),
         panels: vec![panel],
         columns: 1,
-        panel_size: window.pixels(options.pixels.max(LEAST_DRAWN_PIXELS)),
+        panel_size: window.drawn_size(options.pixels.max(LEAST_DRAWN_PIXELS)),
     };
     std::fs::write(output, figure.draw().to_png()).map_err(Error::output(output))
 }

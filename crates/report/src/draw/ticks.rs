@@ -63,7 +63,11 @@ impl Ticks {
     fn decades(scale: Scale, most: usize) -> Self {
         let (low, high) = scale.ends();
         let length = high.log10() - low.log10();
-        let digits: &[u8] = if length < 2.0 { &[1, 2, 5] } else { &[1] };
+        let digits: &[u8] = match length {
+            ..2.0 => &[1, 2, 5],
+            ..3.0 if most >= 6 => &[1, 3],
+            _ => &[1],
+        };
         let stride = (length / most as f64).ceil() as i32;
         let plain = low >= 1e-3 && high < 1e5;
         let label = |digit: u8, power: i32| match digit {

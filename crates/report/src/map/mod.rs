@@ -11,14 +11,13 @@ mod window;
 use sphs_formats::Field;
 use sphs_particles::Space;
 
-pub use colours::colour_bar;
 pub use framing::{frame, share_frame};
 pub use quantity::Quantity;
 pub use raster::Sight;
 pub use window::{AXIS_NAMES, Window};
 
 use crate::Error;
-use crate::draw::{Image, Panel, number};
+use crate::draw::{ColourBar, Image, Panel, number};
 use crate::snapshot::{GAS, Snapshot};
 use crowding::Crowding;
 use raster::Raster;
@@ -61,12 +60,24 @@ impl Map {
         format!("{} of {particles}, {sight}{stretch}", self.label())
     }
 
-    pub fn panel(&self, snapshot: &mut Snapshot, window: Window, pixels: [usize; 2]) -> Result<Panel, Error> {
+    /// One scale for all of `images`, with whatever of `log` and `range` is left open chosen to suit.
+    pub fn colour_bar(&self, images: &[&Image], log: Option<bool>, range: Option<(f64, f64)>) -> ColourBar {
+        let faintest =
+            images.iter().filter(|_| self.is_surface_density()).map(|image| colours::faintest(image));
+        colours::colour_bar(images, faintest.fold(f64::NAN, f64::min), log, range)
+    }
+
+    /// With `pixels` along the longer side.
+    pub fn panel(&self, snapshot: &mut Snapshot, window: Window, pixels: usize) -> Result<Panel, Error> {
         let mut caption = format!("t = {}", number(snapshot.time()));
         if self.sight == Sight::Slice {
             caption += &format!(",  {} = {}", AXIS_NAMES[window.axes[2]], number(window.centre[2]));
         }
-        Ok(Panel { caption, image: self.image(snapshot, window, pixels)?, scales: window.scales() })
+        Ok(Panel {
+            caption,
+            image: self.image(snapshot, window, window.pixels(pixels))?,
+            scales: window.scales(),
+        })
     }
 
     /// Σ w f W / Σ w W, with w the volume in a slice and the mass in a projection; or the surface density.

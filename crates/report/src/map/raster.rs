@@ -170,7 +170,8 @@ mod tests {
                 let [x, y] = [0, 1].map(|k| {
                     window.centre[k] + sides[k] * ((pixel[k] as f64 + 0.5) / PIXELS[k] as f64 - 0.5)
                 });
-                let expected = direct_sum([x, y, window.centre[2]], &particles, sides, norm);
+                let expected =
+                    direct_sum(window.space.wrap([x, y, window.centre[2]]), &particles, sides, norm);
                 assert!(
                     (sum - expected).abs() < 0.01 * peak,
                     "{sides:?} at {pixel:?}: {sum}, not {expected}"

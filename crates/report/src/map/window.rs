@@ -53,10 +53,14 @@ impl Window {
         [0, 1].map(|k| AXIS_NAMES[self.axes[k]])
     }
 
-    /// The pixels across and up, given those along the longer side.
+    /// The nearly square pixels across and up, given those along the longer side.
     pub fn pixels(&self, longer_side: usize) -> [usize; 2] {
-        self.shares()
-            .map(|share| ((share.max(1.0 / LONGEST_SHAPE) * longer_side as f64).round() as usize).max(1))
+        self.shares().map(|share| ((share * longer_side as f64).round() as usize).max(1))
+    }
+
+    /// The same on paper, where a thin strip is stretched.
+    pub fn drawn_size(&self, longer_side: usize) -> [usize; 2] {
+        self.pixels(longer_side).map(|pixels| pixels.max((longer_side as f64 / LONGEST_SHAPE) as usize))
     }
 
     /// The name of the coordinate along which the pixels are stretched, if any.

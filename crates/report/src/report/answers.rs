@@ -61,9 +61,9 @@ fn profile_figure(picture: Picture, profile: &Profile, entries: &[Entry]) -> Fig
     series.push(Series::new(&now, Style::Dots, SERIES_COLOURS[0], means(profile)));
 
     let error = profile.l1.map(|l1| format!(", L1 = {}", number(l1))).unwrap_or_default();
-    let caption = format!("{} against {} at {now}{error}.", profile.quantity, profile.coordinate);
+    let caption = format!("The profile of {} at {now}{error}.", profile.quantity);
     let chart = Chart {
-        title: format!("{}{error}", profile.quantity),
+        title: format!("{}{error}", capitalised(profile.quantity)),
         labels: [profile.coordinate.into(), profile.quantity.into()],
         log: [profile.log_x, profile.log_y],
         series,
@@ -91,14 +91,14 @@ pub fn measures_section(entries: &[Entry]) -> Option<Section> {
         let points =
             entries.iter().filter_map(|entry| Some([entry.time, entry.findings.measure(measure.name)?]));
         let series = Series::new("", Style::Marked, SERIES_COLOURS[0], points);
-        (series.points.len() >= LEAST_POINTS).then(|| {
+        (series.points.len() >= LEAST_POINTS && !is_clock(&series.points)).then(|| {
             let labels = ["time".into(), measure.name.into()];
             let chart =
                 Chart { title: measure.description.into(), labels, log: [false; 2], series: vec![series] };
             Figure::new(
                 Picture::Measure(index + 1),
                 &chart.draw(),
-                format!("{} in each snapshot.", measure.name),
+                format!("{}, in each snapshot.", measure.description),
             )
         })
     });
@@ -108,4 +108,16 @@ pub fn measures_section(entries: &[Entry]) -> Option<Section> {
         figures: figures.collect(),
         ..Section::default()
     })
+}
+
+/// Whether a measure is just the time in other units.
+fn is_clock(points: &[[f64; 2]]) -> bool {
+    let rate = points.last().map_or(0.0, |[time, value]| value / time);
+    rate > 0.0 && points.iter().all(|[time, value]| (value - rate * time).abs() <= 1e-12 * value.abs())
+}
+
+/// Symbols such as α are left as they are.
+fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(characters).collect()
 }

@@ -11,7 +11,7 @@ use super::files::Picture;
 use super::page::{Figure, Section};
 use crate::Error;
 use crate::draw::{ColourBar, Palette, Panel, Panels, Scale};
-use crate::map::{Map, Quantity, Sight, Window, colour_bar, frame, share_frame};
+use crate::map::{Map, Quantity, Sight, Window, frame, share_frame};
 use crate::snapshot::{GAS, Snapshot};
 
 const FIGURE_WIDTH: usize = 1700;
@@ -86,9 +86,9 @@ fn broadside(space: Space) -> [usize; 3] {
     axes
 }
 
-/// The number of columns, and the pixels of each panel.
-fn layout(windows: &[Window]) -> (usize, [usize; 2]) {
-    let [width, height] = windows[0].pixels(FIGURE_WIDTH).map(|pixels| pixels as f64);
+/// The number of columns, and the pixels along the longer side of each panel.
+fn layout(windows: &[Window]) -> (usize, usize) {
+    let [width, height] = windows[0].drawn_size(FIGURE_WIDTH).map(|pixels| pixels as f64);
     let most_columns = match width / height {
         ..0.6 => 6,
         ..1.5 => 3,
@@ -99,7 +99,7 @@ fn layout(windows: &[Window]) -> (usize, [usize; 2]) {
     let same_region = windows.iter().all(|window| window.scales() == windows[0].scales());
     let room = Panels::panel_width(FIGURE_WIDTH, columns, same_region) as f64;
     let zoom = (room / width).min(GREATEST_PANEL_HEIGHT / height);
-    (columns, windows[0].pixels((zoom * width.max(height)) as usize))
+    (columns, (zoom * width.max(height)) as usize)
 }
 
 fn figure(
@@ -109,21 +109,23 @@ fn figure(
     frames: &[&Path],
     windows: &[Window],
 ) -> Result<Figure, Error> {
-    let (columns, panel_size) = layout(windows);
+    let (columns, pixels) = layout(windows);
     let panels = frames
         .par_iter()
         .zip(windows)
-        .map(|(path, &window)| map.panel(&mut Snapshot::open(path)?, window, panel_size));
+        .map(|(path, &window)| map.panel(&mut Snapshot::open(path)?, window, pixels));
     let panels = panels.collect::<Result<Vec<Panel>, _>>()?;
-    let images = panels.iter().map(|panel| &panel.image);
+    let images: Vec<_> = panels.iter().map(|panel| &panel.image).collect();
     let bar = if picture == Picture::Alpha {
-        let highest = images.flat_map(|image| &image.values).fold(0.0, |highest, value| value.max(highest));
+        let highest =
+            images.iter().flat_map(|image| &image.values).fold(0.0, |highest, value| value.max(highest));
         // The floor keeps the noise of a quiet flow from looking like dissipation.
         ColourBar { scale: Scale::new(0.0, highest.max(0.1), false), palette: Palette::Viridis }
     } else {
-        colour_bar(images, None, None)
+        map.colour_bar(&images, None, None)
     };
     let (title, axes) = (map.title(&windows[0]), windows[0].axis_names());
+    let panel_size = windows[0].drawn_size(pixels);
     let figure = Panels { title, quantity: map.label(), bar, axes, panels, columns, panel_size };
     Ok(Figure::new(picture, &figure.draw(), caption))
 }

@@ -159,3 +159,29 @@ fn bad_requests_are_explained() {
     let snapshot = gas.0.path().join("snapshot.0.hdf5");
     assert!(plot_snapshot(&snapshot, &density(), &snapshot).unwrap_err().to_string().contains(".png"));
 }
+
+#[test]
+fn absurd_sizes_still_give_a_picture() {
+    let sizes = [5e-324, 1e-300, 1e-30, 1.0, 3.0, 1e30, 1e300, f64::MAX];
+    for case in 0..24 {
+        let mut random = Random::new(4, case);
+        let mut size = || sizes[random.bits() as usize % sizes.len()];
+        let mut particle = |_| Particle {
+            position: [size(), -size(), size()],
+            velocity: [size(), -size(), 0.0],
+            mass: size(),
+            density: size(),
+            pressure: 1.0,
+            support: size(),
+        };
+        let particles: Vec<_> = (0..12).map(&mut particle).collect();
+        let space = if case % 2 == 0 { Space::Open } else { Space::Periodic([size(), size(), size()]) };
+        let request = PlotOptions {
+            projection: case % 3 == 0,
+            width: Some(size().max(1e-300)).filter(|_| case % 5 < 2),
+            ..options(if case % 4 < 2 { "Density" } else { "Velocities:y" })
+        };
+        let png = Subject::new(space, u8::from(case % 7 == 0), &particles).plot(&request).unwrap();
+        assert!(png.starts_with(b"\x89PNG"), "case {case}");
+    }
+}

@@ -28,7 +28,8 @@ pub fn lattice(counts: [usize; 3], spacing: f64, density: f64) -> Vec<Particle> 
 
 /// Writes `<stem>.hdf5`, or a set if there are several `files`. In the gas, α = 0.8 and B = 0.5.
 pub fn write(stem: &Path, time: f64, space: Space, kind: u8, particles: &[Particle], files: usize) {
-    let counts = |count: usize| std::array::from_fn(|k| if k == usize::from(kind) { count as u64 } else { 0 });
+    let counts =
+        |count: usize| std::array::from_fn(|k| if k == usize::from(kind) { count as u64 } else { 0 });
     let info = SnapshotInfo {
         time,
         space,
