@@ -1,1 +1,19 @@
 //! Decomposition, migration and exchanges between MPI ranks.
+//!
+//! Every function that takes a [`World`] is collective: all ranks must call it, in the same order.
+
+mod cores;
+mod decomposition;
+mod exact_sum;
+mod far_field;
+mod ghosts;
+mod launch;
+mod world;
+
+pub use cores::Node;
+pub use decomposition::Decomposition;
+pub use exact_sum::ExactSum;
+pub use far_field::pulls;
+pub use ghosts::{Links, Outlines};
+pub use launch::abort;
+pub use world::{Traffic, World};

@@ -1,15 +1,30 @@
 //! Particle records, the box and its images, and Peano-Hilbert keys.
 
 mod initial;
+mod key;
+mod order;
 mod random;
+mod record;
 mod space;
+mod store;
+mod ticks;
 
 pub use initial::InitialParticle;
+pub use key::{Cell, Key, RootCube};
+
 pub use random::Random;
+pub use record::{Body, Gas, Particle};
 pub use space::Space;
+pub use store::{Contents, Store};
+pub use ticks::{Tick, Ticks};
 
 /// A position, velocity or other vector in three dimensions.
 pub type Vector = [f64; 3];
 
 /// GADGET's particle types: 0 is gas, and 1 to 5 are collisionless.
 pub const TYPE_COUNT: usize = 6;
+
+/// The length of a vector.
+pub fn norm(vector: Vector) -> f64 {
+    vector.iter().map(|component| component * component).sum::<f64>().sqrt()
+}

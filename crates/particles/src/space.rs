@@ -27,3 +27,16 @@ impl Space {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn positions_on_and_beyond_the_faces_are_wrapped() {
+        let space = Space::Periodic([1.0, 2.0, 4.0]);
+        assert_eq!(space.wrap([1.0, -0.5, 13.0]), [0.0, 1.5, 1.0]);
+        assert_eq!(space.wrap([-1e-300, 0.0, 3.5]), [0.0, 0.0, 3.5]);
+        assert_eq!(Space::Open.wrap([-7.0; 3]), [-7.0; 3]);
+    }
+}

@@ -1,0 +1,99 @@
+//! Sums of floating-point numbers that do not depend on the order of their terms.
+//!
+//! The total is kept as one long fixed-point number that spans the range of f64 (Kulisch 2008).
+
+use crate::World;
+
+const DIGIT_BITS: usize = 32;
+const DIGITS: usize = 68;
+
+/// A sum without rounding. It takes up to 2³¹ terms on a rank.
+#[derive(Clone, Debug)]
+pub struct ExactSum {
+    /// Digit k counts in units of 2^(32 k − 1074), and may exceed 32 bits until carried.
+    digits: [i64; DIGITS],
+}
+
+impl Default for ExactSum {
+    fn default() -> Self {
+        Self { digits: [0; DIGITS] }
+    }
+}
+
+impl ExactSum {
+    /// Adds a finite number.
+    #[inline]
+    pub fn add(&mut self, term: f64) {
+        let bits = term.to_bits();
+        let exponent = (bits >> 52 & 0x7ff) as usize;
+        let mantissa = bits & ((1 << 52) - 1) | u64::from(exponent > 0) << 52;
+        let shift = exponent.max(1) - 1;
+        let aligned = u128::from(mantissa) << (shift % DIGIT_BITS);
+        let sign = 1 - 2 * (bits >> 63) as i64;
+        for (k, digit) in self.digits[shift / DIGIT_BITS..][..3].iter_mut().enumerate() {
+            *digit += sign * i64::from((aligned >> (k * DIGIT_BITS)) as u32);
+        }
+    }
+
+    /// Adds another sum.
+    pub fn merge(&mut self, other: &Self) {
+        self.digits.iter_mut().zip(other.digits).for_each(|(digit, other)| *digit += other);
+    }
+
+    /// Leaves every digit but the last in 0..2³².
+    fn carry(&mut self) {
+        for k in 0..DIGITS - 1 {
+            self.digits[k + 1] += self.digits[k] >> DIGIT_BITS;
+            self.digits[k] &= (1 << DIGIT_BITS) - 1;
+        }
+    }
+
+    fn value(mut self) -> f64 {
+        self.carry();
+        if self.digits[DIGITS - 1] < 0 {
+            return -Self { digits: self.digits.map(|digit| -digit) }.value();
+        }
+        let unit = |k: usize| (k * DIGIT_BITS) as i32 - 1074;
+        let terms = self.digits.iter().enumerate().filter(|&(_, &digit)| digit != 0);
+        terms.fold(0.0, |sum, (k, &digit)| {
+            sum + digit as f64 * 2f64.powi(unit(k) / 2) * 2f64.powi(unit(k) - unit(k) / 2)
+        })
+    }
+
+    /// The total of each sum over all ranks.
+    pub fn totals<const N: usize>(world: &World, mut sums: [Self; N]) -> [f64; N] {
+        sums.iter_mut().for_each(Self::carry);
+        let mut digits = sums.map(|sum| sum.digits);
+        world.sum_each(digits.as_flattened_mut());
+        digits.map(|digits| Self { digits }.value())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use sphs_particles::Random;
+
+    use super::*;
+
+    fn sum(terms: impl IntoIterator<Item = f64>) -> f64 {
+        let mut sum = ExactSum::default();
+        terms.into_iter().for_each(|term| sum.add(term));
+        ExactSum::totals(&World::alone(), [sum])[0]
+    }
+
+    #[test]
+    fn nothing_is_lost_beside_large_terms() {
+        assert_eq!(sum([1e300, 1.5, -1e300, -4.0]), -2.5);
+        for term in [5e-324, -1e-310, 0.1, f64::MAX, 0.0] {
+            assert_eq!(sum([term]), term);
+        }
+    }
+
+    #[test]
+    fn order_does_not_matter() {
+        let mut random = Random::new(1, 0);
+        let terms: Vec<f64> = (0..1000).map(|_| random.normal() * (20.0 * random.normal()).exp()).collect();
+        assert_eq!(sum(terms.iter().copied()), sum(terms.iter().rev().copied()));
+        assert!((sum(terms.iter().copied()) / terms.iter().sum::<f64>() - 1.0).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,38 @@
+//! Gravity across ranks: each sends every other the part of its tree that the other would open.
+
+use rayon::prelude::*;
+use sphs_tree::InstructionSet;
+use sphs_tree::gravity::{Forest, GlobalTree, Octree, Pull, TargetGroups};
+
+use crate::World;
+
+/// The gravity of all ranks' particles at this one's active gas and other active particles.
+/// `waited` is called once the exchange is over.
+pub fn pulls(
+    world: &World,
+    tree: &Octree,
+    targets: &TargetGroups,
+    instructions: InstructionSet,
+    waited: impl FnOnce(),
+) -> (Vec<Pull>, Vec<Pull>) {
+    let branches = world.gather_lists(&tree.branches());
+    let mut regions = world.gather_lists(&targets.regions());
+    regions[world.rank()].clear();
+    let pruned: Vec<(usize, Forest)> = regions
+        .par_iter()
+        .map(|regions| tree.pruned_for(regions))
+        .enumerate()
+        .filter(|(_, forest)| !forest.nodes.is_empty())
+        .collect();
+
+    let senders = world.senders(pruned.iter().map(|(rank, _)| *rank));
+    let nodes =
+        world.swap(&pruned.iter().map(|(rank, part)| (*rank, &part.nodes)).collect::<Vec<_>>(), &senders);
+    let points =
+        world.swap(&pruned.iter().map(|(rank, part)| (*rank, &part.points)).collect::<Vec<_>>(), &senders);
+    let forests = nodes.into_iter().zip(points).map(|(nodes, points)| Forest { nodes, points });
+    let received: Vec<(usize, Forest)> = senders.into_iter().zip(forests).collect();
+    waited();
+
+    targets.pulls(&GlobalTree::new(&branches, world.rank(), tree, &received), instructions)
+}

@@ -1,0 +1,133 @@
+//! Ghosts: copies of other ranks' particles that this rank's active ones may meet.
+//!
+//! Each step a rank sends the regions around its active particles to the ranks whose outlines they
+//! touch, and those answer with the particles that a region reaches or that reach it. The links so made
+//! carry the step's later messages too.
+
+use bytemuck::Pod;
+use rayon::prelude::*;
+use sphs_particles::Space;
+use sphs_tree::{BoxTree, Extent, InstructionSet};
+
+use crate::World;
+
+/// A published box is larger by this share of its reach, so that it serves for several steps.
+const PADDING: f64 = 0.1;
+
+/// A few boxes around each rank's gas, known to all.
+#[derive(Debug, Default)]
+pub struct Outlines {
+    own: Vec<Extent>,
+    others: BoxTree,
+    /// The rank behind each of the others' boxes.
+    owners: Vec<usize>,
+}
+
+impl Outlines {
+    /// Tells all ranks of the boxes that cover this one's gas.
+    pub fn publish(world: &World, outline: &[Extent]) -> Self {
+        let pad = |extent: &Extent| {
+            let padding = PADDING * extent.reach;
+            let (low, high) = (extent.low.map(|x| x - padding), extent.high.map(|x| x + padding));
+            Extent { low, high, reach: extent.reach + padding }
+        };
+        let mut all = world.gather_lists(&outline.iter().map(pad).collect::<Vec<_>>());
+        let own = std::mem::take(&mut all[world.rank()]);
+        let owners =
+            all.iter().enumerate().flat_map(|(rank, boxes)| boxes.iter().map(move |_| rank)).collect();
+        Self { own, others: BoxTree::new(&all.concat()), owners }
+    }
+
+    /// Whether what this rank published still covers its `outline`.
+    pub fn cover(&self, outline: &[Extent]) -> bool {
+        self.own.len() == outline.len() && self.own.iter().zip(outline).all(|(own, now)| own.contains(now))
+    }
+
+    /// For each rank that may hold neighbours, the regions that concern it.
+    fn requests(&self, regions: &[Extent], space: Space, on: InstructionSet) -> Vec<(usize, Vec<Extent>)> {
+        if self.owners.is_empty() {
+            return Vec::new();
+        }
+        let concerned = |(index, region): (usize, &Extent)| {
+            let mut ranks = Vec::new();
+            self.others.near(region, space, on, &mut ranks);
+            ranks.iter_mut().for_each(|item| *item = self.owners[*item]);
+            ranks.sort_unstable();
+            ranks.dedup();
+            ranks.into_iter().map(move |rank| (rank, index))
+        };
+        let mut pairs: Vec<_> =
+            regions.par_iter().with_min_len(64).enumerate().flat_map_iter(concerned).collect();
+        pairs.sort_unstable();
+        let request =
+            |pairs: &[(usize, usize)]| (pairs[0].0, pairs.iter().map(|pair| regions[pair.1]).collect());
+        pairs.chunk_by(|a, b| a.0 == b.0).map(request).collect()
+    }
+}
+
+/// Which particles are ghosts where, for one step.
+#[derive(Debug, Default)]
+pub struct Links {
+    /// The ascending indices of the particles that are ghosts on each of some ranks.
+    exports: Vec<(usize, Vec<u32>)>,
+    /// The ascending ranks that have ghosts here.
+    importing_from: Vec<usize>,
+}
+
+impl Links {
+    /// Asks for the ghosts near `regions`. `select` gives the local particles near another rank's
+    /// regions, and `ghost` the record to send. Returns the records of each of [`Self::owners`].
+    pub fn make<T: Pod + Send>(
+        world: &World,
+        outlines: &Outlines,
+        regions: &[Extent],
+        (space, instructions): (Space, InstructionSet),
+        select: impl Fn(&[Extent]) -> Vec<u32> + Sync,
+        ghost: impl Fn(u32) -> T + Sync,
+    ) -> (Self, Vec<Vec<T>>) {
+        let requests = outlines.requests(regions, space, instructions);
+        let exports =
+            world.exchange(&requests).into_par_iter().map(|(rank, asked)| (rank, select(&asked))).collect();
+        let mut links = Self { exports, importing_from: requests.iter().map(|(rank, _)| *rank).collect() };
+        let mut ghosts = links.send(world, |_, index| Some(ghost(index)));
+
+        // Both ends know of a link that turned out empty, and drop it.
+        links.exports.retain(|(_, indices)| !indices.is_empty());
+        let mut filled = ghosts.iter().map(|list| !list.is_empty());
+        links.importing_from.retain(|_| filled.next() == Some(true));
+        ghosts.retain(|list| !list.is_empty());
+        (links, ghosts)
+    }
+
+    /// The ranks that have ghosts here, ascending.
+    pub fn owners(&self) -> &[usize] {
+        &self.importing_from
+    }
+
+    /// Sends what `news` has to say of each particle that is a ghost elsewhere, given its place among
+    /// that link's ghosts and its local index. Returns the news from each of [`Self::owners`].
+    pub fn send<T: Pod + Send>(
+        &self,
+        world: &World,
+        news: impl Fn(u32, u32) -> Option<T> + Sync,
+    ) -> Vec<Vec<T>> {
+        let collect = |(rank, indices): &(usize, Vec<u32>)| {
+            let places = indices.par_iter().with_min_len(1024).enumerate();
+            (*rank, places.filter_map(|(place, &index)| news(place as u32, index)).collect::<Vec<T>>())
+        };
+        world.swap(&self.exports.iter().map(collect).collect::<Vec<_>>(), &self.importing_from)
+    }
+
+    /// Sends each of [`Self::owners`] a list of (place among its ghosts, value), and returns what came
+    /// back about local particles as (index, value).
+    pub fn send_back(&self, world: &World, lists: Vec<Vec<[u32; 2]>>) -> Vec<[u32; 2]> {
+        let outgoing: Vec<_> = self.importing_from.iter().copied().zip(lists).collect();
+        let senders: Vec<usize> = self.exports.iter().map(|(rank, _)| *rank).collect();
+        let answers = world.swap::<[u32; 2]>(&outgoing, &senders).into_iter().zip(&self.exports);
+        answers
+            .flat_map(|(list, (_, indices))| {
+                list.into_iter().map(|[place, value]| [indices[place as usize], value])
+            })
+            .collect()
+    }
+}

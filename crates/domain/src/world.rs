@@ -1,0 +1,242 @@
+//! The ranks of a run, and the few kinds of message that pass between them.
+
+use std::cell::Cell;
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use mpi::collective::SystemOperation;
+use mpi::datatype::PartitionMut;
+use mpi::environment::Universe;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::*;
+
+use crate::launch;
+
+/// MPI counts in 32 bits, so longer messages go in pieces of this many bytes.
+const PIECE_BYTES: usize = 1 << 30;
+
+/// What one rank has sent.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Traffic {
+    /// Messages to single ranks.
+    pub messages: u64,
+    /// The bytes in them.
+    pub bytes: u64,
+    /// Operations in which all ranks took part.
+    pub collectives: u64,
+    /// The bytes that this rank got from those.
+    pub collective_bytes: u64,
+}
+
+/// All ranks, or the lone process of a run without a launcher.
+pub struct World {
+    // In this order, so that the communicator is dropped before MPI ends.
+    mpi: Option<(SimpleCommunicator, Universe)>,
+    rank: usize,
+    size: usize,
+    piece_bytes: usize,
+    traffic: Cell<Traffic>,
+}
+
+impl World {
+    /// Joins the ranks that the launcher started. Call it once, on the main thread.
+    pub fn join() -> Self {
+        let Some(universe) = launch::start() else {
+            return Self::alone();
+        };
+        let world = universe.world();
+        let (rank, size) = (world.rank() as usize, world.size() as usize);
+        Self { mpi: Some((world, universe)), rank, size, ..Self::alone() }
+    }
+
+    /// One process without MPI.
+    pub fn alone() -> Self {
+        Self { mpi: None, rank: 0, size: 1, piece_bytes: PIECE_BYTES, traffic: Cell::default() }
+    }
+
+    /// Splits messages at this size, so that tests need not send gigabytes.
+    #[doc(hidden)]
+    pub fn with_piece_bytes(self, piece_bytes: usize) -> Self {
+        Self { piece_bytes, ..self }
+    }
+
+    /// Whether srun started several tasks that did not find each other.
+    pub fn is_stranded(&self) -> bool {
+        self.size == 1 && launch::slurm_tasks() > 1
+    }
+
+    /// This rank's number.
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    /// The number of ranks.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// Whether this is the rank that speaks for all.
+    pub fn is_root(&self) -> bool {
+        self.rank == 0
+    }
+
+    /// This rank's share when `count` items are dealt out evenly and in order.
+    pub fn share_of(&self, count: u64) -> std::ops::Range<u64> {
+        let start = |rank: usize| (u128::from(count) * rank as u128 / self.size as u128) as u64;
+        start(self.rank)..start(self.rank + 1)
+    }
+
+    /// What this rank has sent so far.
+    pub fn traffic(&self) -> Traffic {
+        self.traffic.get()
+    }
+
+    /// The communicator, if there is anyone to talk to.
+    pub(crate) fn others(&self) -> Option<&SimpleCommunicator> {
+        self.mpi.as_ref().filter(|_| self.size > 1).map(|(world, _)| world)
+    }
+
+    /// The same, for a collective that brings this rank `bytes`.
+    fn collective(&self, bytes: usize) -> Option<&SimpleCommunicator> {
+        let (world, old) = (self.others()?, self.traffic.get());
+        let collective_bytes = old.collective_bytes + bytes as u64;
+        self.traffic.set(Traffic { collectives: old.collectives + 1, collective_bytes, ..old });
+        Some(world)
+    }
+
+    fn reduce<T: Equivalence + Copy>(&self, values: &mut [T], operation: SystemOperation) {
+        if let Some(world) = self.collective(size_of_val(values)) {
+            world.all_reduce_into(&values.to_vec()[..], values, operation);
+        }
+    }
+
+    /// Replaces each value by its sum over the ranks.
+    pub fn sum_each(&self, values: &mut [i64]) {
+        self.reduce(values, SystemOperation::sum());
+    }
+
+    /// The sums of some counts.
+    pub fn sum<const N: usize>(&self, mut counts: [u64; N]) -> [u64; N] {
+        self.sum_each(cast_slice_mut(&mut counts));
+        counts
+    }
+
+    /// The least of each of some integers.
+    pub fn min<const N: usize>(&self, counts: [u64; N]) -> [u64; N] {
+        // As signed numbers: several MPI libraries compare unsigned ones as if they were.
+        let mut shifted = counts.map(|count| (count ^ (1 << 63)) as i64);
+        self.reduce(&mut shifted, SystemOperation::min());
+        shifted.map(|count| count as u64 ^ (1 << 63))
+    }
+
+    /// The largest of each of some integers.
+    pub fn max<const N: usize>(&self, counts: [u64; N]) -> [u64; N] {
+        self.min(counts.map(|count| !count)).map(|count| !count)
+    }
+
+    /// Replaces each number, which must not be NaN, by its largest value on any rank.
+    pub fn max_each(&self, values: &mut [f64]) {
+        self.reduce(values, SystemOperation::max());
+    }
+
+    /// The values of rank `from`, whatever the others pass.
+    pub fn broadcast<T: Pod>(&self, from: usize, mut values: Vec<T>) -> Vec<T> {
+        let mut count = values.len() as u64;
+        if let Some(world) = self.collective(8) {
+            let root = world.process_at_rank(from as i32);
+            root.broadcast_into(&mut count);
+            values.resize(count as usize, T::zeroed());
+            cast_slice_mut::<T, u8>(&mut values)
+                .chunks_mut(PIECE_BYTES)
+                .for_each(|piece| root.broadcast_into(piece));
+        }
+        values
+    }
+
+    /// The message of the first rank that has one.
+    pub fn first_message(&self, message: Option<Vec<u8>>) -> Option<Vec<u8>> {
+        let [first] = self.min([if message.is_some() { self.rank as u64 } else { u64::MAX }]);
+        (first != u64::MAX).then(|| self.broadcast(first as usize, message.unwrap_or_default()))
+    }
+
+    /// Every rank's value.
+    pub fn gather<T: Pod>(&self, value: T) -> Vec<T> {
+        let mut all = vec![value; self.size];
+        if let Some(world) = self.collective(size_of_val(&all[..])) {
+            world.all_gather_into(bytemuck::bytes_of(&value), cast_slice_mut::<T, u8>(&mut all));
+        }
+        all
+    }
+
+    /// Every rank's short list.
+    pub fn gather_lists<T: Pod>(&self, list: &[T]) -> Vec<Vec<T>> {
+        let counts = self.gather(size_of_val(list) as u64);
+        let total = i32::try_from(counts.iter().sum::<u64>()).expect("the lists are short") as usize;
+        let Some(world) = self.collective(total) else {
+            return vec![list.to_vec()];
+        };
+        let counts: Vec<i32> = counts.into_iter().map(|count| count as i32).collect();
+        let starts: Vec<i32> =
+            counts.iter().scan(0, |next, count| Some(std::mem::replace(next, *next + count))).collect();
+        let mut bytes = vec![0u8; total];
+        let mut partition = PartitionMut::new(&mut bytes[..], &counts[..], &starts[..]);
+        world.all_gather_varcount_into(cast_slice::<T, u8>(list), &mut partition);
+        let part = |(&start, &count): (&i32, &i32)| &bytes[start as usize..(start + count) as usize];
+        starts.iter().zip(&counts).map(part).map(bytemuck::pod_collect_to_vec).collect()
+    }
+
+    /// The ranks, ascending, that name this one among their `receivers`.
+    pub fn senders(&self, receivers: impl Iterator<Item = usize>) -> Vec<usize> {
+        let (mut to, mut from) = (vec![0u8; self.size], vec![0u8; self.size]);
+        if let Some(world) = self.collective(self.size) {
+            receivers.for_each(|rank| to[rank] = 1);
+            world.all_to_all_into(&to[..], &mut from[..]);
+        }
+        (0..self.size).filter(|&rank| from[rank] == 1).collect()
+    }
+
+    /// Sends a list to each of some other ranks, and returns one from each of `senders`. Only those
+    /// ranks need take part.
+    pub fn swap<T: Pod>(&self, outgoing: &[(usize, impl AsRef<[T]>)], senders: &[usize]) -> Vec<Vec<T>> {
+        let Some(world) = self.others() else {
+            return Vec::new();
+        };
+        let piece = (self.piece_bytes / size_of::<T>()).max(1);
+        mpi::request::scope(|scope| {
+            let (mut requests, mut traffic) = (Vec::new(), self.traffic.get());
+            for (rank, list) in outgoing {
+                let list = list.as_ref();
+                // A piece that is not full, and may be empty, ends the list.
+                for start in (0..=list.len()).step_by(piece) {
+                    let bytes: &[u8] = cast_slice(&list[start..list.len().min(start + piece)]);
+                    requests.push(world.process_at_rank(*rank as i32).immediate_send(scope, bytes));
+                    (traffic.messages, traffic.bytes) =
+                        (traffic.messages + 1, traffic.bytes + bytes.len() as u64);
+                }
+            }
+            self.traffic.set(traffic);
+            let incoming = senders.iter().map(|&rank| receive(world, rank, piece)).collect();
+            requests.into_iter().for_each(|request| request.wait_without_status());
+            incoming
+        })
+    }
+
+    /// Sends a list to each of some other ranks, and returns those sent here, by ascending rank.
+    pub fn exchange<T: Pod>(&self, outgoing: &[(usize, impl AsRef<[T]>)]) -> Vec<(usize, Vec<T>)> {
+        let senders = self.senders(outgoing.iter().map(|(rank, _)| *rank));
+        let incoming = self.swap(outgoing, &senders);
+        senders.into_iter().zip(incoming).collect()
+    }
+}
+
+fn receive<T: Pod>(world: &SimpleCommunicator, rank: usize, piece: usize) -> Vec<T> {
+    let mut list = Vec::new();
+    loop {
+        let (message, status) = world.process_at_rank(rank as i32).matched_probe();
+        let (start, count) = (list.len(), status.count(u8::equivalent_datatype()) as usize / size_of::<T>());
+        list.resize(start + count, T::zeroed());
+        message.matched_receive_into(cast_slice_mut::<T, u8>(&mut list[start..]));
+        if count < piece {
+            return list;
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! The first loop: smoothing length, density, velocity gradients and the switch.
+
+use fearless_simd::prelude::*;
+use sphs_particles::Gas;
+use sphs_tree::{Groups, LaneTask, Lanes, Members, NeighbourList};
+
+use crate::fit::fit;
+use crate::moments::moments;
+use crate::shape::{Shape, with_shape};
+use crate::smoothing::{self, Progress};
+use crate::solver::velocities;
+use crate::source::Sources;
+use crate::sph_sums::sph_sums;
+use crate::switch::{self, Gradients};
+use crate::{Density, Momentum, Solver, Switch};
+
+/// What the first loop left undone, and the work that it did.
+#[derive(Debug, Default)]
+pub struct FirstLoop {
+    /// Places in the active list of the particles whose h grew beyond the sources. Each now has its
+    /// next guess at h, and is otherwise unchanged.
+    pub outgrown: Vec<usize>,
+    /// The least id of a particle that shares its position with too many others to have an h.
+    pub without_solution: Option<u64>,
+    /// The sources passed over, counted once for each lane.
+    pub slots: u64,
+}
+
+impl Solver {
+    /// Finds h, ρ, ∇·v, α and B of the grouped particles, which are predicted to the time of the force.
+    /// `elapsed` is the time since each one's last update.
+    pub fn first_loop(
+        &self,
+        groups: &Groups,
+        gas: &mut [Gas],
+        elapsed: &[f64],
+        sources: Sources,
+    ) -> FirstLoop {
+        let tallies = groups.for_each(gas, |members, list, tally| {
+            self.instructions.run(Task { solver: self, sources, elapsed, members, list, tally });
+        });
+        tallies.into_iter().fold(FirstLoop::default(), |mut all, tally: FirstLoop| {
+            all.outgrown.extend(tally.outgrown);
+            all.without_solution = all.without_solution.into_iter().chain(tally.without_solution).min();
+            all.slots += tally.slots;
+            all
+        })
+    }
+}
+
+struct Task<'a, 'b> {
+    solver: &'a Solver,
+    sources: Sources<'a>,
+    elapsed: &'a [f64],
+    members: &'a mut Members<'b>,
+    list: &'a mut NeighbourList,
+    tally: &'a mut FirstLoop,
+}
+
+impl LaneTask for Task<'_, '_> {
+    type Output = ();
+
+    fn run<S: Simd, V: Lanes<S>>(self, simd: S) {
+        with_shape!(self.solver.scheme.kernel, K => self.update::<S, V, K>(simd));
+    }
+}
+
+impl Task<'_, '_> {
+    fn update<S: Simd, V: Lanes<S>, K: Shape>(self, simd: S) {
+        let Self { solver, sources, elapsed, members, list, tally } = self;
+        let scheme = &solver.scheme;
+        let count = members.count();
+        let lanes = smoothing::solve::<S, V, K>(simd, solver, sources.cloud, members.targets(), count, list);
+        tally.slots += (list.slots() * V::LEN) as u64;
+
+        let inverse_h = V::load(simd, &lanes.map(|lane| 1.0 / lane.h));
+        let velocity = velocities(simd, members);
+        let plain_sums = || sph_sums::<S, V, K>(simd, sources, list, inverse_h, velocity);
+        let (mass, gradients, sums) = match scheme.switch {
+            Switch::Constant => {
+                let sums = plain_sums();
+                (sums.mass, sums.gradients, Some(sums))
+            }
+            Switch::Fitted => {
+                let moments = moments::<S, V, K>(simd, sources, list, inverse_h, velocity);
+                let needs_more =
+                    scheme.momentum == Momentum::Conservative || scheme.density != Density::Plain;
+                (moments.position[0][0][0], fit(simd, &moments), needs_more.then(plain_sums))
+            }
+        };
+
+        for (i, lane) in lanes[..count].iter().enumerate() {
+            let slot = members.slot(i);
+            let gas = members.get_mut(i);
+            gas.smoothing_length = lane.h;
+            match lane.progress {
+                Progress::Outgrown => tally.outgrown.push(slot),
+                Progress::NoSolution | Progress::Searching => {
+                    tally.without_solution =
+                        Some(gas.body.id.min(tally.without_solution.unwrap_or(u64::MAX)));
+                }
+                Progress::Solved => {
+                    let mass = match (&sums, scheme.density) {
+                        (Some(sums), Density::EntropyWeighted) => {
+                            f64::from(sums.weighted_mass[i]) / scheme.entropy_weight(gas)
+                        }
+                        _ => f64::from(mass[i]),
+                    };
+                    gas.density = (scheme.kernel.norm() * mass / f64::from(lane.h).powi(3)) as f32;
+                    gas.grad_h = sums.as_ref().map_or(0.0, |sums| sums.grad_h[i]);
+                    let Gradients { divergence, curl, bend } = &gradients;
+                    let gradients = Gradients { divergence: divergence[i], curl: curl[i], bend: bend[i] };
+                    switch::apply(scheme, gas, gradients, elapsed[slot]);
+                }
+            }
+        }
+    }
+}

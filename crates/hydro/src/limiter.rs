@@ -1,0 +1,108 @@
+//! Keeps neighbours' steps within a factor of 4 (Saitoh & Makino 2009).
+//!
+//! An active particle first takes the limit set by its neighbours' rungs from before the limiter, and
+//! then sets its own limit on them. Both are integer maxima, so their order does not matter. Blocks of
+//! sources whose rungs are close enough already are not looked into.
+
+use std::sync::atomic::{AtomicU8, Ordering};
+
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+use sphs_particles::Gas;
+use sphs_tree::{BLOCK, Cloud, Groups, InstructionSet, LaneTask, Lanes, Members, NeighbourList, Reach};
+
+/// Two rungs are a factor of 4.
+const SPREAD: u8 = 2;
+
+/// Raises the rungs of the grouped particles as their neighbours demand, and returns the rung that each
+/// source must have at least, or 0. `rungs` has each source's rung, and `None` at vacant places.
+pub fn limit_rungs(
+    instructions: InstructionSet,
+    groups: &Groups,
+    gas: &mut [Gas],
+    cloud: &Cloud,
+    rungs: &[Option<u8>],
+) -> Vec<u8> {
+    let widen = |(low, high): (u8, u8), (a, b): (u8, u8)| (low.min(a), high.max(b));
+    let range = |rungs: &[Option<u8>]| rungs.iter().flatten().map(|&r| (r, r)).fold((u8::MAX, 0), widen);
+    let ranges: Vec<(u8, u8)> = rungs.chunks(BLOCK).map(range).collect();
+    let (lowest, highest) = ranges.iter().copied().fold((u8::MAX, 0), widen);
+    if highest.saturating_sub(lowest) <= SPREAD {
+        return vec![0; rungs.len()];
+    }
+    let demands: Vec<AtomicU8> = rungs.iter().map(|_| AtomicU8::new(0)).collect();
+    let limits = Limits { cloud, rungs, ranges: &ranges, lowest, highest, demands: &demands };
+    groups.for_each(gas, |members, list, _: &mut ()| instructions.run(Task { limits, members, list }));
+    demands.into_iter().map(AtomicU8::into_inner).collect()
+}
+
+#[derive(Clone, Copy)]
+struct Limits<'a> {
+    cloud: &'a Cloud,
+    rungs: &'a [Option<u8>],
+    /// The lowest and highest rung of each block, and of all.
+    ranges: &'a [(u8, u8)],
+    lowest: u8,
+    highest: u8,
+    demands: &'a [AtomicU8],
+}
+
+struct Task<'a, 'b> {
+    limits: Limits<'a>,
+    members: &'a mut Members<'b>,
+    list: &'a mut NeighbourList,
+}
+
+impl LaneTask for Task<'_, '_> {
+    type Output = ();
+
+    fn run<S: Simd, V: Lanes<S>>(self, simd: S) {
+        limit_group::<S, V>(simd, self.limits, self.members, self.list);
+    }
+}
+
+#[simd]
+fn limit_group<S: Simd, V: Lanes<S>>(
+    simd: S,
+    limits: Limits,
+    members: &mut Members,
+    list: &mut NeighbourList,
+) {
+    let Limits { cloud, rungs, ranges, demands, .. } = limits;
+    let targets = members.targets();
+    let h = V::load(simd, &targets.reach);
+    let mut own = V::load(simd, &std::array::from_fn(|lane| f32::from(members.get(lane).body.rung)));
+    let zero = V::splat(simd, 0.0);
+
+    let tolerated = own.reduce_min() as u8 + SPREAD;
+    if limits.highest > tolerated {
+        list.search::<S, V>(simd, cloud, &targets, Reach::OfEither, |block| ranges[block].1 > tolerated);
+        for image in 0..list.image_count() {
+            let (viewpoint, neighbours) = list.image::<S, V>(simd, cloud, image);
+            for &j in neighbours {
+                let (d, reach) = (viewpoint.separation(j), h.max(cloud.reach(j)));
+                let demand = V::splat(simd, f32::from(rungs[j as usize].unwrap_or(0).saturating_sub(SPREAD)));
+                own = own.max(d.dot(d).simd_lt(reach * reach).select(demand, zero));
+            }
+        }
+        (0..members.count()).for_each(|lane| members.get_mut(lane).body.rung = own[lane] as u8);
+    }
+
+    let demanded = (own.reduce_max() as u8).saturating_sub(SPREAD);
+    if limits.lowest < demanded {
+        list.search::<S, V>(simd, cloud, &targets, Reach::OfEither, |block| ranges[block].0 < demanded);
+        for image in 0..list.image_count() {
+            let (viewpoint, neighbours) = list.image::<S, V>(simd, cloud, image);
+            for &j in neighbours {
+                let rung = rungs[j as usize].unwrap_or(0);
+                if rung < demanded {
+                    let (d, reach) = (viewpoint.separation(j), h.max(cloud.reach(j)));
+                    let highest = d.dot(d).simd_lt(reach * reach).select(own, zero).reduce_max() as u8;
+                    if highest > rung + SPREAD {
+                        demands[j as usize].fetch_max(highest - SPREAD, Ordering::Relaxed);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! The kernels' shapes f(q), where W = N f(r/h)/h³.
+//!
+//! HOCT4 and CT are from Read, Hayfield & Agertz (2010), the Wendland functions from Dehnen & Aly
+//! (2012). All take the depth 1 − q, and give exactly zero where that is not positive.
+
+use fearless_simd::prelude::*;
+use sphs_tree::Lanes;
+
+/// A kernel's shape.
+pub(crate) trait Shape {
+    /// The constant that [`Self::fall`] leaves out, so that loops can apply it once.
+    const FALL_FACTOR: f32;
+
+    /// f.
+    fn value<S: Simd, V: Lanes<S>>(depth: V) -> V;
+
+    /// −f′ / `FALL_FACTOR`.
+    fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V;
+}
+
+/// Evaluates `$body` with `$shape` naming the [`Shape`] of a kernel.
+macro_rules! with_shape {
+    ($kernel:expr, $shape:ident => $body:expr) => {
+        $crate::shape::with_shape!($kernel, $shape, $body, Hoct4 Ct CubicSpline WendlandC4 WendlandC6)
+    };
+    ($kernel:expr, $shape:ident, $body:expr, $($name:ident)*) => {
+        match $kernel {
+            $($crate::Kernel::$name => {
+                type $shape = $crate::shape::$name;
+                $body
+            })*
+        }
+    };
+}
+pub(crate) use with_shape;
+
+/// 1 − r/h.
+#[inline(always)]
+pub(crate) fn depth<S: Simd, V: Lanes<S>>(r: V, inverse_h: V) -> V {
+    (-r).mul_add(inverse_h, 1.0)
+}
+
+/// (scale · (depth − start))₊: one term of a spline, with its coefficient's root as the scale.
+#[inline(always)]
+fn beyond<S: Simd, V: Lanes<S>>(depth: V, start: f32, scale: f32) -> V {
+    depth.mul_add(scale, -start * scale).max(0.0)
+}
+
+/// (1−q)₊⁴ + 3.2 (0.75−q)₊⁴ − 18.8 (0.5−q)₊⁴, continued by its tangent inside q = 0.214.
+pub(crate) struct Hoct4;
+
+impl Hoct4 {
+    const CORE_DEPTH: f32 = 0.785_891_9;
+    const CORE_SLOPE: f32 = 2.154_228_4;
+    /// The fourth and third roots of 3.2 and 18.8.
+    const FOURTH_ROOTS: [f32; 2] = [1.337_480_7, 2.082_281_6];
+    const THIRD_ROOTS: [f32; 2] = [1.473_612_5, 2.659_006];
+}
+
+impl Shape for Hoct4 {
+    const FALL_FACTOR: f32 = 4.0;
+
+    #[inline(always)]
+    fn value<S: Simd, V: Lanes<S>>(depth: V) -> V {
+        let depth = depth.max(0.0);
+        let a = depth.min(Self::CORE_DEPTH);
+        let (b, c) = (beyond(a, 0.25, Self::FOURTH_ROOTS[0]), beyond(a, 0.5, Self::FOURTH_ROOTS[1]));
+        let (a2, b2, c2) = (a * a, b * b, c * c);
+        (-c2).mul_add(c2, b2.mul_add(b2, a2.mul_add(a2, (depth - a) * Self::CORE_SLOPE)))
+    }
+
+    #[inline(always)]
+    fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V {
+        let a = depth.max(0.0).min(Self::CORE_DEPTH);
+        let (b, c) = (beyond(a, 0.25, Self::THIRD_ROOTS[0]), beyond(a, 0.5, Self::THIRD_ROOTS[1]));
+        (-(c * c)).mul_add(c, (b * b).mul_add(b, a * a * a))
+    }
+}
+
+/// 2 (1−q)₊³ − 8 (0.5−q)₊³.
+pub(crate) struct CubicSpline;
+
+impl Shape for CubicSpline {
+    const FALL_FACTOR: f32 = 6.0;
+
+    #[inline(always)]
+    fn value<S: Simd, V: Lanes<S>>(depth: V) -> V {
+        let (a, b) = (depth.max(0.0), beyond(depth, 0.5, 2.0));
+        (-(b * b)).mul_add(b, a * a * (a + a))
+    }
+
+    #[inline(always)]
+    fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V {
+        let (a, b) = (depth.max(0.0), beyond(depth, 0.5, 2.0));
+        (a - b) * (a + b)
+    }
+}
+
+/// The cubic spline, continued by its tangent inside q = 1/3.
+pub(crate) struct Ct;
+
+impl Shape for Ct {
+    const FALL_FACTOR: f32 = CubicSpline::FALL_FACTOR;
+
+    #[inline(always)]
+    fn value<S: Simd, V: Lanes<S>>(depth: V) -> V {
+        let outside_core = depth.min(2.0 / 3.0);
+        (depth - outside_core).mul_add(2.0, CubicSpline::value(outside_core))
+    }
+
+    #[inline(always)]
+    fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V {
+        CubicSpline::fall(depth.min(2.0 / 3.0))
+    }
+}
+
+/// (1−q)₊⁶ (1 + 6q + 35q²/3).
+pub(crate) struct WendlandC4;
+
+impl Shape for WendlandC4 {
+    const FALL_FACTOR: f32 = 56.0 / 3.0;
+
+    #[inline(always)]
+    fn value<S: Simd, V: Lanes<S>>(depth: V) -> V {
+        let a = depth.max(0.0);
+        let (q, a3) = (-a + 1.0, a * a * a);
+        a3 * a3 * q.mul_add(q.mul_add(35.0 / 3.0, 6.0), 1.0)
+    }
+
+    #[inline(always)]
+    fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V {
+        let a = depth.max(0.0);
+        let (q, a2) = (-a + 1.0, a * a);
+        a2 * a2 * a * q * q.mul_add(5.0, 1.0)
+    }
+}
+
+/// (1−q)₊⁸ (1 + 8q + 25q² + 32q³).
+pub(crate) struct WendlandC6;
+
+impl Shape for WendlandC6 {
+    const FALL_FACTOR: f32 = 22.0;
+
+    #[inline(always)]
+    fn value<S: Simd, V: Lanes<S>>(depth: V) -> V {
+        let a = depth.max(0.0);
+        let (q, a4) = (-a + 1.0, (a * a) * (a * a));
+        a4 * a4 * q.mul_add(q.mul_add(q.mul_add(32.0, 25.0), 8.0), 1.0)
+    }
+
+    #[inline(always)]
+    fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V {
+        let a = depth.max(0.0);
+        let (q, a3) = (-a + 1.0, a * a * a);
+        a3 * a3 * a * q * q.mul_add(q.mul_add(16.0, 7.0), 1.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use sphs_tree::{InstructionSet, LaneTask};
+
+    use super::*;
+    use crate::Kernel;
+
+    const KERNELS: [Kernel; 5] =
+        [Kernel::Hoct4, Kernel::Ct, Kernel::CubicSpline, Kernel::WendlandC4, Kernel::WendlandC6];
+
+    /// f and f′.
+    fn shape(kernel: Kernel, q: f64) -> (f64, f64) {
+        struct At(Kernel, f32);
+        impl LaneTask for At {
+            type Output = (f32, f32);
+            fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> (f32, f32) {
+                let depth = V::splat(simd, self.1);
+                with_shape!(self.0, K => (K::value(depth)[0], -K::FALL_FACTOR * K::fall(depth)[0]))
+            }
+        }
+        let (value, slope) = InstructionSet::best().run(At(kernel, (1.0 - q) as f32));
+        (value.into(), slope.into())
+    }
+
+    fn integral(from: f64, integrand: impl Fn(f64) -> f64) -> f64 {
+        let step = (1.0 - from) / 2000.0;
+        (0..2000).map(|i| integrand(from + (f64::from(i) + 0.5) * step) * step).sum()
+    }
+
+    #[test]
+    fn kernels_integrate_to_one() {
+        for kernel in KERNELS {
+            let total = kernel.norm() * integral(0.0, |q| 4.0 * PI * q * q * shape(kernel, q).0);
+            assert!((total - 1.0).abs() < 1e-6, "{kernel:?}: {total}");
+        }
+    }
+
+    #[test]
+    fn slopes_integrate_to_the_values() {
+        for kernel in KERNELS {
+            for q in [0.0, 0.1, 0.25, 0.4, 0.6, 0.9] {
+                let error = shape(kernel, q).0 + integral(q, |q| shape(kernel, q).1);
+                assert!(error.abs() < 1e-6, "{kernel:?} at {q}: {error}");
+            }
+        }
+    }
+
+    #[test]
+    fn kernels_vanish_beyond_their_support_and_peak_as_stated() {
+        for kernel in KERNELS {
+            for q in [1.0, 1.5, 1e20] {
+                assert_eq!(shape(kernel, q), (0.0, 0.0));
+            }
+            let own = 4.0 * PI / 3.0 * kernel.norm() * shape(kernel, 0.0).0;
+            assert!((own / kernel.own_neighbours() - 1.0).abs() < 1e-6);
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! The first loop's sums for the schemes that need more than the fit gives.
+
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+use sphs_tree::{Lanes, NeighbourList, Triple};
+
+use crate::shape::{Shape, depth};
+use crate::source::Sources;
+use crate::switch::Gradients;
+
+/// Sums with the target's own kernel.
+pub(crate) struct SphSums<V> {
+    /// Σ m_j f.
+    pub mass: V,
+    /// Σ m_j A_j^(1/γ) f.
+    pub weighted_mass: V,
+    /// g = Σ m_j (3f + q f′) / Σ q f′.
+    pub grad_h: V,
+    /// The usual SPH estimates, which have no second derivative.
+    pub gradients: Gradients<V>,
+}
+
+/// Sums over the list.
+#[simd]
+pub(crate) fn sph_sums<S: Simd, V: Lanes<S>, K: Shape>(
+    simd: S,
+    sources: Sources,
+    list: &NeighbourList,
+    inverse_h: V,
+    velocity: Triple<V>,
+) -> SphSums<V> {
+    let zero = V::splat(simd, 0.0);
+    let (mut mass, mut weighted_mass, mut fall, mut mass_fall, mut divergence) =
+        (zero, zero, zero, zero, zero);
+    let mut curl = Triple::splat(simd, [0.0; 3]);
+    for image in 0..list.image_count() {
+        let (viewpoint, neighbours) = list.image::<S, V>(simd, sources.cloud, image);
+        for &j in neighbours {
+            let (d, source) = (viewpoint.separation(j), &sources.records[j as usize]);
+            let r = d.dot(d).sqrt();
+            let depth = depth(r, inverse_h);
+            let (f, f_fall, m) = (K::value(depth), K::fall(depth), V::splat(simd, source.mass));
+            mass.add_product(f, m);
+            weighted_mass.add_product(f, V::splat(simd, source.weighted_mass));
+            fall.add_product(r, f_fall);
+            mass_fall.add_product(r, f_fall * m);
+
+            let weight = r.simd_gt(0.0).select(f_fall * m / r, zero);
+            let v = velocity - Triple::splat(simd, source.velocity);
+            divergence.add_product(weight, v.dot(d));
+            let (x, y) = (d.y.mul_sub(v.z, d.z * v.y), d.z.mul_sub(v.x, d.x * v.z));
+            curl.add_scaled(weight, Triple { x, y, z: d.x.mul_sub(v.y, d.y * v.x) });
+        }
+    }
+    let scale = inverse_h * K::FALL_FACTOR;
+    let per_mass = V::splat(simd, K::FALL_FACTOR) / mass;
+    let curl = curl * per_mass;
+    SphSums {
+        mass,
+        weighted_mass,
+        // Without a neighbour in reach h does not depend on the positions.
+        grad_h: fall.simd_gt(0.0).select((mass_fall * scale - mass * 3.0) / (fall * scale), zero),
+        gradients: Gradients { divergence: divergence * per_mass, curl: curl.dot(curl).sqrt(), bend: zero },
+    }
+}

@@ -1,0 +1,61 @@
+//! The global order of particles: by key, then by id.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::{Cell, Particle};
+
+/// Puts particles in the global order, moving each record once and making no copy of them all.
+pub(crate) fn sort_by_key<P: Particle>(particles: &mut [P]) {
+    let mut order: Vec<(u64, usize)> =
+        particles.par_iter().enumerate().map(|(index, p)| (p.body().key.leading(), index)).collect();
+    let in_full = |index: usize| (particles[index].body().key, particles[index].body().id);
+    order.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| in_full(a.1).cmp(&in_full(b.1))));
+
+    for start in 0..order.len() {
+        if order[start].1 == start {
+            continue;
+        }
+        let displaced = particles[start];
+        let mut hole = start;
+        loop {
+            let from = std::mem::replace(&mut order[hole].1, hole);
+            if from == start {
+                break;
+            }
+            particles[hole] = particles[from];
+            hole = from;
+        }
+        particles[hole] = displaced;
+    }
+}
+
+/// Where the particles of `cell` are, among those at `within` of a sorted slice.
+pub(crate) fn in_cell<P: Particle>(particles: &[P], within: Range<usize>, cell: Cell) -> Range<usize> {
+    let below = |key| within.start + particles[within.clone()].partition_point(|p| p.body().key < key);
+    below(cell.start())..below(cell.end())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Body, Random, RootCube};
+
+    #[test]
+    fn sorting_agrees_with_the_library_and_breaks_ties_by_id() {
+        let cube = RootCube { corner: [0.0; 3], side: 1.0 };
+        let mut bodies: Vec<Body> = (0..1000)
+            .rev()
+            .map(|id| {
+                let mut random = Random::new(1, id / 2);
+                let size = if id % 4 < 2 { 1.0 } else { 1e-9 };
+                Body { id, key: cube.key([0; 3].map(|_| size * random.uniform())), ..Body::default() }
+            })
+            .collect();
+        let mut expected = bodies.clone();
+        expected.sort_by_key(|body| (body.key, body.id));
+        sort_by_key(&mut bodies);
+        assert_eq!(bodies, expected);
+    }
+}

@@ -1,0 +1,86 @@
+//! A rank's particles.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::order::{in_cell, sort_by_key};
+use crate::{Body, Cell, Gas};
+
+/// A rank's particles. Between rebuilds each list is in the global order: by key, then by id.
+#[derive(Clone, Debug, Default)]
+pub struct Store {
+    /// The gas.
+    pub gas: Vec<Gas>,
+    /// Types 1 to 5.
+    pub collisionless: Vec<Body>,
+}
+
+/// Where the particles of a cell are in the two lists of a [`Store`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Contents {
+    /// Indices of its gas.
+    pub gas: Range<usize>,
+    /// Indices of its other particles.
+    pub collisionless: Range<usize>,
+}
+
+impl Contents {
+    /// The number of particles.
+    pub fn count(&self) -> usize {
+        self.gas.len() + self.collisionless.len()
+    }
+}
+
+impl Store {
+    /// The number of particles.
+    pub fn count(&self) -> usize {
+        self.gas.len() + self.collisionless.len()
+    }
+
+    /// What all particles have, gas first.
+    pub fn bodies(&self) -> impl ParallelIterator<Item = &Body> {
+        self.gas.par_iter().map(|gas| &gas.body).chain(&self.collisionless)
+    }
+
+    /// The same, to change.
+    pub fn bodies_mut(&mut self) -> impl ParallelIterator<Item = &mut Body> {
+        self.gas.par_iter_mut().map(|gas| &mut gas.body).chain(&mut self.collisionless)
+    }
+
+    /// Restores the global order.
+    pub fn sort(&mut self) {
+        sort_by_key(&mut self.gas);
+        sort_by_key(&mut self.collisionless);
+    }
+
+    /// All particles, as the contents of the root cell.
+    pub fn everything(&self) -> Contents {
+        Contents { gas: 0..self.gas.len(), collisionless: 0..self.collisionless.len() }
+    }
+
+    /// The particles in `cell`, which are among those `within`.
+    pub fn contents(&self, cell: Cell, within: &Contents) -> Contents {
+        Contents {
+            gas: in_cell(&self.gas, within.gas.clone(), cell),
+            collisionless: in_cell(&self.collisionless, within.collisionless.clone(), cell),
+        }
+    }
+
+    /// Calls `found`, along the curve, with the largest cells inside `cell` that hold from one to
+    /// `most` particles. Only particles that share a key come in greater numbers.
+    pub fn small_cells(
+        &self,
+        cell: Cell,
+        within: &Contents,
+        most: usize,
+        found: &mut impl FnMut(Cell, Contents),
+    ) {
+        let contents = self.contents(cell, within);
+        if contents.count() > most && cell.can_split() {
+            cell.children().into_iter().for_each(|child| self.small_cells(child, &contents, most, found));
+        } else if contents.count() > 0 {
+            found(cell, contents);
+        }
+    }
+}

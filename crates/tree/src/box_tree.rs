@@ -1,0 +1,180 @@
+//! A tree of bounding boxes over a sequence of items.
+//!
+//! Each node covers eight consecutive nodes of the level below, so the tree needs no pointers, is
+//! built in one sweep, tests a node's children in one vector, and yields items in their own order.
+//! The boxes are tight when the items follow the Peano-Hilbert curve (Kamel & Faloutsos 1993).
+
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+use sphs_particles::Space;
+
+use crate::extent::{Extent, shifts};
+use crate::lanes::{InstructionSet, LaneTask, Lanes};
+
+const FAN: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+struct Node {
+    low: [[f64; FAN]; 3],
+    high: [[f64; FAN]; 3],
+    reach: [f64; FAN],
+}
+
+impl Node {
+    const EMPTY: Self =
+        Self { low: [[f64::INFINITY; FAN]; 3], high: [[f64::NEG_INFINITY; FAN]; 3], reach: [0.0; FAN] };
+
+    fn child(&self, child: usize) -> Extent {
+        let (low, high) = (self.low.map(|axis| axis[child]), self.high.map(|axis| axis[child]));
+        Extent { low, high, reach: self.reach[child] }
+    }
+
+    fn set_child(&mut self, child: usize, extent: Extent) {
+        for k in 0..3 {
+            self.low[k][child] = extent.low[k];
+            self.high[k][child] = extent.high[k];
+        }
+        self.reach[child] = extent.reach;
+    }
+
+    fn whole(&self) -> Extent {
+        Extent::around((0..FAN).map(|child| self.child(child)))
+    }
+
+    /// A bit for each child within reach of `query`, its own reach counting `their_share` times.
+    #[inline(always)]
+    fn touching<S: Simd>(&self, simd: S, query: &Extent, their_share: f64) -> u64 {
+        let mut squared = f64x8::splat(simd, 0.0);
+        for k in 0..3 {
+            let above = f64x8::load_array_ref(simd, &self.low[k]) - query.high[k];
+            let below = f64x8::splat(simd, query.low[k]) - f64x8::load_array_ref(simd, &self.high[k]);
+            let gap = above.max(below).max(0.0);
+            squared = gap.mul_add(gap, squared);
+        }
+        let reach = (f64x8::load_array_ref(simd, &self.reach) * their_share).max(query.reach);
+        squared.simd_lt(reach * reach).to_bitmask()
+    }
+}
+
+/// Finds the items near a box.
+#[derive(Clone, Debug, Default)]
+pub struct BoxTree {
+    /// The children of the first level are the items; the last level has one node.
+    levels: Vec<Vec<Node>>,
+}
+
+impl BoxTree {
+    /// The tree over these items.
+    pub fn new(items: &[Extent]) -> Self {
+        let pack = |children: &[Extent]| {
+            let mut node = Node::EMPTY;
+            children.iter().enumerate().for_each(|(child, &extent)| node.set_child(child, extent));
+            node
+        };
+        let mut levels: Vec<Vec<Node>> = vec![items.chunks(FAN).map(pack).collect()];
+        while let Some(level) = levels.last().filter(|level| level.len() > 1) {
+            let extents: Vec<Extent> = level.iter().map(Node::whole).collect();
+            levels.push(extents.chunks(FAN).map(pack).collect());
+        }
+        Self { levels }
+    }
+
+    /// Gives some items, in ascending order, new extents.
+    pub fn update(&mut self, mut changes: Vec<(usize, Extent)>) {
+        for level in &mut self.levels {
+            changes = changes
+                .chunk_by(|a, b| a.0 / FAN == b.0 / FAN)
+                .map(|siblings| {
+                    let parent = siblings[0].0 / FAN;
+                    siblings.iter().for_each(|&(item, extent)| level[parent].set_child(item % FAN, extent));
+                    (parent, level[parent].whole())
+                })
+                .collect();
+        }
+    }
+
+    /// The extent of all items.
+    pub fn whole(&self) -> Extent {
+        self.levels.last().and_then(|level| level.first()).map_or(Extent::EMPTY, Node::whole)
+    }
+
+    /// At most 64 boxes that together cover the items.
+    pub fn outline(&self) -> Vec<Extent> {
+        let nodes = self.levels.iter().find(|level| level.len() <= FAN).into_iter().flatten();
+        nodes.flat_map(|node| (0..FAN).map(|child| node.child(child))).filter(|e| !e.is_empty()).collect()
+    }
+
+    /// Calls `found`, in ascending order, with the items that `query` reaches, and if `two_sided` also
+    /// with those that reach it.
+    #[inline(always)]
+    pub(crate) fn visit<S: Simd>(
+        &self,
+        simd: S,
+        query: &Extent,
+        two_sided: bool,
+        mut found: impl FnMut(usize),
+    ) {
+        let Some(root) = self.levels.last().and_then(|level| level.first()) else {
+            return;
+        };
+        // A little over, since the pair loops measure distances in f32.
+        const MARGIN: f64 = 1.0 + 1e-5;
+        let query = &Extent { reach: query.reach * MARGIN, ..*query };
+        let their_share = if two_sided { MARGIN } else { 0.0 };
+        let top = self.levels.len() - 1;
+        let mut pending = [0; 16];
+        let (mut level, mut node) = (top, 0);
+        pending[top] = root.touching(simd, query, their_share);
+        loop {
+            if level == 0 {
+                while pending[0] != 0 {
+                    found(node * FAN + pending[0].trailing_zeros() as usize);
+                    pending[0] &= pending[0] - 1;
+                }
+            }
+            if pending[level] != 0 {
+                node = node * FAN + pending[level].trailing_zeros() as usize;
+                pending[level] &= pending[level] - 1;
+                level -= 1;
+                pending[level] = self.levels[level][node].touching(simd, query, their_share);
+            } else if level < top {
+                (level, node) = (level + 1, node / FAN);
+            } else {
+                return;
+            }
+        }
+    }
+
+    /// Appends every item with an image that `query` reaches or that reaches it. An item may come more
+    /// than once, and some may be a little too far.
+    pub fn near(&self, query: &Extent, space: Space, instructions: InstructionSet, items: &mut Vec<usize>) {
+        struct Near<'a>(&'a BoxTree, &'a Extent, Space, &'a mut Vec<usize>);
+        impl LaneTask for Near<'_> {
+            type Output = ();
+            fn run<S: Simd, V: Lanes<S>>(self, simd: S) {
+                near_any_image(simd, self.0, *self.1, self.2, self.3);
+            }
+        }
+        instructions.run(Near(self, query, space, items));
+    }
+}
+
+#[simd]
+fn near_any_image<S: Simd>(simd: S, tree: &BoxTree, query: Extent, space: Space, items: &mut Vec<usize>) {
+    let (mut query, whole) = (query, tree.whole());
+    if whole.is_empty() {
+        return;
+    }
+    let mut images = query.images(&whole, 1.001 * query.reach.max(whole.reach), space);
+    for (k, range) in images.iter_mut().enumerate() {
+        // Across a thin box everything is near, and one search does for all images.
+        if range.1.saturating_sub(range.0) > 2 {
+            (*range, query.low[k], query.high[k]) = ((0, 0), whole.low[k], whole.high[k]);
+        }
+    }
+    for shift in shifts(images, space) {
+        tree.visit(simd, &query.seen_from(shift), true, |item| items.push(item));
+    }
+}

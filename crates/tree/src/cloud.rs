@@ -1,0 +1,110 @@
+//! The positions of a step's sources, laid out for the neighbour search and the pair loops.
+
+use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+use sphs_particles::{Space, Vector};
+
+use crate::box_tree::BoxTree;
+use crate::extent::{Extent, larger, smaller};
+
+/// The number of consecutive particles that share a bounding box.
+pub const BLOCK: usize = 16;
+
+/// A coordinate as the sum of two f32, which keeps 48 bits of it.
+#[inline(always)]
+pub(crate) fn split(coordinate: f64) -> (f32, f32) {
+    let high = coordinate as f32;
+    (high, (coordinate - f64::from(high)) as f32)
+}
+
+/// A source's position and smoothing length.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+pub struct Point {
+    high: [f32; 3],
+    low: [f32; 3],
+    reach: f32,
+}
+
+impl Point {
+    /// A source at `position` with the smoothing length `reach`.
+    #[inline]
+    pub fn new(position: Vector, reach: f32) -> Self {
+        let parts = position.map(split);
+        Self { high: parts.map(|part| part.0), low: parts.map(|part| part.1), reach }
+    }
+}
+
+/// Up to [`BLOCK`] consecutive sources. A vacant place is at NaN, which nothing is near to.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub struct Block {
+    pub(crate) high: [[f32; BLOCK]; 3],
+    pub(crate) low: [[f32; BLOCK]; 3],
+    pub(crate) reach: [f32; BLOCK],
+}
+
+impl Block {
+    /// Holds no source.
+    pub const VACANT: Self =
+        Self { high: [[f32::NAN; BLOCK]; 3], low: [[0.0; BLOCK]; 3], reach: [0.0; BLOCK] };
+
+    /// Puts a source at `place`.
+    #[inline]
+    pub fn set(&mut self, place: usize, point: Point) {
+        for k in 0..3 {
+            self.high[k][place] = point.high[k];
+            self.low[k][place] = point.low[k];
+        }
+        self.reach[place] = point.reach;
+    }
+
+    /// Changes the smoothing length of the source at `place`.
+    pub fn set_reach(&mut self, place: usize, reach: f32) {
+        self.reach[place] = reach;
+    }
+
+    fn extent(&self) -> Extent {
+        let mut extent = Extent::EMPTY;
+        for place in 0..BLOCK {
+            for k in 0..3 {
+                // In this order of arguments a NaN is passed over.
+                let coordinate = f64::from(self.high[k][place]) + f64::from(self.low[k][place]);
+                extent.low[k] = smaller(coordinate, extent.low[k]);
+                extent.high[k] = larger(coordinate, extent.high[k]);
+            }
+            extent.reach = larger(f64::from(self.reach[place]), extent.reach);
+        }
+        extent
+    }
+}
+
+/// The sources of a step in the global order, ready to be searched.
+#[derive(Debug)]
+pub struct Cloud {
+    pub(crate) blocks: Vec<Block>,
+    pub(crate) tree: BoxTree,
+    pub(crate) whole: Extent,
+    pub(crate) space: Space,
+}
+
+impl Cloud {
+    /// Without sources.
+    pub fn new(space: Space) -> Self {
+        Self { blocks: Vec::new(), tree: BoxTree::default(), whole: Extent::EMPTY, space }
+    }
+
+    /// Lets `change` fill or alter the blocks, and then bounds them anew.
+    pub fn edit(&mut self, change: impl FnOnce(&mut Vec<Block>)) {
+        change(&mut self.blocks);
+        let extents: Vec<Extent> = self.blocks.par_iter().with_min_len(256).map(Block::extent).collect();
+        self.tree = BoxTree::new(&extents);
+        self.whole = self.tree.whole();
+    }
+
+    /// The smoothing length of a source.
+    #[inline(always)]
+    pub fn reach(&self, source: u32) -> f32 {
+        self.blocks[source as usize / BLOCK].reach[source as usize % BLOCK]
+    }
+}

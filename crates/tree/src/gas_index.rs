@@ -1,0 +1,151 @@
+//! An index of a rank's gas that stays valid while particles sleep.
+//!
+//! Each block of particles is bounded over the whole of its members' current steps. So it needs
+//! attention only when one of them starts a step or is woken, and a small step costs little.
+
+use rayon::prelude::*;
+use sphs_particles::{Gas, Space, Tick, Ticks, Vector};
+
+use crate::box_tree::BoxTree;
+use crate::cloud::BLOCK;
+use crate::extent::Extent;
+use crate::lanes::InstructionSet;
+
+/// Finds the active gas, and the gas near some regions, without looking at the rest.
+#[derive(Debug)]
+pub struct GasIndex {
+    tree: BoxTree,
+    /// The first end of a step in each block.
+    first_end: Vec<Tick>,
+    space: Space,
+    instructions: InstructionSet,
+    allowance: f64,
+}
+
+fn block_of(gas: &[Gas], block: usize) -> &[Gas] {
+    &gas[block * BLOCK..gas.len().min((block + 1) * BLOCK)]
+}
+
+impl GasIndex {
+    /// An index of no gas. An active particle's h may grow by the factor `allowance` within a step.
+    pub fn new(space: Space, instructions: InstructionSet, allowance: f32) -> Self {
+        // The excess covers the pair loops' rounding.
+        let allowance = f64::from(allowance) * 1.0001;
+        Self { tree: BoxTree::default(), first_end: Vec::new(), space, instructions, allowance }
+    }
+
+    fn bounds(&self, block: &[Gas], ticks: Ticks) -> (Extent, Tick) {
+        let swept = |gas: &Gas| {
+            let h = gas.smoothing_length * gas.expansion_at(gas.body.end, ticks).max(1.0);
+            let arrival =
+                Extent::point(gas.body.position_at(gas.body.end, ticks), f64::from(h) * self.allowance);
+            arrival.union(Extent::point(gas.body.position, 0.0))
+        };
+        let first_end = block.iter().map(|gas| gas.body.end).min().unwrap_or(Tick::MAX);
+        (Extent::around(block.iter().map(swept)), first_end)
+    }
+
+    /// Indexes `gas` afresh.
+    pub fn rebuild(&mut self, gas: &[Gas], ticks: Ticks) {
+        let (extents, first_end): (Vec<_>, _) = gas.par_chunks(BLOCK).map(|b| self.bounds(b, ticks)).unzip();
+        (self.tree, self.first_end) = (BoxTree::new(&extents), first_end);
+    }
+
+    /// Takes note of changes to the particles at these indices.
+    pub fn refit(&mut self, gas: &[Gas], changed: impl Iterator<Item = u32>, ticks: Ticks) {
+        let mut blocks: Vec<usize> = Vec::new();
+        for block in changed.map(|index| index as usize / BLOCK) {
+            if blocks.last() != Some(&block) {
+                blocks.push(block);
+            }
+        }
+        blocks.sort_unstable();
+        blocks.dedup();
+        let bounds: Vec<_> = blocks
+            .par_iter()
+            .with_min_len(32)
+            .map(|&block| self.bounds(block_of(gas, block), ticks))
+            .collect();
+        blocks.iter().zip(&bounds).for_each(|(&block, &(_, end))| self.first_end[block] = end);
+        self.tree.update(blocks.into_iter().zip(bounds.into_iter().map(|(extent, _)| extent)).collect());
+    }
+
+    /// The first end of a step.
+    pub fn first_end(&self) -> Tick {
+        self.first_end.iter().copied().min().unwrap_or(Tick::MAX)
+    }
+
+    /// The ascending indices of the particles whose steps end `now`.
+    pub fn active(&self, gas: &[Gas], now: Tick) -> Vec<u32> {
+        let blocks: Vec<usize> =
+            (0..self.first_end.len()).filter(|&block| self.first_end[block] == now).collect();
+        let members = |&block: &usize| {
+            let members = block_of(gas, block).iter().zip((block * BLOCK) as u32..);
+            members.filter(move |(gas, _)| gas.body.end == now).map(|(_, index)| index)
+        };
+        blocks.par_iter().with_min_len(64).flat_map_iter(members).collect()
+    }
+
+    /// A few boxes that cover the gas until its steps end.
+    pub fn outline(&self) -> Vec<Extent> {
+        self.tree.outline()
+    }
+
+    /// The region from which a group with this extent may need sources.
+    pub fn region(&self, group: Extent) -> Extent {
+        Extent { reach: group.reach * self.allowance, ..group }
+    }
+
+    /// The ascending blocks that may hold a neighbour of a particle in one of the regions.
+    pub fn blocks_near(&self, regions: &[Extent]) -> Vec<u32> {
+        let mark = |regions: &[Extent]| {
+            let (mut marks, mut near) = (vec![0u64; self.first_end.len().div_ceil(64)], Vec::new());
+            for region in regions {
+                self.tree.near(region, self.space, self.instructions, &mut near);
+                near.drain(..).for_each(|block| marks[block / 64] |= 1 << (block % 64));
+            }
+            marks
+        };
+        let share = regions.len().div_ceil(rayon::current_num_threads()).max(16);
+        let either = |a: Vec<u64>, b: Vec<u64>| a.iter().zip(b).map(|(a, b)| a | b).collect();
+        let marks = regions.par_chunks(share).map(mark).reduce_with(either).unwrap_or_default();
+        let words = marks.into_iter().zip((0..).step_by(64)).filter(|&(word, _)| word != 0);
+        words
+            .flat_map(|(word, first)| (0..64).filter(move |i| word >> i & 1 == 1).map(move |i| first + i))
+            .collect()
+    }
+
+    /// The ascending indices of the particles that may `now` be neighbours of one in the regions.
+    pub fn particles_near(&self, gas: &[Gas], regions: &[Extent], now: Tick, ticks: Ticks) -> Vec<u32> {
+        /// A block that some region touched, with its particles that none has reached yet.
+        struct Touched {
+            block: usize,
+            unreached: Vec<(u32, Vector, f64)>,
+        }
+        let predicted = |(gas, index): (&Gas, u32)| {
+            let h = f64::from(gas.smoothing_length * gas.expansion_at(now, ticks));
+            let growth = if gas.body.begin == now { self.allowance } else { 1.0001 };
+            (index, gas.body.position_at(now, ticks), h * growth)
+        };
+        let mut touched: Vec<Touched> = Vec::new();
+        let mut place = vec![0u32; self.first_end.len()];
+        let (mut near, mut reached) = (Vec::new(), Vec::new());
+        for region in regions {
+            self.tree.near(region, self.space, self.instructions, &mut near);
+            for block in near.drain(..) {
+                if touched.get(place[block] as usize).is_none_or(|known| known.block != block) {
+                    place[block] = touched.len() as u32;
+                    let members = block_of(gas, block).iter().zip((block * BLOCK) as u32..);
+                    touched.push(Touched { block, unreached: members.map(predicted).collect() });
+                }
+                touched[place[block] as usize].unreached.retain(|&(index, position, reach)| {
+                    let touches = region.touches(position, reach, self.space);
+                    reached.extend(touches.then_some(index));
+                    !touches
+                });
+            }
+        }
+        reached.sort_unstable();
+        reached
+    }
+}

@@ -1,0 +1,230 @@
+//! The pull of listed cells and particles on targets in lanes.
+//!
+//! A particle's mass is spread as a cubic spline (Hernquist & Katz 1989), and a pair takes the larger
+//! support s. With ψ the potential of unit mass, and Dₙ = (−∂/r∂r)ⁿ ψ, a cell at −d with second moments Q
+//! gives
+//!
+//! ```text
+//! −φ = M D₀ − ½ tr Q D₁ + ½ dQd D₂        a = Qd D₂ − d (M D₁ − ½ tr Q D₂ + ½ dQd D₃)
+//! ```
+//!
+//! To stay within the range of f32, lengths are taken in units of L = max(r, s).
+
+use std::array::from_fn;
+
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+use sphs_particles::Vector;
+
+use super::node::{Multipole, PointMass};
+use super::targets::Pull;
+use crate::extent::Extent;
+use crate::lanes::{InstructionSet, LaneTask, Lanes, MAX_LANES, Triple};
+
+#[derive(Clone, Copy)]
+struct ListedCell {
+    centre: [f32; 3],
+    mass: f32,
+    second: [f32; 6],
+    trace: f32,
+    support: f32,
+}
+
+#[derive(Clone, Copy)]
+struct ListedPoint {
+    position: [f32; 3],
+    mass: f32,
+    support: f32,
+    /// Its place in the group if it is a target itself, else −1.
+    member: f32,
+}
+
+/// What one group meets, relative to the group's centre. Index 1 of each pair of lists is softened.
+#[derive(Default)]
+pub(super) struct Interactions {
+    origin: Vector,
+    cells: [Vec<ListedCell>; 2],
+    points: [Vec<ListedPoint>; 2],
+}
+
+/// One vector's worth of a group's targets.
+pub(super) struct LaneTargets {
+    position: [[f32; MAX_LANES]; 3],
+    support: [f32; MAX_LANES],
+    member: [f32; MAX_LANES],
+}
+
+impl LaneTargets {
+    /// These targets, which start at place `first` in their group.
+    pub fn new<'a>(targets: impl Iterator<Item = &'a PointMass>, first: usize, lists: &Interactions) -> Self {
+        let member = from_fn(|lane| (first + lane) as f32);
+        let mut lanes = Self { position: [[0.0; MAX_LANES]; 3], support: [1.0; MAX_LANES], member };
+        for (lane, target) in targets.enumerate() {
+            let position = lists.relative(target.position);
+            (0..3).for_each(|k| lanes.position[k][lane] = position[k]);
+            lanes.support[lane] = target.support;
+        }
+        lanes
+    }
+}
+
+impl Interactions {
+    /// Starts the lists of the group with this extent.
+    pub fn clear(&mut self, group: &Extent) {
+        self.origin = from_fn(|k| 0.5 * (group.low[k] + group.high[k]));
+        self.cells.iter_mut().for_each(Vec::clear);
+        self.points.iter_mut().for_each(Vec::clear);
+    }
+
+    #[inline(always)]
+    fn relative(&self, position: Vector) -> [f32; 3] {
+        let [x, y, z] = position;
+        [(x - self.origin[0]) as f32, (y - self.origin[1]) as f32, (z - self.origin[2]) as f32]
+    }
+
+    #[inline(always)]
+    pub fn add_cell(&mut self, cell: &Multipole, softened: bool) {
+        let (centre, &Multipole { mass, second, most_support: support, .. }) =
+            (self.relative(cell.centre), cell);
+        if cell.radius == 0.0 {
+            self.points[usize::from(softened)].push(ListedPoint {
+                position: centre,
+                mass,
+                support,
+                member: -1.0,
+            });
+        } else {
+            self.cells[usize::from(softened)].push(ListedCell {
+                centre,
+                mass,
+                second,
+                trace: cell.trace(),
+                support,
+            });
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_point(&mut self, point: &PointMass, softened: bool, member: Option<usize>) {
+        let (position, member) = (self.relative(point.position), member.map_or(-1.0, |place| place as f32));
+        let listed = ListedPoint { position, mass: point.mass, support: point.support, member };
+        self.points[usize::from(softened)].push(listed);
+    }
+
+    /// The pull of all that is listed on each lane's target.
+    pub fn pull_on(&self, lanes: &LaneTargets, instructions: InstructionSet) -> [Pull; MAX_LANES] {
+        struct Sum<'a>(&'a Interactions, &'a LaneTargets);
+        impl LaneTask for Sum<'_> {
+            type Output = [Pull; MAX_LANES];
+            fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
+                let Self(lists, lanes) = self;
+                let count =
+                    lists.cells.iter().map(Vec::len).chain(lists.points.iter().map(Vec::len)).sum::<usize>();
+                let (acceleration, depth) = sum::<S, V>(simd, lists, lanes);
+                from_fn(|lane| Pull {
+                    acceleration: acceleration.lane(lane % V::LEN),
+                    potential: -depth[lane % V::LEN],
+                    interactions: count as u32,
+                })
+            }
+        }
+        instructions.run(Sum(self, lanes))
+    }
+}
+
+/// 1/L, and Dₙ L²ⁿ⁺¹ for n from 0 to 3, under softening.
+#[inline(always)]
+fn spline<S: Simd, V: Lanes<S>, const FOR_CELL: bool>(r: V, support: V) -> (V, [V; 4]) {
+    let one = V::splat(r.token(), 1.0);
+    let inverse_length = one / r.max(support);
+    let q = r * inverse_length;
+    let (q2, p) = (q * q, one / q.max(1e-4));
+    let (p2, inner) = (p * p, q.simd_lt(0.5));
+    let p3 = p2 * p;
+    let d0 = inner.select(
+        q2.mul_add(q2.mul_add(q.mul_add(-6.4, 9.6), -16.0 / 3.0), 2.8),
+        q2.mul_add(
+            q.mul_add(q.mul_add(q.mul_add(32.0 / 15.0, -9.6), 16.0), -32.0 / 3.0),
+            p.mul_add(-1.0 / 15.0, 3.2),
+        ),
+    );
+    let d1 = inner.select(
+        q2.mul_add(q.mul_add(32.0, -38.4), 32.0 / 3.0),
+        q.mul_add(q.mul_add(q.mul_add(-32.0 / 3.0, 38.4), -48.0), p3.mul_add(-1.0 / 15.0, 64.0 / 3.0)),
+    );
+    if !FOR_CELL {
+        return (inverse_length, [d0, d1, one, one]);
+    }
+    let d2 = inner
+        .select(q.mul_add(-96.0, 76.8), p.mul_add((p2 * p2).mul_add(-0.2, 48.0), q.mul_add(32.0, -76.8)));
+    let d3 = p * inner.select(one * 96.0, p2.mul_add((-p2).mul_add(p2, 48.0), -32.0));
+    (inverse_length, [d0, d1, d2, d3])
+}
+
+/// The acceleration and −φ.
+struct Field<V> {
+    acceleration: Triple<V>,
+    depth: V,
+}
+
+impl<V> Field<V> {
+    #[inline(always)]
+    fn add_cell<S: Simd>(
+        &mut self,
+        cell: &ListedCell,
+        d: Triple<V>,
+        inverse_length: V,
+        [d0, d1, d2, d3]: [V; 4],
+    ) where
+        V: Lanes<S>,
+    {
+        let u = d * inverse_length;
+        let [xx, yy, zz, xy, xz, yz] = cell.second;
+        let q_u = Triple {
+            x: u.z.mul_add(xz, u.y.mul_add(xy, u.x * xx)),
+            y: u.z.mul_add(yz, u.y.mul_add(yy, u.x * xy)),
+            z: u.z.mul_add(zz, u.y.mul_add(yz, u.x * xz)),
+        };
+        let (u_q_u, inverse_area) = (u.dot(q_u), inverse_length * inverse_length);
+        let half_inverse_area = inverse_area * 0.5;
+        let radial = u_q_u.mul_sub(d3, d2 * cell.trace).mul_add(half_inverse_area, d1 * cell.mass);
+        let depth = u_q_u.mul_sub(d2, d1 * cell.trace).mul_add(half_inverse_area, d0 * cell.mass);
+        self.acceleration.add_scaled(-(radial * inverse_area), u);
+        self.acceleration.add_scaled(inverse_area * d2, q_u * inverse_area);
+        self.depth.add_product(depth, inverse_length);
+    }
+}
+
+#[simd]
+fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets) -> (Triple<V>, V) {
+    let position = Triple::<V>::load(simd, &lanes.position);
+    let (support, member) = (V::load(simd, &lanes.support), V::load(simd, &lanes.member));
+    let (zero, one) = (V::splat(simd, 0.0), V::splat(simd, 1.0));
+    let mut field = Field { acceleration: Triple::splat(simd, [0.0; 3]), depth: zero };
+
+    for cell in &lists.cells[0] {
+        let d = position - Triple::splat(simd, cell.centre);
+        field.add_cell(cell, d, one / d.dot(d).sqrt(), [one, one, one * 3.0, one * 15.0]);
+    }
+    for cell in &lists.cells[1] {
+        let d = position - Triple::splat(simd, cell.centre);
+        let (inverse_length, derivatives) = spline::<S, V, true>(d.dot(d).sqrt(), support.max(cell.support));
+        field.add_cell(cell, d, inverse_length, derivatives);
+    }
+    for point in &lists.points[0] {
+        let d = position - Triple::splat(simd, point.position);
+        let inverse_r = one / d.dot(d).sqrt();
+        let depth = inverse_r * point.mass;
+        field.acceleration.add_scaled(-(depth * inverse_r), d * inverse_r);
+        field.depth += depth;
+    }
+    for point in &lists.points[1] {
+        let d = position - Triple::splat(simd, point.position);
+        let (inverse_length, [d0, d1, ..]) =
+            spline::<S, V, false>(d.dot(d).sqrt(), support.max(point.support));
+        let depth = member.simd_eq(point.member).select(zero, inverse_length * point.mass);
+        field.acceleration.add_scaled(-(depth * inverse_length * d1), d * inverse_length);
+        field.depth.add_product(depth, d0);
+    }
+    (field.acceleration, field.depth)
+}

@@ -1,0 +1,20 @@
+//! Tree gravity with quadrupoles, for open space.
+//!
+//! The octree is a function of the particles' keys, and ranks own whole cells of it. A rank's own cells
+//! are its branches; the tree above them is put together from all ranks' branch roots by the same rule
+//! as the tree below. Targets are grouped within cells that no cut divides. So every target meets the
+//! same cells and particles in the same order on any number of ranks.
+
+mod force_law;
+mod node;
+mod octree;
+mod opening;
+mod pruning;
+mod targets;
+mod walk;
+
+pub use node::{Node, PointMass};
+pub use octree::{Branch, Forest, GROUP_CELL, Octree};
+pub use opening::{Accuracy, Region};
+pub use targets::{Pull, TargetGroups};
+pub use walk::GlobalTree;

@@ -1,0 +1,167 @@
+//! A rank's part of the octree. Its shape follows from the keys and lasts until the next rebuild; its
+//! moments are found afresh for every step.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+use sphs_particles::{Body, Cell, Contents, Store, TYPE_COUNT, Tick, Ticks};
+
+use super::node::{Multipole, Node, PointMass};
+
+/// A cell with more particles than this is split.
+const LEAF: usize = 12;
+
+/// Targets are grouped within cells of at most this many particles, which must each be on one rank.
+pub const GROUP_CELL: usize = 256;
+
+/// Subtrees one after another, with the point masses of their leaves.
+#[derive(Clone, Debug, Default)]
+pub struct Forest {
+    /// Each node is followed by its subtree.
+    pub nodes: Vec<Node>,
+    /// In the global order.
+    pub points: Vec<PointMass>,
+}
+
+impl Forest {
+    /// The indices of the subtrees' roots.
+    pub(super) fn roots(&self) -> impl Iterator<Item = usize> + Clone {
+        siblings(&self.nodes)
+    }
+}
+
+/// The indices of the roots of the subtrees that make up `nodes`.
+pub(super) fn siblings(nodes: &[Node]) -> impl Iterator<Item = usize> + Clone {
+    std::iter::successors(Some(0), |&i| nodes.get(i).map(|node| i + node.size as usize))
+        .take_while(|&i| i < nodes.len())
+}
+
+/// One of the largest cells that a rank owns whole, as all ranks know it.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+pub struct Branch {
+    pub(super) cell: Cell,
+    pub(super) multipole: Multipole,
+}
+
+/// A particle's list and its index there.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Origin {
+    Gas(u32),
+    Collisionless(u32),
+}
+
+impl Origin {
+    #[inline]
+    pub fn body(self, store: &Store) -> &Body {
+        match self {
+            Self::Gas(index) => &store.gas[index as usize].body,
+            Self::Collisionless(index) => &store.collisionless[index as usize],
+        }
+    }
+}
+
+/// A rank's branches of the octree.
+#[derive(Debug, Default)]
+pub struct Octree {
+    pub(super) forest: Forest,
+    /// The particle behind each point mass.
+    pub(super) origins: Vec<Origin>,
+    /// The point masses of each cell in which targets are grouped.
+    pub(super) group_cells: Vec<Range<usize>>,
+    cells: Vec<Cell>,
+}
+
+impl Octree {
+    /// The tree over a rank's particles, which lie in `branches`.
+    pub fn new(store: &Store, branches: &[Cell]) -> Self {
+        let mut tree = Self { origins: Vec::with_capacity(store.count()), ..Self::default() };
+        for &cell in branches {
+            let contents = store.contents(cell, &store.everything());
+            if contents.count() > 0 {
+                let root = tree.forest.nodes.len();
+                tree.grow(store, cell, &contents, false);
+                tree.forest.nodes[root].branch = tree.cells.len() as u32;
+                tree.cells.push(cell);
+            }
+        }
+        tree
+    }
+
+    fn grow(&mut self, store: &Store, cell: Cell, contents: &Contents, in_group_cell: bool) {
+        let (first, count) = (self.origins.len(), contents.count());
+        let is_group_cell = !in_group_cell && (count <= GROUP_CELL || !cell.can_split());
+        if is_group_cell {
+            self.group_cells.push(first..first + count);
+        }
+        if count <= LEAF || !cell.can_split() {
+            self.origins.extend(contents.gas.clone().map(|index| Origin::Gas(index as u32)));
+            self.origins
+                .extend(contents.collisionless.clone().map(|index| Origin::Collisionless(index as u32)));
+            self.forest.nodes.push(Node {
+                size: 1,
+                first: first as u32,
+                count: count as u32,
+                ..Node::default()
+            });
+            return;
+        }
+        let children = cell.children().map(|child| (child, store.contents(child, contents)));
+        // A cell with one occupied child is that child.
+        let parent = children.iter().all(|(_, inside)| inside.count() < count).then(|| {
+            self.forest.nodes.push(Node::default());
+            self.forest.nodes.len() - 1
+        });
+        for (child, inside) in children.iter().filter(|(_, inside)| inside.count() > 0) {
+            self.grow(store, *child, inside, in_group_cell || is_group_cell);
+        }
+        if let Some(parent) = parent {
+            self.forest.nodes[parent].size = (self.forest.nodes.len() - parent) as u32;
+        }
+    }
+
+    /// Moves the point masses to `now` and finds the moments. `support` is each type's softening radius.
+    pub fn update(&mut self, store: &Store, support: [f32; TYPE_COUNT], now: Tick, ticks: Ticks) {
+        let point = |&origin: &Origin| {
+            let body = origin.body(store);
+            let mass = match origin {
+                Origin::Gas(index) => store.gas[index as usize].mass_at(now, ticks),
+                Origin::Collisionless(_) => body.mass,
+            };
+            let position = body.position_at(now, ticks);
+            PointMass { position, mass: mass as f32, support: support[usize::from(body.kind)] }
+        };
+        self.origins.par_iter().with_min_len(1024).map(point).collect_into_vec(&mut self.forest.points);
+        find_moments(&mut self.forest.nodes, &self.forest.points);
+    }
+
+    /// What all ranks need to know of this one's branches.
+    pub fn branches(&self) -> Vec<Branch> {
+        let branch =
+            |(root, &cell): (usize, &Cell)| Branch { cell, multipole: self.forest.nodes[root].multipole };
+        self.forest.roots().zip(&self.cells).map(branch).collect()
+    }
+}
+
+/// Finds the moments in a run of whole subtrees.
+fn find_moments(nodes: &mut [Node], points: &[PointMass]) {
+    let Some(size) = nodes.first().map(|node| node.size as usize) else {
+        return;
+    };
+    if size < nodes.len() {
+        let (first, rest) = nodes.split_at_mut(size);
+        if size.min(rest.len()) > 256 {
+            rayon::join(|| find_moments(first, points), || find_moments(rest, points));
+        } else {
+            find_moments(first, points);
+            find_moments(rest, points);
+        }
+    } else if size == 1 {
+        nodes[0].multipole = Multipole::of(points[nodes[0].points()].iter().map(Multipole::from));
+    } else {
+        let (root, below) = nodes.split_at_mut(1);
+        find_moments(below, points);
+        root[0].multipole = Multipole::of(siblings(below).map(|child| below[child].multipole));
+    }
+}

@@ -1,0 +1,167 @@
+//! Compact groups of active particles, one particle to a lane, and the threads' share of them.
+
+use rayon::prelude::*;
+use sphs_particles::{Gas, Vector};
+
+use crate::extent::Extent;
+use crate::lanes::MAX_LANES;
+use crate::search::Targets;
+
+/// Groups are cut from runs of this many active particles. Longer runs cost more and gain little.
+const BATCH: usize = 512;
+
+/// A particle that waits for its group.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Candidate {
+    pub position: Vector,
+    pub reach: f32,
+    pub slot: u32,
+}
+
+/// Cuts `candidates` at the median of the longest side, in multiples of `size`, until each part has at
+/// most `size` and is `compact`.
+pub(crate) fn bisect(
+    candidates: &mut [Candidate],
+    size: usize,
+    compact: &impl Fn(&[Candidate], &Extent) -> bool,
+    part: &mut impl FnMut(&[Candidate], Extent),
+) {
+    let extent = Extent::around(candidates.iter().map(|c| Extent::point(c.position, f64::from(c.reach))));
+    let count = candidates.len();
+    if count == 1 || (count <= size && compact(candidates, &extent)) {
+        return part(candidates, extent);
+    }
+    let cut = if count <= size { count / 2 } else { count.div_ceil(size) / 2 * size };
+    let (axis, _) = extent.longest_side();
+    candidates.select_nth_unstable_by(cut, |a, b| a.position[axis].total_cmp(&b.position[axis]));
+    let (below, above) = candidates.split_at_mut(cut);
+    bisect(below, size, compact, part);
+    bisect(above, size, compact, part);
+}
+
+/// Whether a search around the group's box would find not far more than its members' neighbours.
+fn is_compact(members: &[Candidate], extent: &Extent) -> bool {
+    let shortest = f64::from(members.iter().map(|member| member.reach).fold(f32::INFINITY, f32::min));
+    let searched: f64 = (0..3).map(|k| extent.high[k] - extent.low[k] + 2.0 * extent.reach).product();
+    searched < 24.0 * (2.0 * shortest).powi(3)
+}
+
+/// Active particles that are worked on together.
+#[derive(Clone, Debug)]
+pub struct Group {
+    /// Places in the list of active particles. Spare lanes repeat the first.
+    slots: [u32; MAX_LANES],
+    count: usize,
+    /// Where the members were, and their largest smoothing length, when the group was formed.
+    pub extent: Extent,
+}
+
+/// The members of one group, to read and change.
+pub struct Members<'a> {
+    group: &'a Group,
+    active: &'a [u32],
+    /// The stretch of the rank's gas that holds the members, and where it starts.
+    gas: &'a mut [Gas],
+    first: usize,
+}
+
+impl Members<'_> {
+    /// How many there are.
+    pub fn count(&self) -> usize {
+        self.group.count
+    }
+
+    /// A lane's place in the list of active particles.
+    pub fn slot(&self, lane: usize) -> usize {
+        self.group.slots[lane] as usize
+    }
+
+    /// The particle in a lane. Spare lanes give the first.
+    #[inline]
+    pub fn get(&self, lane: usize) -> &Gas {
+        &self.gas[self.active[self.slot(lane)] as usize - self.first]
+    }
+
+    /// The particle in a lane, to change.
+    #[inline]
+    pub fn get_mut(&mut self, lane: usize) -> &mut Gas {
+        &mut self.gas[self.active[self.slot(lane)] as usize - self.first]
+    }
+
+    /// The members as targets that reach as far as their smoothing lengths.
+    pub fn targets(&self) -> Targets {
+        Targets::new(|lane| (self.get(lane).body.position, self.get(lane).smoothing_length))
+    }
+}
+
+/// Active gas particles in groups.
+#[derive(Debug, Default)]
+pub struct Groups {
+    /// Indices into the rank's gas, ascending.
+    active: Vec<u32>,
+    /// The groups of each run of `batch_size` active particles: a thread's unit of work.
+    batches: Vec<Vec<Group>>,
+    batch_size: usize,
+}
+
+impl Groups {
+    /// Groups the particles of `gas` at the ascending indices `active`, at most `lanes` together.
+    pub fn new(gas: &[Gas], active: Vec<u32>, lanes: usize) -> Self {
+        let threads = rayon::current_num_threads();
+        let share = if threads == 1 { BATCH } else { active.len() / (8 * threads) };
+        let batch_size = share.next_power_of_two().clamp(4 * MAX_LANES, BATCH);
+        let group_batch = |(batch, indices): (usize, &[u32])| {
+            let candidate = |(&index, slot): (&u32, usize)| {
+                let gas = &gas[index as usize];
+                Candidate { position: gas.body.position, reach: gas.smoothing_length, slot: slot as u32 }
+            };
+            let mut candidates: Vec<_> = indices.iter().zip(batch * batch_size..).map(candidate).collect();
+            let mut groups = Vec::with_capacity(indices.len().div_ceil(lanes));
+            bisect(&mut candidates, lanes, &is_compact, &mut |members, extent| {
+                let slots = std::array::from_fn(|lane| members.get(lane).unwrap_or(&members[0]).slot);
+                groups.push(Group { slots, count: members.len(), extent });
+            });
+            groups
+        };
+        let batches = active.par_chunks(batch_size).enumerate().map(group_batch).collect();
+        Self { active, batches, batch_size }
+    }
+
+    /// The indices of the active particles, ascending.
+    pub fn active(&self) -> &[u32] {
+        &self.active
+    }
+
+    /// Every group.
+    pub fn iter(&self) -> impl Iterator<Item = &Group> {
+        self.batches.iter().flatten()
+    }
+
+    /// Does `work` on every group, on all threads. It is given scratch space and a tally to add to; the
+    /// tallies come back in the order of the particles.
+    pub fn for_each<Scratch: Default, Tally: Default + Send>(
+        &self,
+        gas: &mut [Gas],
+        work: impl Fn(&mut Members, &mut Scratch, &mut Tally) + Sync,
+    ) -> Vec<Tally> {
+        let (mut rest, mut first) = (gas, 0);
+        let mut stretches = Vec::with_capacity(self.batches.len());
+        for (groups, indices) in self.batches.iter().zip(self.active.chunks(self.batch_size.max(1))) {
+            let end = indices[indices.len() - 1] as usize + 1;
+            let (stretch, beyond) = rest.split_at_mut(end - first);
+            stretches.push((groups, stretch, first));
+            (rest, first) = (beyond, end);
+        }
+        // Short pieces, so that no thread is left with a long one at the end.
+        let pieces = stretches.into_par_iter().with_max_len(2);
+        pieces
+            .map_init(Scratch::default, |scratch, (groups, gas, first)| {
+                let mut tally = Tally::default();
+                for group in groups {
+                    work(&mut Members { group, active: &self.active, gas, first }, scratch, &mut tally);
+                }
+                tally
+            })
+            .collect()
+    }
+}
