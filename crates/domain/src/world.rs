@@ -64,6 +64,16 @@ impl World {
         self.size == 1 && launch::slurm_tasks() > 1
     }
 
+    /// Whether this process prints the errors: the root, or the first of stranded tasks.
+    pub fn speaks_for_all(&self) -> bool {
+        self.is_root() && !(self.is_stranded() && std::env::var("SLURM_PROCID").is_ok_and(|task| task != "0"))
+    }
+
+    /// Whether a launcher started this process, and so stands between it and any terminal.
+    pub fn is_launched(&self) -> bool {
+        self.mpi.is_some()
+    }
+
     /// This rank's number.
     pub fn rank(&self) -> usize {
         self.rank
@@ -74,7 +84,7 @@ impl World {
         self.size
     }
 
-    /// Whether this is the rank that speaks for all.
+    /// Whether this is rank 0.
     pub fn is_root(&self) -> bool {
         self.rank == 0
     }
@@ -218,6 +228,16 @@ impl World {
             requests.into_iter().for_each(|request| request.wait_without_status());
             incoming
         })
+    }
+
+    /// Takes a list from rank `from`, which alone gives one, to rank `to`, which alone gets one. Only
+    /// those two need take part.
+    pub fn pass<T: Pod>(&self, from: usize, to: usize, list: Option<Vec<T>>) -> Option<Vec<T>> {
+        match list {
+            Some(list) if from != to => self.swap(&[(to, list)], &[]).pop(),
+            None if self.rank == to => self.swap(&[] as &[(usize, Vec<T>)], &[from]).pop(),
+            list => list,
+        }
     }
 
     /// Sends a list to each of some other ranks, and returns those sent here, by ascending rank.

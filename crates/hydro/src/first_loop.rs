@@ -14,16 +14,14 @@ use crate::sph_sums::sph_sums;
 use crate::switch::{self, Gradients};
 use crate::{Density, Momentum, Solver, Switch};
 
-/// What the first loop left undone, and the work that it did.
+/// What the first loop left undone.
 #[derive(Debug, Default)]
 pub struct FirstLoop {
-    /// Places in the active list of the particles whose h grew beyond the sources. Each now has its
+    /// Ascending places in the active list of the particles whose h grew beyond the sources. Each now has its
     /// next guess at h, and is otherwise unchanged.
     pub outgrown: Vec<usize>,
     /// The least id of a particle that shares its position with too many others to have an h.
     pub without_solution: Option<u64>,
-    /// The sources passed over, counted once for each lane.
-    pub slots: u64,
 }
 
 impl Solver {
@@ -39,12 +37,13 @@ impl Solver {
         let tallies = groups.for_each(gas, |members, list, tally| {
             self.instructions.run(Task { solver: self, sources, elapsed, members, list, tally });
         });
-        tallies.into_iter().fold(FirstLoop::default(), |mut all, tally: FirstLoop| {
+        let mut all = tallies.into_iter().fold(FirstLoop::default(), |mut all, tally: FirstLoop| {
             all.outgrown.extend(tally.outgrown);
             all.without_solution = all.without_solution.into_iter().chain(tally.without_solution).min();
-            all.slots += tally.slots;
             all
-        })
+        });
+        all.outgrown.sort_unstable();
+        all
     }
 }
 
@@ -71,7 +70,6 @@ impl Task<'_, '_> {
         let scheme = &solver.scheme;
         let count = members.count();
         let lanes = smoothing::solve::<S, V, K>(simd, solver, sources.cloud, members.targets(), count, list);
-        tally.slots += (list.slots() * V::LEN) as u64;
 
         let inverse_h = V::load(simd, &lanes.map(|lane| 1.0 / lane.h));
         let velocity = velocities(simd, members);

@@ -15,25 +15,26 @@ use sphs_tree::{BLOCK, Cloud, Groups, InstructionSet, LaneTask, Lanes, Members, 
 const SPREAD: u8 = 2;
 
 /// Raises the rungs of the grouped particles as their neighbours demand, and returns the rung that each
-/// source must have at least, or 0. `rungs` has each source's rung, and `None` at vacant places.
+/// source must have at least, or 0; nothing if all are close enough as they are. `rungs` has each source's
+/// rung, and `None` at vacant places.
 pub fn limit_rungs(
     instructions: InstructionSet,
     groups: &Groups,
     gas: &mut [Gas],
     cloud: &Cloud,
     rungs: &[Option<u8>],
-) -> Vec<u8> {
+) -> Option<Vec<u8>> {
     let widen = |(low, high): (u8, u8), (a, b): (u8, u8)| (low.min(a), high.max(b));
     let range = |rungs: &[Option<u8>]| rungs.iter().flatten().map(|&r| (r, r)).fold((u8::MAX, 0), widen);
     let ranges: Vec<(u8, u8)> = rungs.chunks(BLOCK).map(range).collect();
     let (lowest, highest) = ranges.iter().copied().fold((u8::MAX, 0), widen);
     if highest.saturating_sub(lowest) <= SPREAD {
-        return vec![0; rungs.len()];
+        return None;
     }
     let demands: Vec<AtomicU8> = rungs.iter().map(|_| AtomicU8::new(0)).collect();
     let limits = Limits { cloud, rungs, ranges: &ranges, lowest, highest, demands: &demands };
     groups.for_each(gas, |members, list, _: &mut ()| instructions.run(Task { limits, members, list }));
-    demands.into_iter().map(AtomicU8::into_inner).collect()
+    Some(demands.into_iter().map(AtomicU8::into_inner).collect())
 }
 
 #[derive(Clone, Copy)]

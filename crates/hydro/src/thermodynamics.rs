@@ -33,7 +33,7 @@ impl Scheme {
 
     /// c, from u.
     #[inline]
-    pub(crate) fn sound_speed(&self, energy: f64) -> f32 {
+    pub fn sound_speed(&self, energy: f64) -> f32 {
         ((self.gamma * (self.gamma - 1.0) * energy) as f32).sqrt()
     }
 }

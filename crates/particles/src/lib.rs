@@ -5,6 +5,7 @@ mod key;
 mod order;
 mod random;
 mod record;
+mod selection;
 mod space;
 mod store;
 mod ticks;
@@ -14,6 +15,7 @@ pub use key::{Cell, Key, RootCube};
 
 pub use random::Random;
 pub use record::{Body, Gas, Particle};
+pub use selection::{Stretch, change_each};
 pub use space::Space;
 pub use store::{Contents, Store};
 pub use ticks::{Tick, Ticks};

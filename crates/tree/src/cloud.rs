@@ -64,8 +64,12 @@ impl Block {
         self.reach[place] = reach;
     }
 
+    fn longest_reach(&self) -> f64 {
+        self.reach.into_iter().fold(0.0, larger).into()
+    }
+
     fn extent(&self) -> Extent {
-        let mut extent = Extent::EMPTY;
+        let mut extent = Extent { reach: self.longest_reach(), ..Extent::EMPTY };
         for place in 0..BLOCK {
             for k in 0..3 {
                 // In this order of arguments a NaN is passed over.
@@ -73,7 +77,6 @@ impl Block {
                 extent.low[k] = smaller(coordinate, extent.low[k]);
                 extent.high[k] = larger(coordinate, extent.high[k]);
             }
-            extent.reach = larger(f64::from(self.reach[place]), extent.reach);
         }
         extent
     }
@@ -83,6 +86,7 @@ impl Block {
 #[derive(Debug)]
 pub struct Cloud {
     pub(crate) blocks: Vec<Block>,
+    extents: Vec<Extent>,
     pub(crate) tree: BoxTree,
     pub(crate) whole: Extent,
     pub(crate) space: Space,
@@ -91,14 +95,32 @@ pub struct Cloud {
 impl Cloud {
     /// Without sources.
     pub fn new(space: Space) -> Self {
-        Self { blocks: Vec::new(), tree: BoxTree::default(), whole: Extent::EMPTY, space }
+        Self {
+            blocks: Vec::new(),
+            extents: Vec::new(),
+            tree: BoxTree::default(),
+            whole: Extent::EMPTY,
+            space,
+        }
     }
 
-    /// Lets `change` fill or alter the blocks, and then bounds them anew.
+    /// Lets `change` fill the blocks, and then bounds them.
     pub fn edit(&mut self, change: impl FnOnce(&mut Vec<Block>)) {
         change(&mut self.blocks);
-        let extents: Vec<Extent> = self.blocks.par_iter().with_min_len(256).map(Block::extent).collect();
-        self.tree = BoxTree::new(&extents);
+        self.blocks.par_iter().with_min_len(256).map(Block::extent).collect_into_vec(&mut self.extents);
+        self.plant();
+    }
+
+    /// Lets `change` alter smoothing lengths, and nothing else.
+    pub fn edit_reaches(&mut self, change: impl FnOnce(&mut [Block])) {
+        change(&mut self.blocks);
+        let blocks = self.extents.par_iter_mut().zip(&self.blocks).with_min_len(1024);
+        blocks.for_each(|(extent, block)| extent.reach = block.longest_reach());
+        self.plant();
+    }
+
+    fn plant(&mut self) {
+        self.tree = BoxTree::new(&self.extents);
         self.whole = self.tree.whole();
     }
 

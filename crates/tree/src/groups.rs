@@ -1,7 +1,7 @@
 //! Compact groups of active particles, one particle to a lane, and the threads' share of them.
 
 use rayon::prelude::*;
-use sphs_particles::{Gas, Vector};
+use sphs_particles::{Gas, Stretch, Vector};
 
 use crate::extent::Extent;
 use crate::lanes::MAX_LANES;
@@ -60,9 +60,7 @@ pub struct Group {
 pub struct Members<'a> {
     group: &'a Group,
     active: &'a [u32],
-    /// The stretch of the rank's gas that holds the members, and where it starts.
-    gas: &'a mut [Gas],
-    first: usize,
+    gas: Stretch<'a, Gas>,
 }
 
 impl Members<'_> {
@@ -79,13 +77,13 @@ impl Members<'_> {
     /// The particle in a lane. Spare lanes give the first.
     #[inline]
     pub fn get(&self, lane: usize) -> &Gas {
-        &self.gas[self.active[self.slot(lane)] as usize - self.first]
+        self.gas.get(self.active[self.slot(lane)])
     }
 
     /// The particle in a lane, to change.
     #[inline]
     pub fn get_mut(&mut self, lane: usize) -> &mut Gas {
-        &mut self.gas[self.active[self.slot(lane)] as usize - self.first]
+        self.gas.get_mut(self.active[self.slot(lane)])
     }
 
     /// The members as targets that reach as far as their smoothing lengths.
@@ -127,6 +125,14 @@ impl Groups {
         Self { active, batches, batch_size }
     }
 
+    /// Brings the groups' extents up to date with smoothing lengths that have changed.
+    pub fn bound_again(&mut self, gas: &[Gas]) {
+        for group in self.batches.iter_mut().flatten() {
+            let lengths = group.slots.map(|slot| gas[self.active[slot as usize] as usize].smoothing_length);
+            group.extent.reach = lengths.into_iter().fold(0.0, f32::max).into();
+        }
+    }
+
     /// The indices of the active particles, ascending.
     pub fn active(&self) -> &[u32] {
         &self.active
@@ -144,21 +150,16 @@ impl Groups {
         gas: &mut [Gas],
         work: impl Fn(&mut Members, &mut Scratch, &mut Tally) + Sync,
     ) -> Vec<Tally> {
-        let (mut rest, mut first) = (gas, 0);
-        let mut stretches = Vec::with_capacity(self.batches.len());
-        for (groups, indices) in self.batches.iter().zip(self.active.chunks(self.batch_size.max(1))) {
-            let end = indices[indices.len() - 1] as usize + 1;
-            let (stretch, beyond) = rest.split_at_mut(end - first);
-            stretches.push((groups, stretch, first));
-            (rest, first) = (beyond, end);
-        }
+        let stretches = Stretch::divide(gas, &self.active, self.batch_size.max(1));
         // Short pieces, so that no thread is left with a long one at the end.
-        let pieces = stretches.into_par_iter().with_max_len(2);
+        let pieces = stretches.into_par_iter().zip(&self.batches).with_max_len(2);
         pieces
-            .map_init(Scratch::default, |scratch, (groups, gas, first)| {
+            .map_init(Scratch::default, |scratch, (gas, groups)| {
                 let mut tally = Tally::default();
+                let mut members = Members { group: &groups[0], active: &self.active, gas };
                 for group in groups {
-                    work(&mut Members { group, active: &self.active, gas, first }, scratch, &mut tally);
+                    members.group = group;
+                    work(&mut members, scratch, &mut tally);
                 }
                 tally
             })

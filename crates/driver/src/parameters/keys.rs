@@ -177,6 +177,8 @@ pub(super) struct OutputKeys {
     pub diagnostics: Option<bool>,
     /// Draw report.html when the run ends.
     pub report: Option<bool>,
+    /// A snapshot of more particles than this is written as a set of files.
+    pub particles_per_file: Option<std::num::NonZeroU64>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]

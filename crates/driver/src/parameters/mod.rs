@@ -31,7 +31,6 @@ use sphs_problems::Settings;
 
 pub use error::Error;
 pub use file::ParameterFile;
-pub use record::Change;
 pub use schema::schema;
 pub use text::read_bytes;
 
@@ -124,6 +123,8 @@ pub struct Output {
     pub diagnostics: bool,
     /// Whether the run ends with a report.
     pub report: bool,
+    /// A snapshot of more particles is a set of files.
+    pub particles_per_file: u64,
     schedule: outputs::Schedule,
 }
 

@@ -99,6 +99,7 @@ impl Parameters {
                 "times": times,
                 "diagnostics": output.diagnostics,
                 "report": output.report,
+                "particles_per_file": output.particles_per_file,
             },
             "checkpoint": {
                 "interval": span::spell(checkpoint.interval),

@@ -1,5 +1,6 @@
 //! The second stage: what the user left out is taken from the initial conditions, or from our defaults.
 
+use std::num::NonZeroU64;
 use std::time::Duration;
 
 use sphs_formats::{Header, Units};
@@ -14,6 +15,7 @@ use super::{Checkpoint, Gravity, InitialConditions, Output, ParameterFile, Param
 const COURANT: f64 = 0.2;
 const GRAVITY_ACCURACY: f64 = 0.002;
 const GRAVITY_STEP_ACCURACY: f64 = 0.025;
+const PARTICLES_PER_FILE: u64 = 1 << 24;
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(30 * 60);
 
 /// Newton's constant in cgs (CODATA 2018).
@@ -107,6 +109,10 @@ impl ParameterFile {
                 directory: self.output_directory(),
                 diagnostics: keys.output.diagnostics.unwrap_or(false),
                 report: keys.output.report.unwrap_or(true),
+                particles_per_file: keys
+                    .output
+                    .particles_per_file
+                    .map_or(PARTICLES_PER_FILE, NonZeroU64::get),
                 schedule: self.schedule.clone(),
             },
             checkpoint: Checkpoint {

@@ -1,0 +1,73 @@
+//! Why the program gives up, and how all ranks come to agree on it.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use sphs_domain::World;
+
+/// The exit statuses of a failure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// Something went wrong during the run.
+    Failed = 1,
+    /// The command line, the parameters or the initial conditions are at fault.
+    BadInput = 2,
+}
+
+/// An error, in the words that the user will read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Failure {
+    pub status: Status,
+    pub message: String,
+}
+
+/// A result that the user may have to read.
+pub type Result<T> = std::result::Result<T, Failure>;
+
+impl Failure {
+    pub fn bad_input(message: impl Display) -> Self {
+        Self { status: Status::BadInput, message: message.to_string() }
+    }
+
+    pub fn during_run(message: impl Display) -> Self {
+        Self { status: Status::Failed, message: message.to_string() }
+    }
+
+    /// Words a failed write to `path`.
+    pub fn writing(path: &Path) -> impl Fn(std::io::Error) -> Self {
+        move |error| {
+            let remedy = "check the free space and permissions, then continue with --resume";
+            Self::during_run(format!("{}: cannot write: {error}; {remedy}", path.display()))
+        }
+    }
+}
+
+impl From<crate::parameters::Error> for Failure {
+    fn from(error: crate::parameters::Error) -> Self {
+        Self::bad_input(error)
+    }
+}
+
+/// Fails on every rank, with the first rank's failure, if `result` is one on any.
+pub fn agree<T>(world: &World, result: Result<T>) -> Result<T> {
+    let encode = |failure: &Failure| [&[failure.status as u8], failure.message.as_bytes()].concat();
+    let Some(first) = world.first_message(result.as_ref().err().map(encode)) else {
+        return result;
+    };
+    let status = if first[0] == Status::BadInput as u8 { Status::BadInput } else { Status::Failed };
+    Err(Failure { status, message: String::from_utf8_lossy(&first[1..]).into_owned() })
+}
+
+/// Does `work` on the root alone; all ranks learn of a failure.
+pub fn on_root<T>(world: &World, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
+    agree(world, world.is_root().then(work).transpose())
+}
+
+/// Does `work` on the root alone; all ranks get its result.
+pub fn from_root<T>(world: &World, work: impl FnOnce() -> Result<T>) -> Result<T>
+where
+    T: serde::Serialize + serde::de::DeserializeOwned,
+{
+    let encoded = on_root(world, || serde_json::to_vec(&work()?).map_err(Failure::during_run))?;
+    serde_json::from_slice(&world.broadcast(0, encoded.unwrap_or_default())).map_err(Failure::during_run)
+}

@@ -1,0 +1,5 @@
+//! The `sphs-driver` program.
+
+fn main() -> std::process::ExitCode {
+    sphs_driver::main()
+}

@@ -1,0 +1,122 @@
+//! The output directory: one job at a time, and nothing removed that we did not write.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use sphs_domain::World;
+
+use super::names;
+use crate::checkpoint;
+use crate::console::Console;
+use crate::failure::{Failure, Result, on_root};
+
+/// A killed job's processes may take a moment to go, so the lock is tried this often, this far apart.
+const LOCK_ATTEMPTS: (u32, Duration) = (10, Duration::from_millis(100));
+
+/// An output directory. Only the root rank changes it through this.
+pub struct Directory {
+    path: PathBuf,
+    /// The operating system lets go of the lock when the process ends, however it does.
+    lock: Option<File>,
+}
+
+/// The names in a directory, if it is there, but for those that are not Unicode and so not ours.
+pub fn names_in(directory: &Path) -> Vec<String> {
+    let entries = fs::read_dir(directory).into_iter().flatten().flatten();
+    entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
+}
+
+/// Removes the files in `directory` whose names are `ours`.
+pub fn remove_files(directory: &Path, ours: impl Fn(&str) -> bool) -> Result<()> {
+    let mut paths =
+        names_in(directory).into_iter().filter(|name| ours(name)).map(|name| directory.join(name));
+    paths.try_for_each(|path| fs::remove_file(&path).map_err(Failure::writing(&path)))
+}
+
+impl Directory {
+    pub fn at(path: PathBuf) -> Self {
+        Self { path, lock: None }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Creates the directory if need be, and keeps other jobs out of it.
+    pub fn claim(&mut self, world: &World, console: &Console) -> Result<()> {
+        let path = self.path.display();
+        let lock = || {
+            let unusable = |error: io::Error| {
+                Failure::bad_input(format!(
+                    "{path}: cannot write here: {error}; choose another output.directory"
+                ))
+            };
+            fs::create_dir_all(&self.path).map_err(unusable)?;
+            let file = File::options()
+                .create(true)
+                .append(true)
+                .open(self.path.join(names::LOCK))
+                .map_err(unusable)?;
+            for _ in 0..LOCK_ATTEMPTS.0 {
+                match file.try_lock() {
+                    Ok(()) => return Ok(file),
+                    Err(TryLockError::WouldBlock) => std::thread::sleep(LOCK_ATTEMPTS.1),
+                    Err(TryLockError::Error(error)) => {
+                        console
+                            .warn(format!("{path}: cannot be locked ({error}); never start two jobs on it"));
+                        return Ok(file);
+                    }
+                }
+            }
+            Err(Failure::bad_input(format!(
+                "{path}: another job is running in this directory; wait for it, or choose another output.directory"
+            )))
+        };
+        self.lock = on_root(world, lock)?;
+        Ok(())
+    }
+
+    /// Whether a run has written anything here.
+    pub fn holds_a_run(&self) -> bool {
+        names_in(&self.path).iter().any(|name| names::is_ours(name))
+            || !checkpoint::list(&self.path).is_empty()
+    }
+
+    /// Whether a run has got as far as a snapshot here.
+    pub fn holds_results(&self) -> bool {
+        names_in(&self.path).iter().any(|name| names::snapshot_number(name).is_some())
+    }
+
+    /// Whether [`Self::clear`] would remove this file.
+    pub fn would_remove(&self, file: &Path) -> bool {
+        let (Ok(file), Ok(directory)) = (file.canonicalize(), self.path.canonicalize()) else {
+            return false;
+        };
+        file.parent() == Some(&directory)
+            && file.file_name().and_then(|name| name.to_str()).is_some_and(names::is_ours)
+    }
+
+    /// Removes all that a run has written, but for the parameters, which the next replaces.
+    pub fn clear(&self) -> Result<()> {
+        // In this order, so that a kill leaves nothing that would pass for the old run.
+        self.remove(names::SUMMARY)?;
+        checkpoint::remove_all(&self.path)?;
+        remove_files(&self.path.join(names::PICTURES), sphs_report::is_report_file)?;
+        remove_files(&self.path, |name| names::is_ours(name) && name != names::PARAMETERS)
+    }
+
+    /// Removes a file, if it is there.
+    pub fn remove(&self, name: &str) -> Result<()> {
+        remove_files(&self.path, |found| found == name)
+    }
+
+    /// Removes unfinished files, and snapshots from `first` on, which a lost stretch of the run wrote.
+    pub fn remove_leftovers(&self, first: u32) -> Result<()> {
+        remove_files(&self.path, |name| {
+            (names::is_ours(name) && name.ends_with(names::PARTIAL))
+                || names::snapshot_number(name).is_some_and(|number| number >= first.into())
+        })
+    }
+}

@@ -1,0 +1,13 @@
+//! What a run writes, checkpoints apart.
+
+mod columns;
+mod directory;
+mod durable;
+pub mod names;
+pub mod snapshot;
+mod statistics;
+pub mod summary;
+
+pub use directory::{Directory, names_in, remove_files};
+pub use durable::{replace_file, sync_directory};
+pub use statistics::Statistics;

@@ -1,0 +1,69 @@
+//! The names of the files in an output directory.
+
+pub const PARAMETERS: &str = "parameters.yaml";
+pub const STATISTICS: &str = "statistics.csv";
+pub const SUMMARY: &str = "summary.json";
+pub const REPORT: &str = "report.html";
+pub const PICTURES: &str = "report";
+pub const CHECKPOINTS: &str = "checkpoint";
+pub const STOP: &str = "STOP";
+pub const LOCK: &str = ".lock";
+
+/// The stem of the snapshot of a failed run.
+pub const DUMP: &str = "dump";
+
+/// Ends the name of a file that is still being written.
+pub const PARTIAL: &str = ".partial";
+
+pub fn snapshot_stem(number: u32) -> String {
+    format!("snapshot_{number:04}")
+}
+
+/// File `file` of a snapshot that has `files`.
+pub fn snapshot_file(stem: &str, file: usize, files: usize) -> String {
+    if files == 1 { format!("{stem}.hdf5") } else { format!("{stem}.{file}.hdf5") }
+}
+
+/// Whether `text` is a number as we write it, padded to `width`.
+pub fn number_in(text: &str, width: usize) -> Option<u64> {
+    text.parse().ok().filter(|number| format!("{number:0width$}") == text)
+}
+
+fn hdf5_stem(name: &str) -> Option<&str> {
+    let name = name.strip_suffix(PARTIAL).unwrap_or(name).strip_suffix(".hdf5")?;
+    match name.split_once('.') {
+        Some((stem, file)) => number_in(file, 0).map(|_| stem),
+        None => Some(name),
+    }
+}
+
+/// The number of the snapshot that a file, finished or not, belongs to.
+pub fn snapshot_number(name: &str) -> Option<u64> {
+    number_in(hdf5_stem(name)?.strip_prefix("snapshot_")?, 4)
+}
+
+/// Whether a run writes a file of this name directly into its directory.
+pub fn is_ours(name: &str) -> bool {
+    [PARAMETERS, STATISTICS, SUMMARY, REPORT].contains(&name.strip_suffix(PARTIAL).unwrap_or(name))
+        || snapshot_number(name).is_some()
+        || hdf5_stem(name) == Some(DUMP)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn similar_names_are_not_ours() {
+        for name in
+            ["snapshot_0003.hdf5", "snapshot_12345.7.hdf5.partial", "dump.0.hdf5", "summary.json.partial"]
+        {
+            assert!(is_ours(name), "{name}");
+        }
+        for name in
+            ["snapshot_003.hdf5", "snapshot_0003.old.hdf5", "snapshot_0003_Density.png", "ic.hdf5", "STOP"]
+        {
+            assert!(!is_ours(name), "{name}");
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! `summary.json`: how far the run has come, and what it cost.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::names;
+use crate::run::Machine;
+use crate::setup::memory;
+use crate::simulation::{Phase, Simulation};
+
+/// Wall-clock seconds since the start of the run, over all its jobs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Seconds {
+    /// In steps, by phase and as a mean over the ranks.
+    pub phases: std::collections::BTreeMap<String, f64>,
+    pub steps: f64,
+    pub start_up: f64,
+    /// For snapshots, statistics and checkpoints.
+    pub output: f64,
+}
+
+impl Seconds {
+    /// Moves the phases' times out of the simulation's profile.
+    pub fn collect(&mut self, simulation: &mut Simulation) {
+        let own = std::mem::take(&mut simulation.profile.seconds).map(|seconds| (seconds * 1e6) as u64);
+        for (name, sum) in Phase::NAMES.into_iter().zip(simulation.world.sum(own)) {
+            *self.phases.entry(name.to_owned()).or_default() +=
+                sum as f64 / 1e6 / simulation.world.size() as f64;
+        }
+    }
+}
+
+/// The time at which the run in `directory` finished, if it did.
+pub fn finishing_time(directory: &Path) -> Option<f64> {
+    let summary: Value = serde_json::from_slice(&std::fs::read(directory.join(names::SUMMARY)).ok()?).ok()?;
+    summary["time"].as_f64().filter(|_| summary["status"] == "finished")
+}
+
+/// Counts of this job that do not depend on the clock.
+fn counts(simulation: &Simulation) -> Map<String, Value> {
+    let (world, profile) = (simulation.world, &simulation.profile);
+    let (ranks, steps, traffic) = (world.size() as f64, profile.steps.max(1) as f64, profile.traffic);
+    let spread = |own: u64, per: f64| json!({ "mean": world.sum([own])[0] as f64 / ranks / per, "most": world.max([own])[0] as f64 / per });
+    let [work, full_step_work, slots, gas_updates] =
+        world.sum([profile.work.own, profile.full_step_work.own, profile.slots, profile.gas_updates]);
+    let imbalance = |most: u64, sum: u64| if sum == 0 { 0.0 } else { most as f64 * ranks / sum as f64 - 1.0 };
+    let memory = memory::peak().unwrap_or(0);
+    let mut peak_memory = spread(memory, 1.0);
+    peak_memory["root"] = memory.into();
+    let entries = [
+        (
+            "most_particles_on_a_rank",
+            json!(world.max([profile.most_particles.max(simulation.store.count()) as u64])[0]),
+        ),
+        ("imbalance", json!(imbalance(profile.work.most, work))),
+        ("full_step_imbalance", json!(imbalance(profile.full_step_work.most, full_step_work))),
+        ("source_slots_per_update", json!(slots as f64 / gas_updates.max(1) as f64)),
+        ("peak_memory_bytes", peak_memory),
+        (
+            "per_rank_and_step",
+            json!({
+                "ghosts": spread(profile.ghosts, steps),
+                "messages": spread(traffic.messages, steps),
+                "bytes": spread(traffic.bytes, steps),
+                "collectives": spread(traffic.collectives, steps),
+                "collective_bytes": spread(traffic.collective_bytes, steps),
+            }),
+        ),
+    ];
+    entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
+}
+
+/// The text of the summary, as the root has it. `stopped_by` is absent if the run has finished.
+pub fn text(
+    simulation: &Simulation,
+    machine: &Machine,
+    seconds: &Seconds,
+    stopped_by: Option<&str>,
+) -> String {
+    let state = &simulation.state;
+    let by_step = state
+        .updates_by_step
+        .iter()
+        .map(|(&power, updates)| json!({ "step": 2f64.powi(power), "updates": updates }));
+    let mut summary = json!({
+        "status": if stopped_by.is_some() { "stopped" } else { "finished" },
+        "stopped_by": stopped_by,
+        "time": state.clock.time(),
+        "steps": state.steps,
+        "particle_updates": state.updates,
+        "particles": state.constants.total(),
+        "capped_smoothing_lengths": simulation.capped(),
+        "step_seconds": seconds.steps,
+        "phase_seconds": seconds.phases,
+        "start_up_seconds": seconds.start_up,
+        "output_seconds": seconds.output,
+        "updates_by_step": by_step.collect::<Vec<_>>(),
+        "version": crate::VERSION,
+        "instruction_set": machine.instructions.name(),
+        "ranks": machine.world.size(),
+        "threads": machine.threads,
+    });
+    counts(simulation).into_iter().for_each(|(key, value)| summary[key] = value);
+    format!("{summary:#}\n")
+}

@@ -1,0 +1,240 @@
+//! The main loop of one job: steps, with outputs and checkpoints between them.
+
+use std::time::Instant;
+
+use sphs_formats::Header;
+use sphs_hydro::MassFlux;
+use sphs_particles::{Gas, norm};
+
+use super::stop::{Reason, Watch};
+use super::{Machine, Prepared, Signals};
+use crate::checkpoint::{self, Ledger, Manifest};
+use crate::console::{Console, counted, number, span};
+use crate::failure::{Failure, Result, on_root};
+use crate::output::snapshot::{self, Occasion};
+use crate::output::{Directory, Statistics, names, replace_file, summary};
+use crate::parameters::Parameters;
+use crate::plot;
+use crate::simulation::Simulation;
+
+pub struct Job<'a> {
+    machine: &'a Machine<'a>,
+    simulation: Simulation<'a>,
+    parameters: Parameters,
+    header: Option<Header>,
+    ledger: Ledger,
+    directory: Directory,
+    statistics: Statistics,
+    console: Console,
+    watch: Watch<'a>,
+    /// The step of the newest checkpoint.
+    saved_step: Option<u64>,
+    /// Whether the scheme is one that fails in supersonic flow, and the user has not been told yet.
+    wary_of_speed: bool,
+}
+
+impl<'a> Job<'a> {
+    /// Makes the directory ready for more output.
+    pub(super) fn open(
+        machine: &'a Machine<'a>,
+        prepared: Prepared<'a>,
+        directory: Directory,
+        console: Console,
+        signals: &'a Signals,
+    ) -> Result<Self> {
+        let Prepared { simulation, parameters, header, ledger, first_forces_seconds } = prepared;
+        let (state, scheme) = (&simulation.state, parameters.scheme);
+        let saved_step = ledger.is_some().then_some(state.steps);
+        let mut ledger =
+            ledger.unwrap_or(Ledger { longest_step_seconds: first_forces_seconds, ..Ledger::default() });
+        ledger.seconds.start_up += machine.started.elapsed().as_secs_f64();
+        on_root(machine.world, || {
+            directory.remove(names::SUMMARY)?;
+            replace_file(directory.path(), names::PARAMETERS, &parameters.to_yaml())
+        })?;
+        let bytes = state.constants.total() as f64 * size_of::<Gas>() as f64;
+        Ok(Self {
+            statistics: Statistics::open(machine.world, directory.path(), ledger.statistics_bytes)?,
+            watch: Watch::new(signals, parameters.checkpoint, directory.path(), machine.started, bytes),
+            wary_of_speed: scheme.mass_flux == MassFlux::PerParticle
+                && scheme.alpha_mass > 0.0
+                && !state.constants.equal_masses,
+            machine,
+            simulation,
+            parameters,
+            header,
+            ledger,
+            directory,
+            console,
+            saved_step,
+        })
+    }
+
+    fn time(&self) -> f64 {
+        self.simulation.state.clock.time()
+    }
+
+    fn has_reached(&self, time: f64) -> bool {
+        self.simulation.state.clock.is_at_end() && self.time() >= time
+    }
+
+    pub fn run(mut self, max_steps: Option<u64>) -> Result<()> {
+        let (start, end) = (self.parameters.time.start, self.parameters.time.end);
+        if self.ledger.next_snapshot == 0 {
+            self.write_first_outputs()?;
+        }
+        let mut steps = 0;
+        let stop = loop {
+            if self.has_reached(end) {
+                break None;
+            }
+            // A job takes one step at least, or too short a wall limit would requeue it for ever.
+            let expected_seconds = if steps == 0 { 0.0 } else { self.ledger.longest_step_seconds };
+            let decision =
+                self.watch.decide(self.machine.world, max_steps.map(|most| most - steps), expected_seconds);
+            if decision.stop.is_some() {
+                break decision.stop;
+            } else if decision.checkpoint {
+                self.save()?;
+            }
+            let (done, state) = ((self.time() - start) / (end - start), &self.simulation.state);
+            self.console
+                .progress(done, || format!("time {}, step {}", number(state.clock.time()), state.steps));
+            self.step()?;
+            steps += 1;
+        };
+        self.close(stop)
+    }
+
+    fn write_first_outputs(&mut self) -> Result<()> {
+        let capped = self.simulation.capped();
+        if capped > 0 {
+            let cap = f64::from(self.simulation.solver.max_smoothing_length)
+                * self.simulation.state.constants.scales.length;
+            self.console.warn(format!(
+                "the smoothing length is capped at {} for {}, which have fewer neighbours than asked",
+                number(cap),
+                counted(capped, "particle")
+            ));
+        }
+        if !self.has_reached(self.parameters.time.end) {
+            // So that the first snapshot can show the first steps.
+            let scheduled = self.simulation.schedule(self.parameters.next_output_after(self.time()));
+            scheduled.map_err(|failure| self.dump(failure))?;
+        }
+        self.write_outputs(true)
+    }
+
+    fn step(&mut self) -> Result<()> {
+        let (begun, next_output) = (Instant::now(), self.parameters.next_output_after(self.time()));
+        self.simulation.step(next_output).map_err(|failure| self.dump(failure))?;
+        self.ledger.seconds.steps += begun.elapsed().as_secs_f64();
+        if self.simulation.state.in_step {
+            self.write_outputs(self.has_reached(next_output))?;
+        }
+        self.ledger.longest_step_seconds =
+            self.ledger.longest_step_seconds.max(begun.elapsed().as_secs_f64());
+        Ok(())
+    }
+
+    /// Writes what is due when all particles are in step.
+    fn write_outputs(&mut self, with_snapshot: bool) -> Result<()> {
+        let begun = Instant::now();
+        self.warn_of_supersonic_flow();
+        self.statistics.add_row(&self.simulation)?;
+        if with_snapshot {
+            let name = snapshot::write(
+                &mut self.simulation,
+                &self.parameters,
+                Occasion::Output(self.ledger.next_snapshot),
+            )?;
+            self.ledger.next_snapshot += 1;
+            self.console.say(format!("wrote {name} at time {}", number(self.time())));
+        }
+        self.ledger.seconds.output += begun.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    fn warn_of_supersonic_flow(&mut self) {
+        if !self.wary_of_speed {
+            return;
+        }
+        let scheme = &self.parameters.scheme;
+        let supersonic =
+            |gas: &Gas| norm(gas.body.velocity) > scheme.sound_speed(scheme.internal_energy(gas)).into();
+        if self.machine.world.max([u64::from(self.simulation.store.gas.iter().any(supersonic))]) == [1] {
+            self.wary_of_speed = false;
+            self.console.warn(format!(
+                "gas of unequal masses moves faster than sound at time {}, where the mass flux of the scheme sphs \
+                 is unreliable; use hydro.scheme: sphs-energy",
+                number(self.time())
+            ));
+        }
+    }
+
+    /// Writes the particles as a failure left them, and says so in its message.
+    fn dump(&mut self, failure: Failure) -> Failure {
+        let dump = match snapshot::write(&mut self.simulation, &self.parameters, Occasion::Dump) {
+            Ok(name) => format!("The particles are in {}", self.directory.path().join(name).display()),
+            Err(failure) => format!("No dump could be written ({})", failure.message),
+        };
+        let kept = self.saved_step.map(|step| format!(", and the checkpoint of step {step} is kept"));
+        Failure { message: format!("{}. {dump}{}", failure.message, kept.unwrap_or_default()), ..failure }
+    }
+
+    /// Writes a checkpoint, unless this step has one.
+    fn save(&mut self) -> Result<()> {
+        let (begun, world, step) = (Instant::now(), self.machine.world, self.simulation.state.steps);
+        self.simulation.tally();
+        self.ledger.seconds.collect(&mut self.simulation);
+        if self.saved_step == Some(step) {
+            return Ok(());
+        }
+        self.ledger.statistics_bytes = self.statistics.sync(world)?;
+        let (header, state, ledger) =
+            (self.header.as_ref(), self.simulation.state.clone(), self.ledger.clone());
+        let manifest = Manifest::new(&self.parameters, header, self.machine.instructions, state, ledger);
+        checkpoint::write(world, self.directory.path(), manifest, &self.simulation.store)?;
+        self.saved_step = Some(step);
+        self.watch.checkpoint_written(begun);
+        self.ledger.seconds.output += begun.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    fn close(mut self, stop: Option<Reason>) -> Result<()> {
+        self.console.end_progress();
+        self.save()?;
+        let summary =
+            summary::text(&self.simulation, self.machine, &self.ledger.seconds, stop.map(Reason::name));
+        on_root(self.machine.world, || {
+            // A request to stop has been met either way, and must not stop the next job.
+            self.directory.remove(names::STOP)?;
+            if stop.is_none() {
+                self.directory.remove_leftovers(self.ledger.next_snapshot)?;
+            }
+            replace_file(self.directory.path(), names::SUMMARY, &summary)
+        })?;
+
+        let (state, seconds) = (&self.simulation.state, self.ledger.seconds.steps);
+        let rate = if seconds > 0.0 { state.updates as f64 / seconds } else { 0.0 };
+        let cost = format!("{} in {}, {rate:.2e} updates/s", counted(state.steps, "step"), span(seconds));
+        self.console.say(match stop {
+            None => format!("finished at time {}: {cost}", number(self.time())),
+            Some(reason) => format!(
+                "stopped by {} at time {}: {cost}; --resume goes on",
+                reason.name(),
+                number(self.time())
+            ),
+        });
+
+        let Self { machine, simulation, parameters, directory, console, .. } = self;
+        drop(simulation);
+        if parameters.output.report && !stop.is_some_and(Reason::is_urgent) && machine.world.is_root() {
+            match plot::report(directory.path()) {
+                Ok(path) => console.say(format!("wrote {}", path.display())),
+                Err(failure) => console.warn(format!("no report: {}", failure.message)),
+            }
+        }
+        Ok(())
+    }
+}

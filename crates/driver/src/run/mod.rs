@@ -1,0 +1,196 @@
+//! A run from its parameter file to its last output.
+
+mod job;
+mod machine;
+mod resume;
+mod stop;
+
+use std::time::Instant;
+
+use sphs_formats::Header;
+
+use self::job::Job;
+pub use self::machine::{Machine, MachineArguments};
+use self::resume::{Found, Resumption};
+pub use self::stop::Signals;
+use crate::checkpoint::Ledger;
+use crate::console::{Console, counted, number};
+use crate::failure::{Failure, Result, from_root, on_root};
+use crate::output::{Directory, names};
+use crate::parameters::{ParameterFile, Parameters};
+use crate::setup::Origin;
+use crate::setup::memory::{self, Need};
+use crate::simulation::Simulation;
+
+/// What to do with a run that is in the output directory already.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Existing {
+    Keep,
+    Resume,
+    Overwrite,
+}
+
+/// What the command line says about one job.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub existing: Existing,
+    pub max_steps: Option<u64>,
+    pub quiet: bool,
+}
+
+/// A run that is ready for its next step.
+struct Prepared<'a> {
+    simulation: Simulation<'a>,
+    parameters: Parameters,
+    /// That of the initial conditions, if they are a file.
+    header: Option<Header>,
+    /// Absent if the run is at its start and has written nothing.
+    ledger: Option<Ledger>,
+    /// How long finding all forces once has taken.
+    first_forces_seconds: f64,
+}
+
+/// Fails if starting afresh would destroy what the user has not given up.
+fn check_may_start(directory: &Directory, origin: &Origin, existing: Existing) -> Result<()> {
+    let path = directory.path().display();
+    if let Some(file) = origin.paths().iter().find(|file| directory.would_remove(file)) {
+        return Err(Failure::bad_input(format!(
+            "{}: the run would write over its own initial conditions; choose another output.directory",
+            file.display()
+        )));
+    }
+    let occupied = match existing {
+        Existing::Keep => directory.holds_a_run(),
+        // A run writes its parameters first, so files without them are not from a run to repeat.
+        Existing::Resume => directory.holds_results() && !directory.path().join(names::PARAMETERS).exists(),
+        Existing::Overwrite => false,
+    };
+    match (occupied, existing) {
+        (false, _) => Ok(()),
+        (true, Existing::Resume) => Err(Failure::bad_input(format!(
+            "{path}: there are results here, but no run to resume; add --overwrite in place of --resume, \
+             or choose another output.directory"
+        ))),
+        (true, _) => Err(Failure::bad_input(format!(
+            "{path}: there is a run here already; add --resume to continue it or --overwrite to replace it, \
+             or choose another output.directory"
+        ))),
+    }
+}
+
+/// Nothing if the run has finished already.
+fn start<'a>(
+    machine: &Machine<'a>,
+    file: &ParameterFile,
+    existing: Existing,
+    directory: &mut Directory,
+    console: &Console,
+) -> Result<Option<Prepared<'a>>> {
+    let world = machine.world;
+    let mut origin = Origin::open(world, file)?;
+    let (header, parameters) = (origin.header().cloned(), file.resolve(origin.header())?);
+    Need::of(origin.counts(), parameters.gravity.is_some()).check(machine)?;
+    if existing != Existing::Resume {
+        directory.claim(world, console)?;
+    } else if from_root(world, || {
+        resume::has_finished_without_checkpoint(directory, &parameters, origin.header())
+    })? {
+        return Ok(None);
+    }
+    on_root(world, || check_may_start(directory, &origin, existing))?;
+
+    let beginning = origin.load(world, &parameters)?;
+    let begun = Instant::now();
+    let simulation = Simulation::start(world, machine.instructions, &parameters, beginning)
+        .map_err(|failure| Failure::bad_input(format!("{}: {}", origin.name(), failure.message)))?;
+    let first_forces_seconds = begun.elapsed().as_secs_f64();
+    console.say(format!("{}: {}", origin.name(), counted(simulation.state.constants.total(), "particle")));
+    // Only now that the new run is known to be sound does the old one go.
+    on_root(world, || directory.clear())?;
+    Ok(Some(Prepared { simulation, parameters, header, ledger: None, first_forces_seconds }))
+}
+
+fn take_up<'a>(machine: &Machine<'a>, resumption: Resumption, console: &Console) -> Result<Prepared<'a>> {
+    resumption.set_damaged_aside(machine)?;
+    let Resumption { parameters, manifest, store, .. } = resumption;
+    let (header, time) = (Some(manifest.header()), manifest.state.clock.time());
+    console.say(format!(
+        "resuming at time {}, after {}",
+        number(time),
+        counted(manifest.state.steps, "step")
+    ));
+    if manifest.instruction_set != machine.instructions.name() {
+        console.say(format!(
+            "the run began with {}; docs/checkpoints.md says which sets agree to the bit",
+            manifest.instruction_set
+        ));
+    }
+    let next_output = parameters.next_output_after(time);
+    let simulation = Simulation::resume(
+        machine.world,
+        machine.instructions,
+        &parameters,
+        (manifest.state, store),
+        next_output,
+    );
+    Ok(Prepared { simulation, parameters, header, ledger: Some(manifest.ledger), first_forces_seconds: 0.0 })
+}
+
+/// Starts or resumes a run, and takes it to its end or until it is asked to stop.
+pub fn run(machine: &Machine, file: &ParameterFile, options: &Options, signals: &Signals) -> Result<()> {
+    let console = Console::new(machine.world, options.quiet);
+    machine.introduce(&console);
+    let mut directory = Directory::at(file.output_directory());
+    let found = if options.existing == Existing::Resume {
+        directory.claim(machine.world, &console)?;
+        resume::find(machine, file, &console, true)?
+    } else {
+        Found::Nothing
+    };
+    let prepared = match found {
+        Found::Nothing => start(machine, file, options.existing, &mut directory, &console)?,
+        Found::Checkpoint(resumption) => Some(take_up(machine, *resumption, &console)?),
+        Found::Finished => None,
+    };
+    let Some(prepared) = prepared else {
+        console.say(format!(
+            "{}: the run has finished; give a later time.end to go on",
+            directory.path().display()
+        ));
+        return Ok(());
+    };
+    Job::open(machine, prepared, directory, console, signals)?.run(options.max_steps)
+}
+
+/// Checks all that a run would before its first step, and says what it needs. Writes nothing.
+pub fn dry_run(machine: &Machine, file: &ParameterFile, options: &Options) -> Result<()> {
+    let (world, console) = (machine.world, Console::new(machine.world, false));
+    let resuming = options.existing == Existing::Resume;
+    let found = if resuming { resume::find(machine, file, &console, false)? } else { Found::Nothing };
+    let (counts, parameters) = match found {
+        Found::Finished => return Ok(console.say("the run has finished; give a later time.end to go on")),
+        Found::Checkpoint(resumption) => {
+            console.say(format!("would resume at time {}", number(resumption.manifest.state.clock.time())));
+            (resumption.manifest.state.constants.counts, resumption.parameters)
+        }
+        Found::Nothing => {
+            let mut origin = Origin::open(world, file)?;
+            let parameters = file.resolve(origin.header())?;
+            origin.check(world, &parameters)?;
+            let directory = Directory::at(file.output_directory());
+            if let Err(failure) = on_root(world, || check_may_start(&directory, &origin, options.existing)) {
+                console.warn(failure.message);
+            }
+            (origin.counts(), parameters)
+        }
+    };
+    let need = Need::of(counts, parameters.gravity.is_some());
+    let (total, bytes, ranks) =
+        (counts.iter().sum::<u64>(), need.bytes(world.size()), counted(world.size(), "rank"));
+    console.say(format!("{}, {} of them gas", counted(total, "particle"), counts[0]));
+    console.say(format!("memory needed: about {} on {ranks}", memory::size(bytes)));
+    if let Err(failure) = need.check(machine) {
+        console.warn(format!("a run on this machine would be refused: {}", failure.message));
+    }
+    Ok(())
+}

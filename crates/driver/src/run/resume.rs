@@ -1,0 +1,135 @@
+//! Finds what there is to resume, and whether the parameters allow it.
+
+use std::path::{Path, PathBuf};
+
+use sphs_formats::Header;
+use sphs_particles::Store;
+
+use super::Machine;
+use crate::checkpoint::{self, Manifest, Unreadable};
+use crate::console::{Console, number};
+use crate::failure::{Failure, Result, from_root, on_root};
+use crate::output::{Directory, names, summary};
+use crate::parameters::{self, ParameterFile, Parameters};
+use crate::setup::memory::Need;
+
+/// The newest sound checkpoint, with the parameters to go on with.
+pub struct Resumption {
+    pub parameters: Parameters,
+    pub manifest: Manifest,
+    pub store: Store,
+    /// The newer ones, which were damaged.
+    damaged: Vec<PathBuf>,
+}
+
+/// What an output directory offers to `--resume`.
+pub enum Found {
+    /// No checkpoint: the run starts from its initial conditions.
+    Nothing,
+    /// The run has reached its end, and no later one is asked for.
+    Finished,
+    Checkpoint(Box<Resumption>),
+}
+
+fn refuse_changed_physics(directory: &Path, now: &Parameters, earlier: &Parameters) -> Result<()> {
+    now.changed_physics(earlier).map_or(Ok(()), |change| {
+        Err(Failure::bad_input(format!(
+            "{}: cannot resume with other physics: {} was {} and is now {}; \
+             restore it, or start a new run from a snapshot in another output.directory",
+            directory.display(),
+            change.key,
+            change.before,
+            change.now
+        )))
+    })
+}
+
+/// Looks through the checkpoints, newest first. The particles are read if `load`.
+pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bool) -> Result<Found> {
+    let (world, directory) = (machine.world, file.output_directory());
+    let look = || Ok((checkpoint::list(&directory), summary::finishing_time(&directory)));
+    let (checkpoints, finished_at): (Vec<PathBuf>, Option<f64>) = from_root(world, look)?;
+    let mut damaged = Vec::new();
+    for path in checkpoints {
+        let manifest = match from_root(world, || Ok(Manifest::read(&path)))? {
+            Ok(manifest) => manifest,
+            Err(Unreadable::Newer(format)) => {
+                let remedy = "resume with the release that wrote it, or a later one";
+                return Err(Failure::bad_input(format!(
+                    "{}: the checkpoint has format {format}; {remedy}",
+                    path.display()
+                )));
+            }
+            Err(Unreadable::Damaged(fault)) => {
+                console.warn(format!("{} is damaged: {fault}", path.display()));
+                damaged.push(path);
+                continue;
+            }
+        };
+        let parameters = file.resolve(Some(&manifest.header()))?;
+        refuse_changed_physics(&directory, &parameters, &manifest.earlier_parameters(&path)?)?;
+        let (time, end) = (manifest.state.clock.time(), parameters.time.end);
+        if finished_at.is_some_and(|time| end <= time) {
+            return Ok(Found::Finished);
+        } else if end < time || (end == time && !manifest.state.clock.is_at_end()) {
+            return Err(Failure::bad_input(format!(
+                "{}: time.end is {}, but the run has come to {}; give a later one",
+                path.display(),
+                number(end),
+                number(time)
+            )));
+        }
+        let store = if load {
+            Need::of(manifest.state.constants.counts, parameters.gravity.is_some()).check(machine)?;
+            checkpoint::read_particles(world, &path, &manifest)
+        } else {
+            Ok(Store::default())
+        };
+        match store {
+            Ok(store) => {
+                return Ok(Found::Checkpoint(Box::new(Resumption { parameters, manifest, store, damaged })));
+            }
+            Err(fault) => console.warn(format!("{} is damaged: {fault}", path.display())),
+        }
+        damaged.push(path);
+    }
+    if !damaged.is_empty() {
+        return Err(Failure::bad_input(format!(
+            "{}: every checkpoint is damaged; start a new run from its last snapshot, or use --overwrite",
+            directory.display()
+        )));
+    }
+    Ok(Found::Nothing)
+}
+
+impl Resumption {
+    /// Takes the damaged checkpoints out of the way of new ones.
+    pub fn set_damaged_aside(&self, machine: &Machine) -> Result<()> {
+        on_root(machine.world, || self.damaged.iter().try_for_each(|path| checkpoint::mark_damaged(path)))
+            .map(drop)
+    }
+}
+
+/// For a directory without checkpoints: whether its run, if any, has finished. One that was killed
+/// before its first checkpoint may start again, as the same run.
+pub fn has_finished_without_checkpoint(
+    directory: &Directory,
+    parameters: &Parameters,
+    header: Option<&Header>,
+) -> Result<bool> {
+    let (holds_results, directory) = (directory.holds_results(), directory.path());
+    let path = directory.join(names::PARAMETERS);
+    if path.exists() && holds_results {
+        let earlier =
+            ParameterFile::from_bytes(&path, &parameters::read_bytes(&path)?, &[])?.resolve(header)?;
+        refuse_changed_physics(directory, parameters, &earlier)?;
+    }
+    match summary::finishing_time(directory) {
+        Some(time) if parameters.time.end <= time => Ok(true),
+        None if !directory.join(names::SUMMARY).exists() => Ok(false),
+        _ => Err(Failure::bad_input(format!(
+            "{}: the run's checkpoints are gone; start a new run from its last snapshot, or use --overwrite",
+            directory.display()
+        ))),
+    }
+}

@@ -1,0 +1,103 @@
+//! The memory that a run needs, and the memory that there is.
+
+use std::fs::read_to_string;
+use std::path::Path;
+
+use sphs_particles::TYPE_COUNT;
+
+use crate::console::counted;
+use crate::failure::{Failure, Result, agree};
+use crate::run::Machine;
+
+/// Peak bytes per particle, rounded up from those in `docs/performance.md`.
+const BYTES_PER_GAS_PARTICLE: f64 = 330.0;
+const BYTES_PER_OTHER_PARTICLE: f64 = 170.0;
+const BYTES_FOR_GRAVITY: f64 = 110.0;
+const BYTES_PER_RANK: f64 = 30e6;
+
+/// A rank numbers its particles and ghosts in 32 bits.
+const MOST_PARTICLES_ON_A_RANK: f64 = 1e9;
+
+/// What a run of some size needs.
+pub struct Need {
+    particles: f64,
+    bytes: f64,
+}
+
+/// Bytes in the largest unit that leaves a number above one.
+pub fn size(bytes: f64) -> String {
+    let units = ["MB", "GB", "TB", "PB", "EB"];
+    let unit = ((bytes.log10() / 3.0) as usize).clamp(2, units.len() + 1);
+    format!("{:.1} {}", bytes / 1000f64.powi(unit as i32), units[unit - 2])
+}
+
+fn number_after(text: &str, label: &str) -> Option<f64> {
+    text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
+}
+
+/// The most memory that this process has had in use.
+pub fn peak() -> Option<u64> {
+    Some(1024 * number_after(&read_to_string("/proc/self/status").ok()?, "VmHWM:")? as u64)
+}
+
+/// The machine's memory, or the limit of this job's control group if that is less.
+fn on_this_machine() -> Option<f64> {
+    let installed = 1024.0 * number_after(&read_to_string("/proc/meminfo").ok()?, "MemTotal:")?;
+    let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let limits = groups.lines().filter_map(|line| match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+        [_, "", group] => Some(("/sys/fs/cgroup", group, "memory.max")),
+        [_, "memory", group] => Some(("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes")),
+        _ => None,
+    });
+    let limits = limits.flat_map(|(root, group, file)| {
+        let paths =
+            Path::new(group).ancestors().map(move |group| format!("{root}{}/{file}", group.display()));
+        paths.filter_map(|path| number_after(&read_to_string(path).ok()?, ""))
+    });
+    Some(limits.fold(installed, f64::min))
+}
+
+impl Need {
+    pub fn of(counts: [u64; TYPE_COUNT], with_gravity: bool) -> Self {
+        let particles: f64 = counts.iter().map(|&count| count as f64).sum();
+        let (gas, others) = (counts[0] as f64, particles - counts[0] as f64);
+        let gravity = if with_gravity { particles * BYTES_FOR_GRAVITY } else { 0.0 };
+        Self { particles, bytes: gas * BYTES_PER_GAS_PARTICLE + others * BYTES_PER_OTHER_PARTICLE + gravity }
+    }
+
+    /// On all of so many ranks together.
+    pub fn bytes(&self, ranks: usize) -> f64 {
+        self.bytes + ranks as f64 * BYTES_PER_RANK
+    }
+
+    /// Fails if some machine has too little.
+    pub fn check(&self, machine: &Machine) -> Result<()> {
+        let ranks = machine.world.size();
+        let per_rank = self.bytes(ranks) / ranks as f64;
+        let address_space = read_to_string("/proc/self/limits")
+            .ok()
+            .and_then(|text| number_after(&text, "Max address space"));
+        let limits = [(machine.node.ranks, on_this_machine()), (1, address_space)];
+        let short = limits.into_iter().find_map(|(sharing, limit)| {
+            let (needed, limit) = (per_rank * sharing as f64, limit?);
+            (needed > limit).then(|| {
+                format!(
+                    "need about {} of memory for {}, and there is {}",
+                    size(needed),
+                    counted(sharing, "rank"),
+                    size(limit)
+                )
+            })
+        });
+        let crowded = self.particles / ranks as f64 > MOST_PARTICLES_ON_A_RANK;
+        let fault = short.or(crowded.then(|| format!("are too many for {}", counted(ranks, "rank"))));
+        let refuse = |fault| {
+            let remedy = "lower the resolution, or use more machines";
+            Err(Failure::bad_input(format!(
+                "initial_conditions: {:.0} particles {fault}; {remedy}",
+                self.particles
+            )))
+        };
+        agree(machine.world, fault.map_or(Ok(()), refuse))
+    }
+}

@@ -1,0 +1,188 @@
+//! Initial conditions, from a file or a built-in problem. Each rank reads or makes only its share.
+
+pub mod memory;
+mod repeats;
+mod screening;
+
+use std::path::Path;
+
+use rayon::prelude::*;
+use sphs_domain::World;
+use sphs_formats::{Header, ParticleFiles};
+use sphs_particles::{Body, Gas, InitialParticle, Space, Store, TYPE_COUNT, Vector};
+use sphs_problems::{Problem, Settings};
+
+use self::screening::Screening;
+use crate::failure::{Failure, Result, agree};
+use crate::parameters::{InitialConditions, ParameterFile, Parameters};
+use crate::simulation::{Beginning, Given};
+
+/// Particles are read or made this many at a time.
+const PIECE: u64 = 1 << 15;
+
+/// Every rank holds a glass whole, so it must be a tile and not a whole run.
+const LARGEST_GLASS: u64 = 1 << 22;
+
+/// Where the particles come from.
+pub enum Origin {
+    File { files: Box<ParticleFiles>, name: String, internal_energy: Option<f64> },
+    Problem(Problem),
+}
+
+fn pieces(share: std::ops::Range<u64>) -> impl Iterator<Item = std::ops::Range<u64>> {
+    share.clone().step_by(PIECE as usize).map(move |start| start..share.end.min(start + PIECE))
+}
+
+/// The gas of a snapshot of a periodic cube, scaled to the unit cube and sorted by id.
+fn read_glass(path: &Path) -> Result<Vec<Vector>> {
+    let mut files = ParticleFiles::open(path).map_err(Failure::bad_input)?;
+    let count = files.header().counts[0];
+    let cube = files.header().box_sides.filter(|&[x, y, z]| x == y && y == z);
+    let Some(sides) = cube.filter(|_| (1..=LARGEST_GLASS).contains(&count)) else {
+        return Err(Failure::bad_input(format!(
+            "{}: a glass is a periodic cube of at most {LARGEST_GLASS} gas particles; \
+             give the last snapshot of the `glass` problem",
+            path.display()
+        )));
+    };
+    let mut particles = files.read(0, 0..count).map_err(Failure::bad_input)?;
+    particles.sort_by_key(|particle| particle.id);
+    Ok(particles.iter().map(|p| Space::Periodic([1.0; 3]).wrap(p.position.map(|x| x / sides[0]))).collect())
+}
+
+fn make_problem(settings: &Settings, gamma: f64) -> Result<Problem> {
+    let glass = settings.glass_path().map(read_glass).transpose()?;
+    Problem::new(settings, gamma, glass).map_err(|error| {
+        Failure::bad_input(format!("initial_conditions.{}.{}: {}", settings.name(), error.key, error.message))
+    })
+}
+
+fn record(particle: &InitialParticle) -> Body {
+    let &InitialParticle { id, kind, position, velocity, mass, .. } = particle;
+    Body { id, kind, position, velocity, mass, cost: 1, ..Body::default() }
+}
+
+impl Origin {
+    /// Opens the initial conditions, without reading any particles.
+    pub fn open(world: &World, file: &ParameterFile) -> Result<Self> {
+        let origin = match file.initial_conditions() {
+            InitialConditions::Problem(settings) => make_problem(settings, file.gamma()).map(Self::Problem),
+            InitialConditions::File { path, internal_energy } => {
+                let (name, internal_energy) = (path.display().to_string(), *internal_energy);
+                let files = ParticleFiles::open(path).map_err(Failure::bad_input);
+                files.map(|files| Self::File { files: Box::new(files), name, internal_energy })
+            }
+        };
+        let origin = agree(world, origin)?;
+        if origin.counts() == [0; TYPE_COUNT] {
+            return Err(Failure::bad_input(format!("{}: there are no particles; give some", origin.name())));
+        }
+        Ok(origin)
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> String {
+        match self {
+            Self::File { name, .. } => name.clone(),
+            Self::Problem(problem) => problem.title(),
+        }
+    }
+
+    pub fn header(&self) -> Option<&Header> {
+        match self {
+            Self::File { files, .. } => Some(files.header()),
+            Self::Problem(_) => None,
+        }
+    }
+
+    /// The files that it reads.
+    pub fn paths(&self) -> &[std::path::PathBuf] {
+        match self {
+            Self::File { files, .. } => files.paths(),
+            Self::Problem(_) => &[],
+        }
+    }
+
+    /// The particles of each type; for a very large problem, nearly.
+    pub fn counts(&self) -> [u64; TYPE_COUNT] {
+        match self {
+            Self::File { files, .. } => files.header().counts,
+            Self::Problem(problem) => {
+                let own_kind = usize::from(!problem.has_gas());
+                std::array::from_fn(|kind| if kind == own_kind { problem.expected_count() } else { 0 })
+            }
+        }
+    }
+
+    /// Hands this rank's particles to `take` in pieces. Those from a file are screened.
+    fn stream(
+        &mut self,
+        world: &World,
+        parameters: &Parameters,
+        mut take: impl FnMut(&[InitialParticle]),
+    ) -> Result<()> {
+        match self {
+            Self::Problem(problem) => {
+                for piece in pieces(world.share_of(problem.sites())) {
+                    take(
+                        &piece.into_par_iter().filter_map(|site| problem.particle(site)).collect::<Vec<_>>(),
+                    );
+                }
+                Ok(())
+            }
+            Self::File { files, name, internal_energy } => {
+                let (counts, holds_entropy) = (files.header().counts, files.header().thermal_is_entropy);
+                let mut screening = Screening::new(name, parameters, *internal_energy, holds_entropy);
+                let shares =
+                    (0..TYPE_COUNT).map(|kind| pieces(world.share_of(counts[kind])).map(move |p| (kind, p)));
+                let read = shares.flatten().try_for_each(|(kind, piece)| {
+                    let mut particles = files.read(kind as u8, piece).map_err(Failure::bad_input)?;
+                    particles.iter_mut().try_for_each(|particle| screening.admit(particle))?;
+                    take(&particles);
+                    Ok(())
+                });
+                agree(world, read)?;
+                screening.finish(world)
+            }
+        }
+    }
+
+    /// Looks for bad particles without keeping any.
+    pub fn check(&mut self, world: &World, parameters: &Parameters) -> Result<()> {
+        match self {
+            Self::File { .. } => self.stream(world, parameters, |_| {}),
+            Self::Problem(_) => Ok(()),
+        }
+    }
+
+    /// This rank's share of the particles.
+    pub fn load(&mut self, world: &World, parameters: &Parameters) -> Result<Beginning> {
+        let shares = self.counts().map(|count| world.share_of(count).count());
+        let mut store = Store {
+            gas: Vec::with_capacity(shares[0]),
+            collisionless: Vec::with_capacity(shares[1..].iter().sum()),
+        };
+        self.stream(world, parameters, |particles| {
+            for particle in particles {
+                let body = Body { position: parameters.space.wrap(particle.position), ..record(particle) };
+                match particle.kind {
+                    0 => store.gas.push(Gas {
+                        body,
+                        thermal: particle.thermal,
+                        alpha: particle.alpha as f32,
+                        ..Gas::default()
+                    }),
+                    _ => store.collisionless.push(body),
+                }
+            }
+        })?;
+        let (given, drag_rate) = match self {
+            Self::File { files, .. } if files.header().thermal_is_entropy => (Given::Entropy, None),
+            Self::File { .. } => (Given::Energy, None),
+            Self::Problem(problem) => {
+                (problem.balanced_pressure().map_or(Given::Energy, Given::Pressure), problem.drag_rate())
+            }
+        };
+        Ok(Beginning { store, given, drag_rate: drag_rate.unwrap_or(0.0) })
+    }
+}

@@ -1,0 +1,104 @@
+//! What can go wrong with a particle during a run.
+
+use rayon::prelude::*;
+use sphs_particles::{Body, Gas};
+
+use super::{Phase, Simulation};
+use crate::console::number;
+use crate::failure::{Failure, Result, agree};
+
+/// Why a particle cannot go on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Trouble {
+    NotFinite(&'static str),
+    Collapsed { step: f64, limit: f64 },
+    Crowded,
+    OutOfRange(&'static str),
+}
+
+fn first_bad(values: &[(&'static str, bool)]) -> Option<&'static str> {
+    values.iter().find(|(_, sound)| !sound).map(|(name, _)| *name)
+}
+
+fn bad_in_body(body: &Body) -> Option<&'static str> {
+    first_bad(&[
+        ("acceleration", body.acceleration.iter().all(|a| a.is_finite())),
+        ("potential", body.potential.is_finite()),
+        ("velocity", body.velocity.iter().all(|&v| (v as f32).is_finite())),
+        ("position", body.position.iter().all(|&x| (x as f32).is_finite())),
+    ])
+}
+
+fn bad_in_gas(gas: &Gas) -> Option<&'static str> {
+    let gradients = gas.divergence + gas.alpha + gas.balsara;
+    let own = first_bad(&[
+        ("density", gas.density.is_finite() && gas.density > 0.0),
+        ("velocity gradient", gradients.is_finite()),
+        ("internal energy", (gas.thermal + gas.thermal_rate).is_finite() && gas.signal_speed.is_finite()),
+        ("mass", (gas.body.mass + f64::from(gas.mass_rate)).is_finite()),
+    ]);
+    own.or_else(|| bad_in_body(&gas.body))
+}
+
+impl Simulation<'_> {
+    /// The failure of the troubled particle with the least id, once all ranks know that there is one.
+    pub(super) fn first_trouble(&mut self) -> Failure {
+        let trouble = self.trouble.take();
+        let [first] = self.world.min([trouble.map_or(u64::MAX, |(id, _)| id)]);
+        let time = number(self.state.clock.time());
+        let own = trouble.filter(|&(id, _)| id == first).map(|(id, trouble)| match trouble {
+            Trouble::NotFinite(quantity) => format!(
+                "the {quantity} of particle {id} is not finite at time {time}; \
+                 look for extreme values around it, or lower time.courant"
+            ),
+            Trouble::Collapsed { step, limit } => format!(
+                "the time step of particle {id} has collapsed to {} at time {time}, below the limit of {}; \
+                 look for extreme values around it, or lower time.min_step",
+                number(step),
+                number(limit)
+            ),
+            Trouble::OutOfRange(quantity) => format!(
+                "the {quantity} of particle {id} is too many orders of magnitude from that of the others; \
+                 correct it, or remove the particle"
+            ),
+            Trouble::Crowded => format!(
+                "particle {id} is so close to so many others at time {time} that it has no smoothing length; \
+                 move them apart, or raise hydro.neighbours"
+            ),
+        });
+        agree(self.world, own.map_or(Ok(()), |message| Err(Failure::during_run(message))))
+            .expect_err("one rank is in trouble")
+    }
+
+    /// Fails on all ranks if a starting value is beyond what the loops can take in f32.
+    pub(super) fn check_ranges(&mut self) -> Result<()> {
+        let usable = |value: f64| (1e-24..1e24).contains(&value);
+        let bodies = self.store.bodies().filter_map(|body| {
+            let speed = body.velocity.iter().all(|v| v.abs() < 1e15);
+            let position = body.position.iter().all(|x| x.abs() < 1e18);
+            Some((
+                body.id,
+                first_bad(&[("mass", usable(body.mass)), ("speed", speed), ("position", position)])?,
+            ))
+        });
+        let gas = self.store.gas.par_iter().filter(|gas| !usable(gas.thermal));
+        let bad = bodies.chain(gas.map(|gas| (gas.body.id, "internal energy"))).min();
+        self.trouble = bad.map(|(id, quantity)| (id, Trouble::OutOfRange(quantity)));
+        if self.world.sum([u64::from(bad.is_some())]) == [0] { Ok(()) } else { Err(self.first_trouble()) }
+    }
+
+    /// Fails on all ranks if a value of an active particle is no longer finite.
+    pub(super) fn check_health(&mut self) -> Result<()> {
+        let gas =
+            self.active.gas.active().par_iter().with_min_len(1024).map(|&i| &self.store.gas[i as usize]);
+        let others = self.active.collisionless.par_iter().map(|&i| &self.store.collisionless[i as usize]);
+        let bad_gas = gas.filter_map(|gas| Some((gas.body.id, bad_in_gas(gas)?)));
+        let bad = bad_gas.chain(others.filter_map(|body| Some((body.id, bad_in_body(body)?)))).min();
+        self.trouble = bad.map(|(id, quantity)| (id, Trouble::NotFinite(quantity)));
+        self.profile.lap(Phase::TimeSteps);
+
+        let [troubled, most_work] = self.world.max([u64::from(bad.is_some()), self.profile.step_work]);
+        self.profile.end_step(self.world, most_work, self.state.in_step, self.store.count());
+        if troubled == 0 { Ok(()) } else { Err(self.first_trouble()) }
+    }
+}

@@ -1,0 +1,162 @@
+//! The particles of a run, and the step that advances them.
+//!
+//! Everything here works in the internal units of [`Scales`], but for the times on the [`Clock`].
+
+mod block;
+mod clock;
+mod gravity;
+mod health;
+mod hydro;
+mod neighbourhood;
+mod profile;
+mod rebuild;
+mod scales;
+mod schedule;
+mod start;
+mod state;
+
+use sphs_domain::{Outlines, World};
+use sphs_hydro::{GROWTH_ALLOWANCE, Solver};
+use sphs_particles::{Space, Store, change_each};
+use sphs_tree::{GasIndex, Groups, InstructionSet};
+
+pub use clock::Clock;
+use gravity::Gravity;
+use health::Trouble;
+use neighbourhood::Neighbourhood;
+pub use profile::{Phase, Profile};
+pub use scales::Scales;
+pub use start::{Beginning, Given};
+pub use state::{Constants, State};
+
+use crate::failure::Result;
+use crate::parameters::{Parameters, Time};
+
+/// The particles whose steps end now, and the kick factors of those steps.
+#[derive(Debug, Default)]
+struct Active {
+    gas: Groups,
+    gas_kicks: Vec<f64>,
+    collisionless: Vec<u32>,
+    collisionless_kicks: Vec<f64>,
+}
+
+/// One rank's part of a run.
+pub struct Simulation<'a> {
+    pub world: &'a World,
+    /// With the particles, all that a checkpoint needs. The rest follows from these and the parameters.
+    pub state: State,
+    pub store: Store,
+    pub solver: Solver,
+    pub profile: Profile,
+    pub space: Space,
+    limits: Time,
+    gravity: Option<Gravity>,
+    index: GasIndex,
+    outlines: Outlines,
+    active: Active,
+    neighbourhood: Neighbourhood,
+    /// Whether the coming step is the first of its block.
+    block_is_new: bool,
+    /// A particle's id and what is wrong with it, until all ranks hear of it.
+    trouble: Option<(u64, Trouble)>,
+}
+
+impl<'a> Simulation<'a> {
+    /// Around particles in internal units that have their keys.
+    fn assemble(
+        world: &'a World,
+        on: InstructionSet,
+        parameters: &Parameters,
+        state: State,
+        store: Store,
+    ) -> Self {
+        let Constants { scales, equal_masses, max_smoothing_length, .. } = state.constants;
+        let space = scales.space(parameters.space);
+        Self {
+            world,
+            store,
+            solver: Solver {
+                scheme: parameters.scheme,
+                instructions: on,
+                max_smoothing_length,
+                equal_masses,
+            },
+            profile: Profile::new(),
+            space,
+            limits: parameters.time,
+            gravity: parameters.gravity.map(|gravity| Gravity::new(&gravity, scales)),
+            index: GasIndex::new(space, on, GROWTH_ALLOWANCE),
+            outlines: Outlines::default(),
+            active: Active::default(),
+            neighbourhood: Neighbourhood::new(space),
+            block_is_new: false,
+            trouble: None,
+            state,
+        }
+    }
+
+    /// Takes up a run from a checkpoint's state and any share of its particles. No step will pass the
+    /// time `next_output`.
+    pub fn resume(
+        world: &'a World,
+        on: InstructionSet,
+        parameters: &Parameters,
+        (state, store): (State, Store),
+        next_output: f64,
+    ) -> Self {
+        let mut simulation = Self::assemble(world, on, parameters, state, store);
+        simulation.end_steps_by(next_output);
+        simulation.redistribute();
+        simulation.drift();
+        simulation.gather();
+        simulation
+    }
+
+    /// Advances to the next end of any particle's step, but not beyond the time `next_output`.
+    ///
+    /// The opening kick is implied by a particle's record, which predicts it along its step.
+    pub fn step(&mut self, next_output: f64) -> Result<()> {
+        self.profile.begin_step(self.world);
+        self.schedule(next_output)?;
+        self.state.clock.now = self.next_tick()?;
+        self.rebuild_if_due();
+        self.drift();
+        let updates = self.find_densities()?;
+        self.find_hydro_forces();
+        self.find_gravity(false);
+        self.count_step(updates);
+        self.check_health()
+    }
+
+    /// Finds the active particles, and predicts them to the present.
+    fn drift(&mut self) {
+        let (now, ticks) = (self.state.clock.now, self.ticks());
+        let gas = self.index.active(&self.store.gas, now);
+        let gas_kicks = change_each(&mut self.store.gas, &gas, |gas, _| {
+            let kick = ticks.kick(gas.body.begin, now);
+            *gas = gas.at(now, ticks);
+            kick
+        });
+        let bodies = self.store.collisionless.iter().zip(0..);
+        let collisionless: Vec<u32> =
+            bodies.filter(|(body, _)| body.end == now).map(|(_, index)| index).collect();
+        let collisionless_kicks = change_each(&mut self.store.collisionless, &collisionless, |body, _| {
+            let kick = ticks.kick(body.begin, now);
+            *body = body.at(now, ticks);
+            kick
+        });
+        let gas = self.group(gas);
+        self.active = Active { gas, gas_kicks, collisionless, collisionless_kicks };
+        self.profile.lap(Phase::Drift);
+    }
+
+    fn group(&self, gas: Vec<u32>) -> Groups {
+        Groups::new(&self.store.gas, gas, self.solver.instructions.lanes())
+    }
+
+    /// The drift and kick factors of the present block.
+    pub fn ticks(&self) -> sphs_particles::Ticks {
+        self.state.clock.ticks(self.state.constants.scales)
+    }
+}

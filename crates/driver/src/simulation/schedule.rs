@@ -1,0 +1,162 @@
+//! New steps for the active particles, and wake-ups for their neighbours.
+
+use rayon::prelude::*;
+use sphs_domain::Outlines;
+use sphs_hydro::limit_rungs;
+use sphs_particles::{Body, Gas, Space, Tick, change_each, norm};
+
+use super::block::{WantedSteps, dividing};
+use super::clock::LAST_RUNG;
+use super::health::Trouble;
+use super::{Clock, Phase, Simulation};
+use crate::failure::Result;
+use crate::parameters::Stepping;
+
+/// Without `time.min_step`, a step below this share of the run has collapsed.
+const SHORTEST_SHARE: f64 = 1e-12;
+
+/// In a periodic box no particle moves further than this many h in a step, which bounds its images.
+const LONGEST_MOVE: f64 = 1e3;
+
+impl Simulation<'_> {
+    /// The steps that the active gas and then the other active particles want, in the user's units.
+    fn wanted_steps(&self) -> Vec<f64> {
+        let Self { store, active, solver, gravity, limits, space, .. } = self;
+        let by_gravity =
+            |body: &Body| gravity.as_ref().map_or(f64::INFINITY, |gravity| gravity.longest_step(body));
+        let by_motion = |gas: &Gas| match space {
+            Space::Open => f64::INFINITY,
+            Space::Periodic(_) => LONGEST_MOVE * f64::from(gas.smoothing_length) / norm(gas.body.velocity),
+        };
+        let gas = active.gas.active().par_iter().with_min_len(1024).map(|&index| &store.gas[index as usize]);
+        let gas = gas.map(|gas| {
+            solver.longest_step(gas, limits.courant).min(by_motion(gas)).min(by_gravity(&gas.body))
+        });
+        let others =
+            active.collisionless.par_iter().map(|&index| by_gravity(&store.collisionless[index as usize]));
+        let unit = self.state.constants.scales.time();
+        gas.chain(others).map(|step| step * unit).collect()
+    }
+
+    /// Gives the active particles their next steps, in a new block if all are in step. It does nothing
+    /// the second time.
+    pub fn schedule(&mut self, next_output: f64) -> Result<()> {
+        let wanted = self.wanted_steps();
+        let (by_gas, by_others) = wanted.split_at(self.active.gas.active().len());
+        self.note_collapse(&wanted);
+        if self.state.in_step {
+            self.begin_block(&wanted, next_output)?;
+        }
+
+        let clock = self.state.clock;
+        let place = |body: &mut Body, wanted: f64| {
+            body.begin = clock.now;
+            body.rung = clock.rung_for(wanted).unwrap_or(LAST_RUNG);
+            body.end = clock.next_end_on(body.rung);
+        };
+        change_each(&mut self.store.gas, self.active.gas.active(), |gas, slot| {
+            place(&mut gas.body, by_gas[slot])
+        });
+        change_each(&mut self.store.collisionless, &self.active.collisionless, |b, slot| {
+            place(b, by_others[slot])
+        });
+        let woken = self.limit_steps();
+
+        let changed = self.active.gas.active().iter().copied().chain(woken);
+        self.index.refit(&self.store.gas, changed, self.ticks());
+        self.active = Default::default();
+        self.profile.lap(Phase::TimeSteps);
+        Ok(())
+    }
+
+    /// Remembers the active particle with the shortest step, if that is too short to go on with.
+    fn note_collapse(&mut self, wanted: &[f64]) {
+        let (limits, clock) = (&self.limits, &self.state.clock);
+        let unresolved = (clock.time().abs() * 4.0 * f64::EPSILON).max(clock.step_on(LAST_RUNG));
+        let limit = limits.min_step.unwrap_or(SHORTEST_SHARE * (limits.end - limits.start)).max(unresolved);
+        let Some((slot, &step)) =
+            wanted.iter().enumerate().filter(|(_, step)| **step < limit).min_by(|a, b| a.1.total_cmp(b.1))
+        else {
+            return;
+        };
+        let gas = self.active.gas.active();
+        let body = match gas.get(slot) {
+            Some(&index) => &self.store.gas[index as usize].body,
+            None => &self.store.collisionless[self.active.collisionless[slot - gas.len()] as usize],
+        };
+        self.trouble = Some((body.id, Trouble::Collapsed { step, limit }));
+    }
+
+    fn begin_block(&mut self, wanted: &[f64], next_output: f64) -> Result<()> {
+        let shortest = wanted.iter().copied().fold(f64::INFINITY, f64::min);
+        let [shortest, untroubled] = self.world.min([shortest.to_bits(), u64::from(self.trouble.is_none())]);
+        if untroubled == 0 {
+            return Err(self.first_trouble());
+        }
+        let start = self.state.clock.time();
+        let remaining = next_output - start;
+        let ceiling = self.limits.max_step.map_or(remaining, |step| step.min(remaining));
+        let length = match self.limits.stepping {
+            Stepping::Global => dividing(remaining, f64::from_bits(shortest).min(ceiling)),
+            Stepping::Individual => {
+                WantedSteps::count(self.world, ceiling, wanted.iter().copied()).cheapest_block(remaining)
+            }
+        };
+        let end = if length == remaining { next_output } else { (start + length).max(start.next_up()) };
+        self.state.clock = Clock::block(start, end);
+        (self.state.in_step, self.block_is_new) = (false, true);
+        Ok(())
+    }
+
+    /// Keeps neighbours' steps within a factor of 4. Returns the particles whose steps it shortened.
+    fn limit_steps(&mut self) -> Vec<u32> {
+        if self.limits.stepping == Stepping::Global || self.state.constants.counts[0] == 0 {
+            return Vec::new();
+        }
+        let (clock, gas, groups) = (self.state.clock, &mut self.store.gas, &self.active.gas);
+        let rungs = self.neighbourhood.rungs(self.world, gas);
+        let cloud = self.neighbourhood.sources().cloud;
+        let Some(demands) = limit_rungs(self.solver.instructions, groups, gas, cloud, &rungs) else {
+            return wake(gas, self.neighbourhood.deliver(self.world, &[]), clock);
+        };
+        change_each(gas, groups.active(), |gas, _| gas.body.end = clock.next_end_on(gas.body.rung));
+        wake(gas, self.neighbourhood.deliver(self.world, &demands), clock)
+    }
+
+    /// The first end of a step on any rank. Also keeps the published outlines true.
+    pub(super) fn next_tick(&mut self) -> Result<Tick> {
+        let others = self.store.collisionless.par_iter().map(|body| body.end).min().unwrap_or(Tick::MAX);
+        let outline = self.index.outline();
+        let [tick, covered, untroubled] = self.world.min([
+            self.index.first_end().min(others),
+            u64::from(self.outlines.cover(&outline)),
+            u64::from(self.trouble.is_none()),
+        ]);
+        self.profile.lap(Phase::Waiting);
+        if untroubled == 0 {
+            return Err(self.first_trouble());
+        }
+        if covered == 0 {
+            self.outlines = Outlines::publish(self.world, &outline);
+            self.profile.lap(Phase::Ghosts);
+        }
+        Ok(tick)
+    }
+
+    /// Cuts short all steps that would pass `time`, which a resumed run may have asked for anew.
+    pub(super) fn end_steps_by(&mut self, time: f64) {
+        let last = self.state.clock.end_by(time);
+        self.store.bodies_mut().for_each(|body| body.end = body.end.min(last));
+    }
+}
+
+/// Moves particles up to the rungs demanded of them, given as (index, rung), and returns their indices.
+fn wake(gas: &mut [Gas], demands: Vec<[u32; 2]>, clock: Clock) -> Vec<u32> {
+    let wake = |[index, rung]: [u32; 2]| {
+        let body = &mut gas[index as usize].body;
+        body.rung = body.rung.max(rung as u8);
+        body.end = body.end.min(clock.next_end_on(body.rung));
+        index
+    };
+    demands.into_iter().map(wake).collect()
+}

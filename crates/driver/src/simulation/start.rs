@@ -1,0 +1,245 @@
+//! From initial conditions to particles with densities and forces.
+
+use std::f64::consts::PI;
+use std::ops::Range;
+
+use rayon::prelude::*;
+use sphs_domain::{Decomposition, World};
+use sphs_hydro::{Density, LONGEST_SMOOTHING_LENGTH, Thermal};
+use sphs_particles::{Cell, RootCube, Space, Store, TYPE_COUNT, Ticks};
+use sphs_tree::InstructionSet;
+
+use super::rebuild::{assign_keys, atom};
+use super::scales::{exponent, power_below};
+use super::{Clock, Constants, Profile, Scales, Simulation, State};
+use crate::failure::Result;
+use crate::parameters::Parameters;
+
+/// The entropy-weighted density is iterated until A changes by less than this, or this many times.
+const ENTROPY_TOLERANCE: f64 = 2e-5;
+const ENTROPY_ITERATIONS: usize = 60;
+
+/// What the initial conditions fix of the gas's thermal state.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Given {
+    /// Each particle's `thermal` is u.
+    Energy,
+    /// Each particle's `thermal` is A.
+    Entropy,
+    /// All gas has this pressure, by its SPH density.
+    Pressure(f64),
+}
+
+/// One rank's share of the initial conditions, in the user's units and in any order.
+pub struct Beginning {
+    pub store: Store,
+    pub given: Given,
+    /// The rate at which velocities are damped, or 0.
+    pub drag_rate: f64,
+}
+
+/// The power of two near the geometric mean of some positive values on all ranks, each with its weight.
+fn typical(world: &World, values: impl ParallelIterator<Item = (f64, usize)>) -> Option<f64> {
+    let terms = values.map(|(value, weight)| [i64::from(exponent(value)) * weight as i64, weight as i64]);
+    let mut sums = terms.reduce(|| [0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
+    world.sum_each(&mut sums);
+    (sums[1] > 0).then(|| 2f64.powi((sums[0].div_euclid(sums[1]) as i32).clamp(-1000, 1000)))
+}
+
+/// A cell's gas, its number of particles, and the h that would suit them if they filled it evenly.
+struct Guess {
+    gas: Range<usize>,
+    count: usize,
+    smoothing_length: f64,
+}
+
+fn guess_smoothing_lengths(
+    store: &Store,
+    branches: &[Cell],
+    cube: RootCube,
+    parameters: &Parameters,
+) -> Vec<Guess> {
+    let sides = match parameters.space {
+        Space::Periodic(sides) => sides,
+        Space::Open => [cube.side; 3],
+    };
+    let neighbours = parameters.scheme.neighbours;
+    // In a very thin box a particle's own images make up its neighbours.
+    let longest = sides.into_iter().fold(f64::INFINITY, f64::min) * neighbours / 8.0;
+    let mut guesses = Vec::new();
+    for &branch in branches {
+        store.small_cells(
+            branch,
+            &store.everything(),
+            atom(parameters.gravity.is_some()),
+            &mut |cell, inside| {
+                let count = if inside.gas.is_empty() { inside.count() } else { inside.gas.len() };
+                let side: f64 =
+                    sides.iter().map(|side| side.min(cube.side * cell.relative_side()).cbrt()).product();
+                let smoothing_length =
+                    (side * (neighbours / (4.0 * PI / 3.0 * count as f64)).cbrt()).min(longest);
+                guesses.push(Guess { gas: inside.gas, count, smoothing_length });
+            },
+        );
+    }
+    guesses
+}
+
+fn choose_scales(world: &World, beginning: &Beginning, guesses: &[Guess], parameters: &Parameters) -> Scales {
+    let Beginning { store, given, .. } = beginning;
+    let of_gas = typical(world, guesses.par_iter().map(|guess| (guess.smoothing_length, guess.gas.len())));
+    let of_all = typical(world, guesses.par_iter().map(|guess| (guess.smoothing_length, guess.count)));
+    let length = of_gas.or(of_all).unwrap_or(1.0);
+    let of_gas = typical(world, store.gas.par_iter().map(|gas| (gas.body.mass, 1)));
+    let mass = of_gas.or(typical(world, store.bodies().map(|body| (body.mass, 1)))).unwrap_or(1.0);
+
+    let density = Scales { length, mass, speed: 1.0 }.density() * parameters.scheme.neighbours;
+    let thermal = typical(world, store.gas.par_iter().map(|gas| (gas.thermal, 1)));
+    let energy = thermal.map(|thermal| match given {
+        Given::Entropy => thermal * density.powf(parameters.scheme.gamma - 1.0),
+        Given::Energy | Given::Pressure(_) => thermal,
+    });
+    let potential = parameters.gravity.map(|gravity| gravity.constant * (mass / length));
+    Scales { length, mass, speed: power_below(energy.or(potential).unwrap_or(1.0).sqrt()) }
+}
+
+/// Puts the particles into internal units, with first guesses at h.
+fn convert(beginning: &mut Beginning, guesses: &[Guess], scales: Scales, gamma: f64, cap: f32) {
+    beginning.store.bodies_mut().for_each(|body| {
+        body.position = body.position.map(|x| x / scales.length);
+        body.velocity = body.velocity.map(|v| v / scales.speed);
+        body.mass /= scales.mass;
+    });
+    let thermal_unit = match beginning.given {
+        Given::Entropy => scales.energy() / scales.density().powf(gamma - 1.0),
+        Given::Energy | Given::Pressure(_) => scales.energy(),
+    };
+    for guess in guesses {
+        // A guess that is too short soon grows; one far too long would fetch every particle.
+        let h = ((guess.smoothing_length / scales.length) as f32).clamp(16.0 / LONGEST_SMOOTHING_LENGTH, 4.0);
+        for gas in &mut beginning.store.gas[guess.gas.clone()] {
+            (gas.smoothing_length, gas.density, gas.thermal) = (h.min(cap), 1.0, gas.thermal / thermal_unit);
+        }
+    }
+}
+
+fn constants(
+    world: &World,
+    beginning: &Beginning,
+    scales: Scales,
+    side: f64,
+    parameters: &Parameters,
+) -> Constants {
+    let store = &beginning.store;
+    let mut counts = [0; TYPE_COUNT];
+    counts[0] = store.gas.len() as u64;
+    store.collisionless.iter().for_each(|body| counts[usize::from(body.kind)] += 1);
+    let counts = world.sum(counts);
+
+    let masses = store.gas.iter().map(|gas| gas.body.mass.to_bits());
+    let [heaviest, lightest] =
+        world.max(masses.fold([0; 2], |most, mass| [most[0].max(mass), most[1].max(!mass)]));
+
+    let scheme = &parameters.scheme;
+    let too_few = parameters.space == Space::Open
+        && counts[0] as f64 * scheme.kernel.own_neighbours() < 1.1 * scheme.neighbours;
+    let cap = parameters.max_smoothing_length.unwrap_or(if too_few { 4.0 * side } else { f64::INFINITY });
+    Constants {
+        scales,
+        counts,
+        equal_masses: heaviest == !lightest,
+        max_smoothing_length: ((cap / scales.length) as f32).min(LONGEST_SMOOTHING_LENGTH),
+        drag_rate: beginning.drag_rate * scales.time(),
+    }
+}
+
+impl<'a> Simulation<'a> {
+    /// Deals out the particles, and finds their densities and forces at the start.
+    pub fn start(
+        world: &'a World,
+        on: InstructionSet,
+        parameters: &Parameters,
+        mut beginning: Beginning,
+    ) -> Result<Self> {
+        let cube = assign_keys(world, &mut beginning.store, parameters.space, 0, Ticks { length: 0.0 });
+        let decomposition =
+            Decomposition::balance(world, &mut beginning.store, atom(parameters.gravity.is_some()), |_| 1);
+        let guesses = guess_smoothing_lengths(
+            &beginning.store,
+            &decomposition.branches(world.rank()),
+            cube,
+            parameters,
+        );
+        let scales = choose_scales(world, &beginning, &guesses, parameters);
+        let constants = constants(world, &beginning, scales, cube.side, parameters);
+        convert(&mut beginning, &guesses, scales, parameters.scheme.gamma, constants.max_smoothing_length);
+
+        let state = State {
+            constants,
+            clock: Clock::block(parameters.time.start, parameters.time.start),
+            in_step: true,
+            steps: 0,
+            updates: 0,
+            steps_at_rebuild: 0,
+            updates_at_rebuild: 0,
+            updates_by_step: Default::default(),
+        };
+        let mut simulation = Self::assemble(world, on, parameters, state, beginning.store);
+        simulation.check_ranges()?;
+        simulation.settle_in(&decomposition);
+        simulation.drift();
+        simulation.set_thermal_state(beginning.given)?;
+        simulation.find_densities()?;
+        simulation.find_hydro_forces();
+        simulation.find_gravity(true);
+        simulation.find_gravity(false);
+        simulation.check_health()?;
+        simulation.profile = Profile::new();
+        Ok(simulation)
+    }
+
+    /// Densities for the present thermal values, leaving α as it was.
+    fn try_densities(&mut self) -> Result<()> {
+        let alphas: Vec<f32> = self.store.gas.iter().map(|gas| gas.alpha).collect();
+        self.find_densities()?;
+        self.store.gas.iter_mut().zip(alphas).for_each(|(gas, alpha)| gas.alpha = alpha);
+        self.active.gas.bound_again(&self.store.gas);
+        self.index_gas();
+        Ok(())
+    }
+
+    /// Turns what is `given` into the scheme's thermal variable, which may take the density.
+    fn set_thermal_state(&mut self, given: Given) -> Result<()> {
+        let (scheme, scales) = (self.solver.scheme, self.state.constants.scales);
+        if matches!(
+            (given, scheme.thermal),
+            (Given::Energy, Thermal::Energy) | (Given::Entropy, Thermal::Entropy)
+        ) {
+            return Ok(());
+        }
+        // With one A for all, the entropy-weighted density is the plain one.
+        let mut energies: Vec<f64> =
+            self.store.gas.iter_mut().map(|gas| std::mem::replace(&mut gas.thermal, 1.0)).collect();
+        self.try_densities()?;
+        energies.par_iter_mut().zip(&self.store.gas).for_each(|(energy, gas)| match given {
+            Given::Energy => {}
+            Given::Entropy => *energy *= scheme.energy_per_entropy(gas.density),
+            Given::Pressure(pressure) => {
+                *energy = pressure / scales.density() / scales.energy() / scheme.pressure(gas.density, 1.0);
+            }
+        });
+        for _ in 0..ENTROPY_ITERATIONS {
+            let changes = self.store.gas.par_iter_mut().zip(&energies).map(|(gas, energy)| {
+                let before =
+                    std::mem::replace(&mut gas.thermal, energy / scheme.energy_per_thermal(gas.density));
+                (gas.thermal / before - 1.0).abs() > ENTROPY_TOLERANCE
+            });
+            let unsettled = changes.filter(|&changed| changed).count() as u64;
+            if scheme.density == Density::Plain || self.world.sum([unsettled]) == [0] {
+                break;
+            }
+            self.try_densities()?;
+        }
+        Ok(())
+    }
+}
