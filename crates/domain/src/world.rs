@@ -181,8 +181,9 @@ impl World {
     pub fn gather_lists<T: Pod>(&self, list: &[T]) -> Vec<Vec<T>> {
         let counts = self.gather(size_of_val(list) as u64);
         let total = i32::try_from(counts.iter().sum::<u64>()).expect("the lists are short") as usize;
-        let Some(world) = self.collective(total) else {
-            return vec![list.to_vec()];
+        // An empty byte buffer has the address 1, which Open MPI takes for MPI_IN_PLACE.
+        let Some(world) = self.collective(total).filter(|_| total > 0) else {
+            return vec![list.to_vec(); self.size];
         };
         let counts: Vec<i32> = counts.into_iter().map(|count| count as i32).collect();
         let starts: Vec<i32> =
