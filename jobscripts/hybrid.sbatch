@@ -1,0 +1,17 @@
+#!/bin/bash
+# Ranks with threads, for fewer ghosts and messages. Give each NUMA domain one rank or a few.
+# usage: sbatch [--nodes=N ...] hybrid.sbatch PARAMS.yaml [OPTIONS OF sphs-driver]
+#SBATCH --job-name=sphs
+#SBATCH --nodes=1
+#SBATCH --ntasks-per-node=8
+#SBATCH --cpus-per-task=8
+#SBATCH --time=01:00:00
+#SBATCH --signal=B:USR1@120
+
+# Load the modules that the program was built with here.
+
+# From SLURM 22.05 on, srun may not inherit --cpus-per-task.
+export SRUN_CPUS_PER_TASK=${SLURM_CPUS_PER_TASK:-1}
+read -ra launcher <<<"${SPHS_LAUNCHER:-srun --mpi=pmix}"
+# With exec the launcher gets the signal and passes it on, and the run stops with a checkpoint.
+exec "${launcher[@]}" "${SPHS_DRIVER:-sphs-driver}" --threads "$SRUN_CPUS_PER_TASK" "$@"

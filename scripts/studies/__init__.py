@@ -1,0 +1,1 @@
+"""What scaling.py and compare.py are made of."""
