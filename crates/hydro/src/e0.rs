@@ -32,6 +32,7 @@ struct Task<'a, 'b> {
 impl LaneTask for Task<'_, '_> {
     type Output = [[f32; 3]; MAX_LANES];
 
+    #[inline(always)]
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
         let Self { solver, sources, members, list } = self;
         let targets = members.targets();

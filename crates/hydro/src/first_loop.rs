@@ -1,6 +1,7 @@
 //! The first loop: smoothing length, density, velocity gradients and the switch.
 
 use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
 use sphs_particles::Gas;
 use sphs_tree::{Groups, LaneTask, Lanes, Members, NeighbourList};
 
@@ -59,57 +60,56 @@ struct Task<'a, 'b> {
 impl LaneTask for Task<'_, '_> {
     type Output = ();
 
+    #[inline(always)]
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) {
-        with_shape!(self.solver.scheme.kernel, K => self.update::<S, V, K>(simd));
+        with_shape!(self.solver.scheme.kernel, K => update::<S, V, K>(simd, self));
     }
 }
 
-impl Task<'_, '_> {
-    fn update<S: Simd, V: Lanes<S>, K: Shape>(self, simd: S) {
-        let Self { solver, sources, elapsed, members, list, tally } = self;
-        let scheme = &solver.scheme;
-        let count = members.count();
-        let lanes = smoothing::solve::<S, V, K>(simd, solver, sources.cloud, members.targets(), count, list);
+#[simd]
+fn update<S: Simd, V: Lanes<S>, K: Shape>(simd: S, task: Task) {
+    let Task { solver, sources, elapsed, members, list, tally } = task;
+    let scheme = &solver.scheme;
+    let count = members.count();
+    let lanes = smoothing::solve::<S, V, K>(simd, solver, sources.cloud, members.targets(), count, list);
 
-        let inverse_h = V::load(simd, &lanes.map(|lane| 1.0 / lane.h));
-        let velocity = velocities(simd, members);
-        let plain_sums = || sph_sums::<S, V, K>(simd, sources, list, inverse_h, velocity);
-        let (mass, gradients, sums) = match scheme.switch {
-            Switch::Constant => {
-                let sums = plain_sums();
-                (sums.mass, sums.gradients, Some(sums))
-            }
-            Switch::Fitted => {
-                let moments = moments::<S, V, K>(simd, sources, list, inverse_h, velocity);
-                let needs_more =
-                    scheme.momentum == Momentum::Conservative || scheme.density != Density::Plain;
-                (moments.position[0][0][0], fit(simd, &moments), needs_more.then(plain_sums))
-            }
-        };
+    let h = smoothing::lengths::<S, V>(simd, &lanes);
+    let inverse_h = V::splat(simd, 1.0) / h;
+    let velocity = velocities(simd, members);
+    let plain_sums = || sph_sums::<S, V, K>(simd, sources, list, inverse_h, velocity);
+    let (mass, gradients, sums) = match scheme.switch {
+        Switch::Constant => {
+            let sums = plain_sums();
+            (sums.mass, sums.gradients, Some(sums))
+        }
+        Switch::Fitted => {
+            let moments = moments::<S, V, K>(simd, sources, list, inverse_h, velocity);
+            let needs_more = scheme.momentum == Momentum::Conservative || scheme.density != Density::Plain;
+            (moments.position[0][0][0], fit(simd, &moments, h), needs_more.then(plain_sums))
+        }
+    };
 
-        for (i, lane) in lanes[..count].iter().enumerate() {
-            let slot = members.slot(i);
-            let gas = members.get_mut(i);
-            gas.smoothing_length = lane.h;
-            match lane.progress {
-                Progress::Outgrown => tally.outgrown.push(slot),
-                Progress::NoSolution | Progress::Searching => {
-                    tally.without_solution =
-                        Some(gas.body.id.min(tally.without_solution.unwrap_or(u64::MAX)));
-                }
-                Progress::Solved => {
-                    let mass = match (&sums, scheme.density) {
-                        (Some(sums), Density::EntropyWeighted) => {
-                            f64::from(sums.weighted_mass[i]) / scheme.entropy_weight(gas)
-                        }
-                        _ => f64::from(mass[i]),
-                    };
-                    gas.density = (scheme.kernel.norm() * mass / f64::from(lane.h).powi(3)) as f32;
-                    gas.grad_h = sums.as_ref().map_or(0.0, |sums| sums.grad_h[i]);
-                    let Gradients { divergence, curl, bend } = &gradients;
-                    let gradients = Gradients { divergence: divergence[i], curl: curl[i], bend: bend[i] };
-                    switch::apply(scheme, gas, gradients, elapsed[slot]);
-                }
+    for (i, lane) in lanes[..count].iter().enumerate() {
+        let slot = members.slot(i);
+        let gas = members.get_mut(i);
+        gas.smoothing_length = lane.h;
+        match lane.progress {
+            Progress::Outgrown => tally.outgrown.push(slot),
+            Progress::NoSolution | Progress::Searching => {
+                tally.without_solution = Some(gas.body.id.min(tally.without_solution.unwrap_or(u64::MAX)));
+            }
+            Progress::Solved => {
+                let mass = match (&sums, scheme.density) {
+                    (Some(sums), Density::EntropyWeighted) => {
+                        f64::from(sums.weighted_mass[i]) / scheme.entropy_weight(gas)
+                    }
+                    _ => f64::from(mass[i]),
+                };
+                gas.density = (scheme.kernel.norm() * mass / f64::from(lane.h).powi(3)) as f32;
+                gas.grad_h = sums.as_ref().map_or(0.0, |sums| sums.grad_h[i]);
+                let Gradients { divergence, curl, bend } = &gradients;
+                let gradients = Gradients { divergence: divergence[i], curl: curl[i], bend: bend[i] };
+                switch::apply(scheme, gas, gradients, elapsed[slot]);
             }
         }
     }

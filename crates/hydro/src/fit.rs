@@ -19,9 +19,16 @@ const LEAST_WEIGHT: f32 = 1e-10;
 /// The velocity gradients of the best fit.
 #[simd]
 #[allow(clippy::needless_range_loop, reason = "matrix algebra reads best with indices")]
-pub(crate) fn fit<S: Simd, V: Lanes<S>>(simd: S, moments: &Moments<V>) -> Gradients<V> {
+pub(crate) fn fit<S: Simd, V: Lanes<S>>(simd: S, moments: &Moments<V>, h: V) -> Gradients<V> {
     const N: usize = TERMS.len();
     let zero = V::splat(simd, 0.0);
+    // With offsets in units of h, all moments are of one size.
+    let inverse_h = V::splat(simd, 1.0) / h;
+    let mut scale = [V::splat(simd, 1.0); 5];
+    for degree in 1..5 {
+        scale[degree] = scale[degree - 1] * inverse_h;
+    }
+    let degree = |term: usize| TERMS[term][0] + TERMS[term][1] + TERMS[term][2];
     let mut lower = [[zero; N]; N];
     let mut inverse_pivot = [zero; N];
     for i in 0..N {
@@ -30,7 +37,7 @@ pub(crate) fn fit<S: Simd, V: Lanes<S>>(simd: S, moments: &Moments<V>) -> Gradie
         let mut diagonal = zero;
         for j in 0..=i {
             let (p, q) = (TERMS[i], TERMS[j]);
-            diagonal = moments.position[p[0] + q[0]][p[1] + q[1]][p[2] + q[2]];
+            diagonal = moments.position[p[0] + q[0]][p[1] + q[1]][p[2] + q[2]] * scale[degree(i) + degree(j)];
             let mut entry = diagonal;
             for k in 0..j {
                 entry.add_product(-row[k], lower[j][k]);
@@ -43,6 +50,7 @@ pub(crate) fn fit<S: Simd, V: Lanes<S>>(simd: S, moments: &Moments<V>) -> Gradie
 
     let mut c = moments.velocity;
     for i in 0..N {
+        c[i] = c[i] * scale[degree(i)];
         for k in 0..i {
             let earlier = c[k];
             c[i].add_scaled(-lower[i][k], earlier);

@@ -1,6 +1,6 @@
 //! The sums behind the quadratic fit: 35 moments of the positions and 30 of the velocities.
 //!
-//! With (x, y, z) = (r_j − r_i)/h_i and the weight w = m_j f(q). There are more sums than registers,
+//! With (x, y, z) = r_i − r_j and the weight w = m_j f(q). There are more sums than registers,
 //! so a few dozen sources at a time are staged in the cache and passed over three times. Each pass
 //! takes the monomials that share their first factors.
 
@@ -9,7 +9,7 @@ use fearless_simd_macros::simd;
 use sphs_tree::{Lanes, NeighbourList, Triple};
 
 use crate::shape::{Shape, depth};
-use crate::source::Sources;
+use crate::source::{Source, Sources};
 
 /// The powers of x, y and z in the ten terms of the fit.
 pub(crate) const TERMS: [[usize; 3]; 10] = [
@@ -40,21 +40,20 @@ pub(crate) mod term {
 }
 
 /// As many pairs as leave room in a 32 KiB cache.
-const STAGE: usize = 40;
+const STAGE: usize = 64;
 
 #[derive(Clone, Copy)]
 struct Pair<V> {
     weight: V,
     offset: Triple<V>,
-    /// v_j − v_i.
-    velocity: Triple<V>,
+    velocity: [f32; 3],
 }
 
 /// The sums of a group.
 pub(crate) struct Moments<V> {
     /// Σ w xᵃ yᵇ zᶜ at `[a][b][c]`, for a + b + c ≤ 4.
     pub position: [[[V; 5]; 5]; 5],
-    /// Σ w · term · (v_j − v_i).
+    /// Σ w · term · (v_i − v_j).
     pub velocity: [Triple<V>; 10],
 }
 
@@ -82,37 +81,35 @@ pub(crate) fn moments<S: Simd, V: Lanes<S>, K: Shape>(
 ) -> Moments<V> {
     let (zero, zeros) = (V::splat(simd, 0.0), Triple::splat(simd, [0.0; 3]));
     let mut sums = Moments { position: [[[zero; 5]; 5]; 5], velocity: [zeros; 10] };
-    let mut stage = [Pair { weight: zero, offset: zeros, velocity: zeros }; STAGE];
+    let mut stage = [Pair { weight: zero, offset: zeros, velocity: [0.0; 3] }; STAGE];
     let mut staged = 0;
-    for image in 0..list.image_count() {
-        let (viewpoint, mut rest) = list.image::<S, V>(simd, sources.cloud, image);
-        while !rest.is_empty() {
-            let (now, later) = rest.split_at(rest.len().min(STAGE - staged));
-            for (pair, &j) in stage[staged..].iter_mut().zip(now) {
-                let (d, source) = (viewpoint.separation(j), &sources.records[j as usize]);
-                *pair = Pair {
-                    weight: K::value(depth(d.dot(d).sqrt(), inverse_h)) * source.mass,
-                    offset: d * -inverse_h,
-                    velocity: Triple::splat(simd, source.velocity) - velocity,
-                };
+    list.pipeline::<S, V, _>(
+        simd,
+        sources.cloud,
+        (&Source::default(), zeros, zero),
+        #[inline(always)]
+        |j, d| (&sources.records[j as usize], d, d.dot(d).sqrt()),
+        #[inline(always)]
+        |&(source, offset, r)| {
+            let weight = K::value(depth(r, inverse_h)) * source.mass;
+            stage[staged % STAGE] = Pair { weight, offset, velocity: source.velocity };
+            staged += 1;
+            if staged % STAGE == 0 {
+                add_stage(simd, &stage, velocity, &mut sums);
             }
-            (staged, rest) = (staged + now.len(), later);
-            if staged == STAGE {
-                add_stage(simd, &stage, &mut sums);
-                staged = 0;
-            }
-        }
-    }
-    add_stage(simd, &stage[..staged], &mut sums);
+        },
+    );
+    add_stage(simd, &stage[..staged % STAGE], velocity, &mut sums);
     sums
 }
 
 #[simd]
 #[inline(never)]
-fn add_stage<S: Simd, V: Lanes<S>>(_simd: S, stage: &[Pair<V>], sums: &mut Moments<V>) {
+fn add_stage<S: Simd, V: Lanes<S>>(simd: S, stage: &[Pair<V>], own: Triple<V>, sums: &mut Moments<V>) {
     use term::*;
 
     for &Pair { weight: w, offset: Triple { x, y, z }, velocity } in stage {
+        let velocity = own - Triple::splat(simd, velocity);
         let wx = w * x;
         let wxx = wx * x;
         let (wxxx, wxxy, wxxz) = (wxx * x, wxx * y, wxx * z);
@@ -131,6 +128,7 @@ fn add_stage<S: Simd, V: Lanes<S>>(_simd: S, stage: &[Pair<V>], sums: &mut Momen
         m[2][0][2].add_product(wxxz, z);
     }
     for &Pair { weight: w, offset: Triple { x, y, z }, velocity } in stage {
+        let velocity = own - Triple::splat(simd, velocity);
         let wy = w * y;
         let (wxy, wyy) = (wy * x, wy * y);
         let (wxyy, wyyy, wyyz) = (wyy * x, wyy * y, wyy * z);
@@ -149,6 +147,7 @@ fn add_stage<S: Simd, V: Lanes<S>>(_simd: S, stage: &[Pair<V>], sums: &mut Momen
         m[0][2][2].add_product(wyyz, z);
     }
     for &Pair { weight: w, offset: Triple { x, y, z }, velocity } in stage {
+        let velocity = own - Triple::splat(simd, velocity);
         let wz = w * z;
         let (wxz, wyz, wzz) = (wz * x, wz * y, wz * z);
         let (wxzz, wyzz, wzzz) = (wzz * x, wzz * y, wzz * z);

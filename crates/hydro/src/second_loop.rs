@@ -35,7 +35,7 @@ impl Solver {
         finish: impl Fn(&mut Gas, usize, Rates) + Sync,
     ) -> u64 {
         let slots = groups.for_each(gas, |members, list: &mut NeighbourList, slots: &mut u64| {
-            let rates = self.instructions.run(Task { solver: self, sources, members, list });
+            let rates = self.rates(sources, members, list);
             *slots += (list.slots() * self.instructions.lanes()) as u64;
             for (lane, &rates) in rates.iter().enumerate().take(members.count()) {
                 let slot = members.slot(lane);
@@ -43,6 +43,11 @@ impl Solver {
             }
         });
         slots.iter().sum()
+    }
+
+    /// Not generic, so that the loops are compiled once, in this crate.
+    fn rates(&self, sources: Sources, members: &Members, list: &mut NeighbourList) -> [Rates; MAX_LANES] {
+        self.instructions.run(Task { solver: self, sources, members, list })
     }
 }
 
@@ -56,6 +61,7 @@ struct Task<'a, 'b> {
 impl LaneTask for Task<'_, '_> {
     type Output = [Rates; MAX_LANES];
 
+    #[inline(always)]
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
         let Self { solver, sources, members, list } = self;
         let scheme = &solver.scheme;
@@ -99,6 +105,14 @@ struct Sums<V> {
     signal_speed: V,
 }
 
+/// A source, and where the targets are from it.
+struct Geometry<'a, V> {
+    source: &'a Source,
+    d: Triple<V>,
+    r: V,
+    inverse_r: V,
+}
+
 #[simd]
 fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXCHANGES_MASS: bool>(
     simd: S,
@@ -135,14 +149,22 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXC
         energy_flux: zero,
         signal_speed: c_i + c_i,
     };
-    for image in 0..list.image_count() {
-        let (viewpoint, neighbours) = list.image::<S, V>(simd, sources.cloud, image);
-        for &j in neighbours {
-            let Source { velocity: v_j, mass: m_j, fields: other, .. } = &sources.records[j as usize];
-            let d = viewpoint.separation(j);
+    // At zero distance a pair exerts nothing.
+    let idle = Geometry { source: &own[0], d: Triple::splat(simd, [0.0; 3]), r: zero, inverse_r: zero };
+    list.pipeline::<S, V, _>(
+        simd,
+        sources.cloud,
+        idle,
+        #[inline(always)]
+        |j, d| {
             let r = d.dot(d).sqrt();
+            let inverse_r = r.simd_gt(0.0).select(all!(1.0) / r, zero);
+            Geometry { source: &sources.records[j as usize], d, r, inverse_r }
+        },
+        #[inline(always)]
+        |&Geometry { source, d, r, inverse_r }| {
+            let Source { velocity: v_j, mass: m_j, fields: other, .. } = source;
             let apart = r.simd_gt(0.0);
-            let inverse_r = apart.select(all!(1.0) / r, zero);
 
             // The two halves of K and their sum, all over −FALL_FACTOR.
             let k_i = K::fall(depth(r, inverse_h_i)) * slope_scale_i;
@@ -179,8 +201,8 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXC
                 sums.momentum_flux.add_scaled(flux, v_ij);
                 sums.energy_flux.add_product(flux, u_ij);
             }
-        }
-    }
+        },
+    );
     let factor = all!(-K::FALL_FACTOR);
     Sums {
         acceleration: sums.acceleration * -factor,
@@ -196,6 +218,7 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXC
 
 impl<V> Sums<V> {
     /// Puts one lane's sums together as the scheme says.
+    #[inline(always)]
     fn rates<S: Simd>(&self, lane: usize, scheme: &Scheme, gas: &Gas, own: &Source) -> Rates
     where
         V: Lanes<S>,

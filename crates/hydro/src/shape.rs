@@ -16,6 +16,19 @@ pub(crate) trait Shape {
 
     /// −f′ / `FALL_FACTOR`.
     fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V;
+
+    /// Adds a pair to some sums that start at zero.
+    #[inline(always)]
+    fn tally<S: Simd, V: Lanes<S>>([value, fall, ..]: &mut [V; 5], depth: V) {
+        *value += Self::value(depth);
+        fall.add_product(-depth.max(0.0) + 1.0, Self::fall(depth));
+    }
+
+    /// Σ f and −Σ q f′ from those sums.
+    #[inline(always)]
+    fn totals<S: Simd, V: Lanes<S>>([value, fall, ..]: [V; 5]) -> (V, V) {
+        (value, fall * Self::FALL_FACTOR)
+    }
 }
 
 /// Evaluates `$body` with `$shape` naming the [`Shape`] of a kernel.
@@ -74,6 +87,27 @@ impl Shape for Hoct4 {
         let a = depth.max(0.0).min(Self::CORE_DEPTH);
         let (b, c) = (beyond(a, 0.25, Self::THIRD_ROOTS[0]), beyond(a, 0.5, Self::THIRD_ROOTS[1]));
         (-(c * c)).mul_add(c, (b * b).mul_add(b, a * a * a))
+    }
+
+    /// For a term (e − q)⁴, −q f′ is 4 e (e − q)³ − 4 (e − q)⁴: so sums of powers do, and are cheaper.
+    #[inline(always)]
+    fn tally<S: Simd, V: Lanes<S>>([fourth, core, a3, b3, c3]: &mut [V; 5], depth: V) {
+        let depth = depth.max(0.0);
+        let a = depth.min(Self::CORE_DEPTH);
+        let (b, c) = (beyond(a, 0.25, Self::FOURTH_ROOTS[0]), beyond(a, 0.5, Self::FOURTH_ROOTS[1]));
+        let (a2, b2, c2) = (a * a, b * b, c * c);
+        *fourth += (-c2).mul_add(c2, b2.mul_add(b2, a2 * a2));
+        *core += depth - a;
+        a3.add_product(a2, a);
+        b3.add_product(b2, b);
+        c3.add_product(c2, c);
+    }
+
+    #[inline(always)]
+    fn totals<S: Simd, V: Lanes<S>>([fourth, core, a3, b3, c3]: [V; 5]) -> (V, V) {
+        let cubes = a3 + b3 * (0.75 * Self::FOURTH_ROOTS[0]) - c3 * (0.5 * Self::FOURTH_ROOTS[1]);
+        let core = core * Self::CORE_SLOPE;
+        (fourth + core, (cubes - fourth) * 4.0 - core)
     }
 }
 
@@ -202,6 +236,30 @@ mod tests {
                 let error = shape(kernel, q).0 + integral(q, |q| shape(kernel, q).1);
                 assert!(error.abs() < 1e-6, "{kernel:?} at {q}: {error}");
             }
+        }
+    }
+
+    #[test]
+    fn tallies_agree_with_the_values_and_slopes() {
+        struct Of(Kernel, f32);
+        impl LaneTask for Of {
+            type Output = (f32, f32);
+            fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> (f32, f32) {
+                let mut tally = [V::splat(simd, 0.0); 5];
+                let (value, fall) = with_shape!(self.0, K => {
+                    K::tally(&mut tally, V::splat(simd, 1.0 - self.1));
+                    K::totals(tally)
+                });
+                (value[0], fall[0])
+            }
+        }
+        for (kernel, q) in
+            KERNELS.into_iter().flat_map(|kernel| [0.0, 0.1, 0.3, 0.6, 0.9, 2.0].map(|q| (kernel, q)))
+        {
+            let ((value, slope), tallied) =
+                (shape(kernel, q), InstructionSet::best().run(Of(kernel, q as f32)));
+            assert!((f64::from(tallied.0) - value).abs() < 2e-6, "{kernel:?} at {q}");
+            assert!((f64::from(tallied.1) + q * slope).abs() < 5e-6, "{kernel:?} at {q}");
         }
     }
 

@@ -15,8 +15,8 @@ use crate::shape::{Shape, depth};
 /// The sources must cover this multiple of each target's h. One that needs more is put off.
 pub const GROWTH_ALLOWANCE: f32 = 1.12;
 
-/// Beyond this, and below its inverse, 1/h⁴ leaves the range of f32.
-pub const LONGEST_SMOOTHING_LENGTH: f32 = (1 << 28) as f32;
+/// Beyond this, and below its inverse, sums with h⁴ or 1/h⁴ leave the range of f32.
+pub const LONGEST_SMOOTHING_LENGTH: f32 = (1 << 26) as f32;
 
 /// The list reaches this much further than h, so that a usual correction needs no new search.
 const LIST_MARGIN: f32 = 1.004;
@@ -56,6 +56,7 @@ impl Iterate {
     }
 
     /// `shortfall` is the wanted neighbour number over that found, and `slope` is d ln n / d ln h.
+    #[inline]
     fn advance(&mut self, shortfall: f32, slope: f32, cap: f32, trust_newton: bool) {
         if shortfall > 1.0 {
             self.too_short = self.h;
@@ -88,6 +89,7 @@ impl Iterate {
 
 /// Finds h for the first `count` targets, starting from their reach. On return `list` holds the
 /// neighbours of those that are solved.
+#[inline(always)]
 pub(crate) fn solve<S: Simd, V: Lanes<S>, K: Shape>(
     simd: S,
     solver: &Solver,
@@ -116,8 +118,7 @@ pub(crate) fn solve<S: Simd, V: Lanes<S>, K: Shape>(
         if lanes[..count].iter().all(|lane| lane.progress != Progress::Searching) {
             break;
         }
-        let inverse_h = V::load(simd, &lanes.map(|lane| 1.0 / lane.h));
-        let (sum, fall) = kernel_sums::<S, V, K>(simd, cloud, list, inverse_h);
+        let (sum, fall) = kernel_sums::<S, V, K>(simd, cloud, list, lengths(simd, &lanes));
         for (i, lane) in lanes[..count].iter_mut().enumerate() {
             if lane.progress == Progress::Searching {
                 lane.advance(wanted_sum / sum[i], fall[i] / sum[i], cap, iteration < NEWTON_ITERATIONS);
@@ -127,24 +128,24 @@ pub(crate) fn solve<S: Simd, V: Lanes<S>, K: Shape>(
     lanes
 }
 
+/// Each lane's h.
+#[inline(always)]
+pub(crate) fn lengths<S: Simd, V: Lanes<S>>(simd: S, lanes: &[Iterate; MAX_LANES]) -> V {
+    V::load(simd, &std::array::from_fn(|lane| lanes[lane].h))
+}
+
 /// Σ f and −Σ q f′.
 #[simd]
-fn kernel_sums<S: Simd, V: Lanes<S>, K: Shape>(
-    simd: S,
-    cloud: &Cloud,
-    list: &NeighbourList,
-    inverse_h: V,
-) -> (V, V) {
-    let (mut sum, mut fall) = (V::splat(simd, 0.0), V::splat(simd, 0.0));
-    for image in 0..list.image_count() {
-        let (viewpoint, sources) = list.image::<S, V>(simd, cloud, image);
-        for &j in sources {
-            let d = viewpoint.separation(j);
-            let r = d.dot(d).sqrt();
-            let depth = depth(r, inverse_h);
-            sum += K::value(depth);
-            fall.add_product(r, K::fall(depth));
-        }
-    }
-    (sum, fall * inverse_h * K::FALL_FACTOR)
+fn kernel_sums<S: Simd, V: Lanes<S>, K: Shape>(simd: S, cloud: &Cloud, list: &NeighbourList, h: V) -> (V, V) {
+    let (inverse_h, mut tally) = (V::splat(simd, 1.0) / h, [V::splat(simd, 0.0); 5]);
+    list.pipeline::<S, V, _>(
+        simd,
+        cloud,
+        h + h,
+        #[inline(always)]
+        |_, d| d.dot(d).sqrt(),
+        #[inline(always)]
+        |&r| K::tally(&mut tally, depth(r, inverse_h)),
+    );
+    K::totals(tally)
 }

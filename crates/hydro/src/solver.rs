@@ -23,6 +23,7 @@ pub struct Solver {
 
 impl Solver {
     /// The longest step that the Courant condition and the particle's own rates allow.
+    #[inline]
     pub fn longest_step(&self, gas: &Gas, courant: f64) -> f64 {
         let crossing = f64::from(gas.signal_speed / gas.smoothing_length);
         let exchange = f64::from(gas.mass_rate.abs()) / gas.body.mass;

@@ -16,6 +16,7 @@ pub(crate) struct Gradients<T> {
 }
 
 /// Sets ∇·v, α and B of a particle whose h and ρ are new, `elapsed` after its last update.
+#[inline]
 pub(crate) fn apply(scheme: &Scheme, gas: &mut Gas, gradients: Gradients<f32>, elapsed: f64) {
     let Gradients { divergence, curl, bend } = gradients;
     let h = gas.smoothing_length;

@@ -27,6 +27,7 @@ pub type Vector = [f64; 3];
 pub const TYPE_COUNT: usize = 6;
 
 /// The length of a vector.
+#[inline]
 pub fn norm(vector: Vector) -> f64 {
     vector.iter().map(|component| component * component).sum::<f64>().sqrt()
 }

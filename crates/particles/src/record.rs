@@ -44,6 +44,7 @@ pub struct Body {
 
 impl Body {
     /// The position at `tick`, drifting with the velocity of the step's midpoint.
+    #[inline]
     pub fn position_at(&self, tick: Tick, ticks: Ticks) -> Vector {
         let half_kick = 0.5 * ticks.kick(self.begin, self.end);
         let drift = ticks.drift(self.begin, tick);
@@ -53,12 +54,14 @@ impl Body {
     }
 
     /// The velocity predicted to `tick`.
+    #[inline]
     pub fn velocity_at(&self, tick: Tick, ticks: Ticks) -> Vector {
         let kick = ticks.kick(self.begin, tick);
         std::array::from_fn(|k| self.velocity[k] + f64::from(self.acceleration[k]) * kick)
     }
 
     /// The record as predicted to `tick`.
+    #[inline]
     pub fn at(&self, tick: Tick, ticks: Ticks) -> Self {
         let (position, velocity) = (self.position_at(tick, ticks), self.velocity_at(tick, ticks));
         Self { position, velocity, begin: tick, ..*self }
@@ -103,6 +106,7 @@ pub struct Gas {
 
 impl Gas {
     /// The factor by which the gas around the particle has expanded along each axis by `tick`.
+    #[inline]
     pub fn expansion_at(&self, tick: Tick, ticks: Ticks) -> f32 {
         // The Courant condition keeps this small, unless the fit had too few particles to go by.
         let strain = (self.divergence * (ticks.drift(self.body.begin, tick) / 3.0) as f32).clamp(-0.5, 0.5);
@@ -112,11 +116,13 @@ impl Gas {
     }
 
     /// The mass predicted to `tick`.
+    #[inline]
     pub fn mass_at(&self, tick: Tick, ticks: Ticks) -> f64 {
         self.body.mass + f64::from(self.mass_rate) * ticks.kick(self.body.begin, tick)
     }
 
     /// The record as predicted to `tick`.
+    #[inline]
     pub fn at(&self, tick: Tick, ticks: Ticks) -> Self {
         let expansion = self.expansion_at(tick, ticks);
         Self {
@@ -138,20 +144,24 @@ pub trait Particle: Pod + Send + Sync {
 }
 
 impl Particle for Body {
+    #[inline]
     fn body(&self) -> &Body {
         self
     }
 
+    #[inline]
     fn body_mut(&mut self) -> &mut Body {
         self
     }
 }
 
 impl Particle for Gas {
+    #[inline]
     fn body(&self) -> &Body {
         &self.body
     }
 
+    #[inline]
     fn body_mut(&mut self) -> &mut Body {
         &mut self.body
     }

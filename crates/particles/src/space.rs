@@ -13,6 +13,7 @@ pub enum Space {
 
 impl Space {
     /// The image of `position` that lies in the box, upper faces excluded.
+    #[inline]
     pub fn wrap(self, position: Vector) -> Vector {
         let Self::Periodic(sides) = self else {
             return position;

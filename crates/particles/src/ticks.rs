@@ -14,11 +14,13 @@ pub struct Ticks {
 
 impl Ticks {
     /// What multiplies a velocity to give the displacement between two ticks.
+    #[inline]
     pub fn drift(self, from: Tick, to: Tick) -> f64 {
         (to - from) as i64 as f64 * self.length
     }
 
     /// What multiplies a rate to give the change between two ticks.
+    #[inline]
     pub fn kick(self, from: Tick, to: Tick) -> f64 {
         self.drift(from, to)
     }

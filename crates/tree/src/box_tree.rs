@@ -4,8 +4,8 @@
 //! built in one sweep, tests a node's children in one vector, and yields items in their own order.
 //! The boxes are tight when the items follow the Peano-Hilbert curve (Kamel & Faloutsos 1993).
 
-use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, mask32x8, u32x8};
 use fearless_simd_macros::simd;
 use sphs_particles::Space;
 
@@ -58,6 +58,22 @@ impl Node {
     }
 }
 
+/// Scratch space for a walk: the nodes found on one level, and on the next.
+#[derive(Debug, Default)]
+pub(crate) struct Walk {
+    nodes: Vec<u32>,
+    below: Vec<u32>,
+}
+
+/// The first `length` places of a scratch list, which only ever grows.
+#[inline(always)]
+pub(crate) fn grow(list: &mut Vec<u32>, length: usize) -> &mut [u32] {
+    if list.len() < length {
+        list.resize(length.next_power_of_two().max(256), 0);
+    }
+    &mut list[..length]
+}
+
 /// Finds the items near a box.
 #[derive(Clone, Debug, Default)]
 pub struct BoxTree {
@@ -106,45 +122,39 @@ impl BoxTree {
         nodes.flat_map(|node| (0..FAN).map(|child| node.child(child))).filter(|e| !e.is_empty()).collect()
     }
 
-    /// Calls `found`, in ascending order, with the items that `query` reaches, and if `two_sided` also
-    /// with those that reach it.
+    /// The ascending items that `query` reaches, and if `two_sided` also those that reach it.
+    ///
+    /// The walk goes level by level, which leaves no branch to mispredict.
     #[inline(always)]
-    pub(crate) fn visit<S: Simd>(
+    pub(crate) fn visit<'a, S: Simd>(
         &self,
         simd: S,
         query: &Extent,
         two_sided: bool,
-        mut found: impl FnMut(usize),
-    ) {
-        let Some(root) = self.levels.last().and_then(|level| level.first()) else {
-            return;
-        };
+        walk: &'a mut Walk,
+    ) -> &'a [u32] {
+        if self.levels.last().is_none_or(Vec::is_empty) {
+            return &[];
+        }
         // A little over, since the pair loops measure distances in f32.
         const MARGIN: f64 = 1.0 + 1e-5;
         let query = &Extent { reach: query.reach * MARGIN, ..*query };
         let their_share = if two_sided { MARGIN } else { 0.0 };
-        let top = self.levels.len() - 1;
-        let mut pending = [0; 16];
-        let (mut level, mut node) = (top, 0);
-        pending[top] = root.touching(simd, query, their_share);
-        loop {
-            if level == 0 {
-                while pending[0] != 0 {
-                    found(node * FAN + pending[0].trailing_zeros() as usize);
-                    pending[0] &= pending[0] - 1;
-                }
+        let children = u32x8::from_fn(simd, |child| child as u32);
+        let mut count = 1;
+        grow(&mut walk.nodes, 1)[0] = 0;
+        for level in self.levels.iter().rev() {
+            let (nodes, below) = (&walk.nodes[..count], grow(&mut walk.below, count * FAN));
+            count = 0;
+            for &node in nodes {
+                let touching = level[node as usize].touching(simd, query, their_share);
+                let found = (children + node * FAN as u32).compress(mask32x8::from_bitmask(simd, touching));
+                found.store_slice(&mut below[count..count + FAN]);
+                count += touching.count_ones() as usize;
             }
-            if pending[level] != 0 {
-                node = node * FAN + pending[level].trailing_zeros() as usize;
-                pending[level] &= pending[level] - 1;
-                level -= 1;
-                pending[level] = self.levels[level][node].touching(simd, query, their_share);
-            } else if level < top {
-                (level, node) = (level + 1, node / FAN);
-            } else {
-                return;
-            }
+            std::mem::swap(&mut walk.nodes, &mut walk.below);
         }
+        &walk.nodes[..count]
     }
 
     /// Appends every item with an image that `query` reaches or that reaches it. An item may come more
@@ -174,7 +184,10 @@ fn near_any_image<S: Simd>(simd: S, tree: &BoxTree, query: Extent, space: Space,
             (*range, query.low[k], query.high[k]) = ((0, 0), whole.low[k], whole.high[k]);
         }
     }
+    let mut walk = Walk::default();
     for shift in shifts(images, space) {
-        tree.visit(simd, &query.seen_from(shift), true, |item| items.push(item));
+        items.extend(
+            tree.visit(simd, &query.seen_from(shift), true, &mut walk).iter().map(|&item| item as usize),
+        );
     }
 }

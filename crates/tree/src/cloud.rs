@@ -60,6 +60,7 @@ impl Block {
     }
 
     /// Changes the smoothing length of the source at `place`.
+    #[inline]
     pub fn set_reach(&mut self, place: usize, reach: f32) {
         self.reach[place] = reach;
     }

@@ -65,11 +65,13 @@ pub struct Members<'a> {
 
 impl Members<'_> {
     /// How many there are.
+    #[inline]
     pub fn count(&self) -> usize {
         self.group.count
     }
 
     /// A lane's place in the list of active particles.
+    #[inline]
     pub fn slot(&self, lane: usize) -> usize {
         self.group.slots[lane] as usize
     }
@@ -87,6 +89,7 @@ impl Members<'_> {
     }
 
     /// The members as targets that reach as far as their smoothing lengths.
+    #[inline]
     pub fn targets(&self) -> Targets {
         Targets::new(|lane| (self.get(lane).body.position, self.get(lane).smoothing_length))
     }

@@ -2,10 +2,11 @@
 //!
 //! The loops use only operations that IEEE 754 defines to the last bit, and never sum across lanes.
 
-use std::ops::{Mul, Sub};
+use std::ops::{Add, Mul, Sub};
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x4};
+use fearless_simd_macros::simd;
 
 /// The most lanes that any instruction set has.
 pub const MAX_LANES: usize = 16;
@@ -39,7 +40,7 @@ impl<S: Simd, V: SimdFloat<S, Element = f32>> Lanes<S> for V {}
 pub trait LaneTask {
     /// What the work gives.
     type Output;
-    /// Does the work with vectors `V`.
+    /// Does the work with vectors `V`. Only if inlined is it compiled for their instruction set.
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output;
 }
 
@@ -111,15 +112,20 @@ impl InstructionSet {
     pub fn run<T: LaneTask>(self, task: T) -> T::Output {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            Choice::Avx512(simd) => task.run::<_, fearless_simd::f32x16<_>>(simd),
+            Choice::Avx512(simd) => run_with::<_, fearless_simd::f32x16<_>, T>(simd, task),
             #[cfg(target_arch = "x86_64")]
-            Choice::Avx2(simd) => task.run::<_, fearless_simd::f32x8<_>>(simd),
+            Choice::Avx2(simd) => run_with::<_, fearless_simd::f32x8<_>, T>(simd, task),
             #[cfg(target_arch = "x86_64")]
-            Choice::Sse2(simd) => task.run::<_, f32x4<_>>(simd),
+            Choice::Sse2(simd) => run_with::<_, f32x4<_>, T>(simd, task),
             #[cfg(target_arch = "aarch64")]
-            Choice::Neon(simd) => task.run::<_, f32x4<_>>(simd),
+            Choice::Neon(simd) => run_with::<_, f32x4<_>, T>(simd, task),
         }
     }
+}
+
+#[simd]
+fn run_with<S: Simd, V: Lanes<S>, T: LaneTask>(simd: S, task: T) -> T::Output {
+    task.run::<S, V>(simd)
 }
 
 /// A vector in space for each lane.
@@ -143,11 +149,21 @@ impl<V> Triple<V> {
 
     /// From one per-target array for each axis.
     #[inline(always)]
-    pub fn load<S: Simd>(simd: S, [x, y, z]: &[[f32; MAX_LANES]; 3]) -> Self
+    pub fn load<S: Simd>(simd: S, axes: &[[f32; MAX_LANES]; 3]) -> Self
     where
         V: Lanes<S>,
     {
-        Self { x: V::load(simd, x), y: V::load(simd, y), z: V::load(simd, z) }
+        Self::load_from(simd, axes, 0)
+    }
+
+    /// The same, from place `first` on.
+    #[inline(always)]
+    pub(crate) fn load_from<S: Simd>(simd: S, [x, y, z]: &[[f32; MAX_LANES]; 3], first: usize) -> Self
+    where
+        V: Lanes<S>,
+    {
+        let (x, y, z) = (&x[first..][..V::LEN], &y[first..][..V::LEN], &z[first..][..V::LEN]);
+        Self { x: V::from_slice(simd, x), y: V::from_slice(simd, y), z: V::from_slice(simd, z) }
     }
 
     /// The vector in one lane.
@@ -177,6 +193,15 @@ impl<V> Triple<V> {
         self.x.add_product(factor, vector.x);
         self.y.add_product(factor, vector.y);
         self.z.add_product(factor, vector.z);
+    }
+}
+
+impl<V: Add<Output = V>> Add for Triple<V> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { x: self.x + other.x, y: self.y + other.y, z: self.z + other.z }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod box_tree;
 mod cloud;
+mod cull;
 mod extent;
 mod gas_index;
 pub mod gravity;

@@ -8,11 +8,14 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, f64x8};
 use fearless_simd_macros::simd;
 use sphs_particles::Vector;
 
+use crate::box_tree::{Walk, grow};
 use crate::cloud::{BLOCK, Block, Cloud, split};
-use crate::extent::{Extent, shifts};
+use crate::cull::Cull;
+use crate::extent::{Extent, larger, shifts};
 use crate::lanes::{Lanes, MAX_LANES, Triple};
 
 /// Which pairs are neighbours.
@@ -47,9 +50,15 @@ impl Targets {
     }
 
     #[inline(always)]
-    fn extent(&self) -> Extent {
-        let [x, y, z] = &self.position;
-        Extent::around((0..MAX_LANES).map(|i| Extent::point([x[i], y[i], z[i]], f64::from(self.reach[i]))))
+    fn extent<S: Simd>(&self, simd: S) -> Extent {
+        let reach = f32x16::load_array_ref(simd, &self.reach).reduce_max().into();
+        let mut extent = Extent { reach, ..Extent::EMPTY };
+        for (k, axis) in self.position.iter().enumerate() {
+            let (first, second) = (f64x8::from_slice(simd, &axis[..8]), f64x8::from_slice(simd, &axis[8..]));
+            (extent.low[k], extent.high[k]) =
+                (first.min(second).reduce_min(), first.max(second).reduce_max());
+        }
+        extent
     }
 }
 
@@ -91,7 +100,7 @@ pub struct NeighbourList {
     images: Vec<Image>,
     /// Only grows; the images say which part is in use.
     sources: Vec<u32>,
-    blocks: Vec<u32>,
+    walk: Walk,
 }
 
 impl NeighbourList {
@@ -116,6 +125,32 @@ impl NeighbourList {
         let image = &self.images[index];
         let (high, low) = (Triple::load(simd, &image.high), Triple::load(simd, &image.low));
         (Viewpoint { high, low, blocks: &cloud.blocks }, &self.sources[image.sources.clone()])
+    }
+
+    /// Calls `early` with each source and its separations r_i − r_j, and `late` with what that gave,
+    /// one source behind. `late` starts with `idle`, which must stand for a pair that adds nothing.
+    ///
+    /// A pair's arithmetic is one long chain, through a square root and divisions. Cut in two like this,
+    /// the processor always has independent work at hand.
+    #[inline(always)]
+    pub fn pipeline<S: Simd, V: Lanes<S>, Halfway>(
+        &self,
+        simd: S,
+        cloud: &Cloud,
+        idle: Halfway,
+        mut early: impl FnMut(u32, Triple<V>) -> Halfway,
+        mut late: impl FnMut(&Halfway),
+    ) {
+        let mut waiting = idle;
+        for image in 0..self.image_count() {
+            let (viewpoint, sources) = self.image::<S, V>(simd, cloud, image);
+            for &source in sources {
+                let next = early(source, viewpoint.separation(source));
+                late(&waiting);
+                waiting = next;
+            }
+        }
+        late(&waiting);
     }
 
     /// Finds the sources near `targets`, among the blocks that `wanted` accepts.
@@ -146,112 +181,34 @@ fn search<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
     if cloud.whole.is_empty() {
         return;
     }
-    let group = targets.extent();
+    let group = targets.extent(simd);
     let furthest = if TWO_SIDED { group.reach.max(cloud.whole.reach) } else { group.reach };
     for shift in shifts(group.images(&cloud.whole, 1.001 * furthest, cloud.space), cloud.space) {
-        let mut query = group.seen_from(shift);
-        let magnitude = (0..3).map(|k| query.low[k].abs().max(query.high[k].abs())).fold(0.0, f64::max);
-        // Sources keep 48 bits of a coordinate, and the culls look at the first 24 of them.
-        query.reach += magnitude * 1e-13;
-        let slack = (magnitude * 5e-7) as f32;
-
-        list.blocks.clear();
-        cloud.tree.visit(simd, &query, TWO_SIDED, |block| {
-            if wanted(block) {
-                list.blocks.push(block as u32);
-            }
-        });
-        if list.blocks.is_empty() {
+        let (mut query, start) = (group.seen_from(shift), list.slots());
+        // Only 48 bits of a coordinate are kept.
+        let slack = 1e-13 * (0..3).map(|k| larger(-query.low[k], query.high[k])).fold(0.0, larger);
+        query.reach += slack;
+        let blocks = cloud.tree.visit(simd, &query, TWO_SIDED, &mut list.walk);
+        if blocks.is_empty() {
             continue;
         }
-
-        let start = list.slots();
-        let room = start + (list.blocks.len() + 1) * BLOCK;
-        if list.sources.len() < room {
-            list.sources.resize(room, 0);
-        }
-        let found = &mut list.sources[start..room];
-        let count = near_the_box::<S, TWO_SIDED>(simd, &cloud.blocks, &list.blocks, &query, slack, found);
 
         let mut image =
             Image { high: [[0.0; MAX_LANES]; 3], low: [[0.0; MAX_LANES]; 3], sources: start..start };
         for (k, &shift) in shift.iter().enumerate() {
-            for lane in 0..MAX_LANES {
+            for lane in 0..V::LEN {
                 (image.high[k][lane], image.low[k][lane]) = split(targets.position[k][lane] - shift);
             }
         }
-        let (position, reach) = (Triple::<V>::load(simd, &image.high), V::load(simd, &targets.reach));
-        image.sources.end +=
-            near_a_target::<S, V, TWO_SIDED>(&cloud.blocks, position, reach, slack, &mut found[..count]);
+        let cull = Cull::new::<S, V>(simd, &image.high, &image.low, &targets.reach, slack as f32);
+        let found = grow(&mut list.sources, start + (blocks.len() + 1) * BLOCK);
+        for &block in blocks.iter().filter(|&&block| wanted(block as usize)) {
+            let room = &mut found[image.sources.end..][..2 * BLOCK];
+            image.sources.end +=
+                cull.keep::<S, V, TWO_SIDED>(simd, &cloud.blocks[block as usize], block, room);
+        }
         if !image.sources.is_empty() {
             list.images.push(image);
         }
     }
-}
-
-/// The square of a reach, widened to cover the rounding of the culls.
-#[inline(always)]
-fn squared_limit<S: Simd, V: Lanes<S>>(reach: V, slack: f32) -> V {
-    let limit = reach.mul_add(1.0 + 1e-5, slack);
-    limit * limit
-}
-
-/// Writes the sources of `candidates` that are in reach of the group's box, with sources in the lanes.
-#[inline(always)]
-fn near_the_box<S: Simd, const TWO_SIDED: bool>(
-    simd: S,
-    blocks: &[Block],
-    candidates: &[u32],
-    group: &Extent,
-    slack: f32,
-    found: &mut [u32],
-) -> usize {
-    let lanes = S::f32s::LEN;
-    let (low, high) = (group.low.map(|x| x as f32), group.high.map(|x| x as f32));
-    let group_reach = S::f32s::splat(simd, group.reach as f32);
-    let places = S::u32s::from_fn(simd, |lane| lane as u32);
-    let mut count = 0;
-    for &index in candidates {
-        let block = &blocks[index as usize];
-        for first in (0..BLOCK).step_by(lanes) {
-            let mut squared = S::f32s::splat(simd, 0.0);
-            for k in 0..3 {
-                let x = S::f32s::from_slice(simd, &block.high[k][first..first + lanes]);
-                let gap = x - x.max(low[k]).min(high[k]);
-                squared = gap.mul_add(gap, squared);
-            }
-            let mut reach = group_reach;
-            if TWO_SIDED {
-                reach = reach.max(S::f32s::from_slice(simd, &block.reach[first..first + lanes]));
-            }
-            let near = squared.simd_lt(squared_limit(reach, slack));
-            let sources = places + (index * BLOCK as u32 + first as u32);
-            sources.compress(near).store_slice(&mut found[count..count + lanes]);
-            count += near.to_bitmask().count_ones() as usize;
-        }
-    }
-    count
-}
-
-/// Keeps the sources that are in reach of at least one target, with targets in the lanes.
-#[inline(always)]
-fn near_a_target<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
-    blocks: &[Block],
-    position: Triple<V>,
-    reach: V,
-    slack: f32,
-    sources: &mut [u32],
-) -> usize {
-    let simd = reach.token();
-    let own_limit = squared_limit(reach, slack);
-    let mut count = 0;
-    for index in 0..sources.len() {
-        let source = sources[index];
-        let (block, j) = (&blocks[source as usize / BLOCK], source as usize % BLOCK);
-        let d = position - Triple::splat(simd, [block.high[0][j], block.high[1][j], block.high[2][j]]);
-        let limit = if TWO_SIDED { squared_limit(reach.max(block.reach[j]), slack) } else { own_limit };
-        sources[count] = source;
-        count += usize::from(d.dot(d).simd_lt(limit).any_true());
-    }
-    count
 }
