@@ -1,0 +1,141 @@
+//! Particles on several ranks against the same particles in one process.
+
+use std::array::from_fn;
+
+use sphs_domain::{Decomposition, Links, Outlines, World};
+use sphs_particles::{Body, Gas, Random, RootCube, Space, Store, Ticks, norm};
+use sphs_tree::gravity::{Accuracy, GROUP_CELL, Octree, TargetGroups};
+use sphs_tree::{Extent, GasIndex, InstructionSet};
+
+const TICKS: Ticks = Ticks { length: 1.0 };
+
+/// Particles in the unit cube, crowded towards a corner. A third are collisionless, and half are active.
+fn store_of(ids: impl Iterator<Item = u64>) -> Store {
+    let mut store = Store::default();
+    for id in ids {
+        let mut random = Random::new(2, id);
+        let position = from_fn(|_| random.uniform().powi(2));
+        let key = RootCube { corner: [0.0; 3], side: 1.0 }.key(position);
+        let (kind, end) = (u8::from(id % 3 == 0), id % 2);
+        let body = Body { id, key, position, kind, end, mass: 1.0, pull: 3e3, ..Body::default() };
+        let smoothing_length = (0.02 + 0.2 * random.uniform().powi(8)) as f32;
+        match kind {
+            0 => store.gas.push(Gas { body, smoothing_length, ..Gas::default() }),
+            _ => store.collisionless.push(body),
+        }
+    }
+    store.sort();
+    store
+}
+
+fn balanced(world: &World, count: u64) -> (Store, Decomposition) {
+    let mut store = store_of(world.share_of(count));
+    let decomposition = Decomposition::balance(world, &mut store, GROUP_CELL, |_| 1);
+    (store, decomposition)
+}
+
+/// The ranks in order hold every record in the global order, each inside its own branches.
+fn assert_dealt_out(world: &World, store: &Store, decomposition: &Decomposition, count: u64) {
+    let whole = store_of(0..count);
+    assert!(world.gather_lists(&store.gas).concat() == whole.gas);
+    assert!(world.gather_lists(&store.collisionless).concat() == whole.collisionless);
+    let branches = decomposition.branches(world.rank()).into_iter();
+    assert_eq!(
+        branches.map(|cell| whole.contents(cell, &whole.everything()).count()).sum::<usize>(),
+        store.count()
+    );
+}
+
+pub fn migration_keeps_the_global_order(world: &World) {
+    const COUNT: u64 = 6000;
+    let even_share = COUNT as f64 / world.size() as f64;
+    // All start on the last rank.
+    let mut store = store_of((0..COUNT).filter(|_| world.rank() == world.size() - 1));
+    let by_count = Decomposition::balance(world, &mut store, 32, |_| 1);
+    assert_dealt_out(world, &store, &by_count, COUNT);
+    assert!((store.count() as f64) < 1.05 * even_share);
+
+    let work = |body: &Body| if body.position[2] < 0.01 { 100 } else { 1 };
+    let most_work = |store: &Store| {
+        world.max([store.gas.iter().map(|gas| &gas.body).chain(&store.collisionless).map(work).sum()])
+    };
+    let before = most_work(&store);
+    let by_work = Decomposition::balance(world, &mut store, 32, work);
+    assert_dealt_out(world, &store, &by_work, COUNT);
+    assert!(most_work(&store) < before && (store.count() as f64) < 2.0 * even_share);
+}
+
+pub fn spare_ranks_stay_empty(world: &World) {
+    for count in [0, 1, 100] {
+        let (store, decomposition) = balanced(world, count);
+        assert_dealt_out(world, &store, &decomposition, count);
+        assert_eq!(world.sum([u64::from(store.count() > 0)]), [count.min(1)]);
+    }
+}
+
+fn are_neighbours(a: &Gas, b: &Gas, space: Space) -> bool {
+    let direct = from_fn(|k| a.body.position[k] - b.body.position[k]);
+    let nearest = if space == Space::Open { direct } else { direct.map(|x| x - x.round()) };
+    norm(nearest) < f64::from(a.smoothing_length.max(b.smoothing_length))
+}
+
+pub fn ghosts_cover_every_neighbour(world: &World) {
+    let on = InstructionSet::best();
+    for (count, space) in [(3000, Space::Open), (3000, Space::Periodic([1.0; 3])), (100, Space::Open)] {
+        let gas = balanced(world, count).0.gas;
+        let mut index = GasIndex::new(space, on, 1.0);
+        index.rebuild(&gas, TICKS);
+        let outlines = Outlines::publish(world, &index.outline());
+        assert!(outlines.cover(&index.outline()));
+
+        let active: Vec<&Gas> = gas.iter().step_by(5).collect();
+        let region = |gas: &&Gas| index.region(Extent::point(gas.body.position, gas.smoothing_length.into()));
+        let regions: Vec<Extent> = active.iter().map(region).collect();
+        let select = |asked: &[Extent]| index.particles_near(&gas, asked, 0, TICKS);
+        let id_at = |index: u32| gas[index as usize].body.id;
+        let (links, ghosts) = Links::make(world, &outlines, &regions, (space, on), select, id_at);
+
+        let mut needed = 0;
+        for (owner, theirs) in world.gather_lists(&gas).iter().enumerate().filter(|&(r, _)| r != world.rank())
+        {
+            let link = links.owners().iter().position(|&rank| rank == owner);
+            let mut sent = link.iter().flat_map(|&link| &ghosts[link]);
+            for other in
+                theirs.iter().filter(|other| active.iter().any(|gas| are_neighbours(gas, other, space)))
+            {
+                // The search goes on from the last ghost found, so it checks their order too.
+                assert!(sent.any(|&id| id == other.body.id), "particle {} of rank {owner}", other.body.id);
+                needed += 1;
+            }
+        }
+        assert_eq!(world.sum([needed])[0] > 0, count > GROUP_CELL as u64);
+
+        assert_eq!(links.send(world, |_, index| Some(id_at(index))), ghosts);
+        let echo = |ids: &Vec<u64>| ids.iter().zip(0..).map(|(&id, place)| [place, id as u32]).collect();
+        let answers = links.send_back(world, ghosts.iter().map(echo).collect());
+        assert!(answers.iter().all(|&[index, id]| id_at(index) == u64::from(id)));
+        let [sent, answered] = world.sum([ghosts.concat().len() as u64, answers.len() as u64]);
+        assert_eq!(sent, answered);
+    }
+}
+
+pub fn gravity_matches_one_process(world: &World) {
+    for count in [6000, 100] {
+        let pulls = |world: &World| {
+            let (store, decomposition) = balanced(world, count);
+            let mut tree = Octree::new(&store, &decomposition.branches(world.rank()));
+            tree.update(&store, [0.01, 0.03, 0.0, 0.0, 0.0, 0.0], 0, TICKS);
+            let targets = TargetGroups::new(&tree, &store, 0, Accuracy::Relative(0.002), 1.0);
+            let (gas, others) = sphs_domain::pulls(world, &tree, &targets, InstructionSet::best(), || ());
+            let gather = |pulls: Vec<sphs_tree::gravity::Pull>| {
+                let numbers =
+                    pulls.iter().flat_map(|pull| pull.acceleration.into_iter().chain([pull.potential]));
+                world.gather_lists(&numbers.map(f32::to_bits).collect::<Vec<_>>()).concat()
+            };
+            [gas, others].map(gather).concat()
+        };
+        let found = pulls(world);
+        assert_eq!(found.len() as u64, 4 * count / 2);
+        assert!(found == pulls(&World::alone()));
+    }
+}
