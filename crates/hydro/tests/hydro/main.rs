@@ -1,0 +1,12 @@
+//! The pair loops against plain sums in f64, exact solutions, conservation laws and symmetries.
+
+mod conservation;
+mod equations;
+mod first_loop;
+mod fit;
+mod lattices;
+mod limiter;
+mod same_bits;
+mod scene;
+mod second_loop;
+mod smoothing;

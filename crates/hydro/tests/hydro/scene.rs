@@ -1,0 +1,170 @@
+//! Gas to test on, and the loops run over it as a step would.
+
+use std::array::from_fn;
+use std::sync::Mutex;
+
+use sphs_hydro::{Kernel, LONGEST_SMOOTHING_LENGTH, Preset, Rates, Scheme, Solver, Source, Sources};
+use sphs_particles::{Body, Gas, Random, Space, Vector};
+use sphs_tree::{BLOCK, Block, Cloud, Groups, InstructionSet, Point};
+
+pub const KERNELS: [Kernel; 5] =
+    [Kernel::Hoct4, Kernel::Ct, Kernel::CubicSpline, Kernel::WendlandC4, Kernel::WendlandC6];
+
+pub const PRESETS: [Preset; 4] = [Preset::SphsEnergy, Preset::Sphs, Preset::Classic, Preset::Osph];
+
+/// The default scheme with another kernel, at its usual neighbour number.
+pub fn with_kernel(kernel: Kernel) -> Scheme {
+    Scheme { kernel, neighbours: kernel.usual_neighbours(), ..Preset::default().scheme() }
+}
+
+pub fn solver(scheme: Scheme, instructions: InstructionSet) -> Solver {
+    Solver { scheme, instructions, max_smoothing_length: LONGEST_SMOOTHING_LENGTH, equal_masses: false }
+}
+
+/// Fails if any value is further from the expected one than `tolerance` times the largest of those.
+#[track_caller]
+pub fn assert_close(what: &str, pairs: impl IntoIterator<Item = (f64, f64)>, tolerance: f64) {
+    let pairs: Vec<_> = pairs.into_iter().collect();
+    assert!(!pairs.is_empty(), "{what}: nothing to compare");
+    let scale = pairs.iter().map(|(_, expected)| expected.abs()).fold(0.0, f64::max);
+    for (place, (found, expected)) in pairs.into_iter().enumerate() {
+        let close = (found - expected).abs() <= tolerance * scale;
+        assert!(close, "{what}, value {place}: {found} for {expected}, on a scale of {scale}");
+    }
+}
+
+#[derive(Clone)]
+pub struct Scene {
+    pub gas: Vec<Gas>,
+    pub space: Space,
+}
+
+impl Scene {
+    /// Particles of unit mass and energy at rest.
+    pub fn at_rest(positions: impl IntoIterator<Item = Vector>, space: Space) -> Self {
+        let particle = |(position, id)| Gas {
+            body: Body { id, position, mass: 1.0, ..Body::default() },
+            thermal: 1.0,
+            smoothing_length: 3.0,
+            density: 1.0,
+            ..Gas::default()
+        };
+        Self { gas: positions.into_iter().zip(0..).map(particle).collect(), space }
+    }
+
+    /// A periodic lattice of unit spacing, each particle displaced by up to `jitter` along each axis.
+    pub fn lattice(counts: [usize; 3], jitter: f64) -> Self {
+        let [nx, ny, nz] = counts;
+        let mut random = Random::new(1, 0);
+        let site = |i: usize| [i % nx, i / nx % ny, i / (nx * ny)];
+        let positions = (0..nx * ny * nz)
+            .map(|i| site(i).map(|x| x as f64 + 0.5 + jitter * (2.0 * random.uniform() - 1.0)));
+        Self::at_rest(positions, Space::Periodic(counts.map(|count| count as f64)))
+    }
+
+    /// A ball in open space whose density falls steeply outwards.
+    pub fn ball(count: usize) -> Self {
+        let mut random = Random::new(2, 0);
+        let position = |_| {
+            let scale = 4.0 * (0.1 + random.uniform());
+            from_fn(|_| scale * random.normal())
+        };
+        Self::at_rest((0..count).map(position), Space::Open)
+    }
+
+    /// With a different mass, velocity, energy and history for each particle.
+    pub fn stirred(mut self) -> Self {
+        for gas in &mut self.gas {
+            let mut random = Random::new(3, gas.body.id);
+            gas.body.mass = 0.5 + 2.0 * random.uniform();
+            gas.body.velocity = from_fn(|_| 0.7 * random.normal());
+            gas.thermal = 0.3 + 3.0 * random.uniform();
+            gas.alpha = random.uniform() as f32;
+            gas.signal_speed = 1.0 + 4.0 * random.uniform() as f32;
+        }
+        self
+    }
+
+    /// Stirred gas in a box, in a box thinner than any kernel, and in open space.
+    pub fn assorted() -> [Self; 3] {
+        [Self::lattice([6, 6, 5], 0.45), Self::lattice([11, 10, 1], 0.45), Self::ball(300)].map(Self::stirred)
+    }
+
+    pub fn everyone(&self) -> Vec<u32> {
+        (0..self.gas.len() as u32).collect()
+    }
+
+    pub fn cloud(&self) -> Cloud {
+        let block = |members: &[Gas]| {
+            let mut block = Block::VACANT;
+            for (place, gas) in members.iter().enumerate() {
+                block.set(place, Point::new(gas.body.position, gas.smoothing_length));
+            }
+            block
+        };
+        let mut cloud = Cloud::new(self.space);
+        cloud.edit(|blocks| *blocks = self.gas.chunks(BLOCK).map(block).collect());
+        cloud
+    }
+
+    pub fn records(&self, scheme: &Scheme) -> Vec<Source> {
+        let mut records: Vec<Source> = self.gas.iter().map(|gas| scheme.source(gas)).collect();
+        records.resize(records.len().next_multiple_of(BLOCK), Source::default());
+        records
+    }
+
+    /// The first loop for the `active` particles in groups of at most `lanes`, repeated for those whose h
+    /// has outgrown its allowance. Gives the id of a particle that has no h.
+    pub fn first_loop(
+        &mut self,
+        solver: &Solver,
+        mut active: Vec<u32>,
+        lanes: usize,
+        elapsed: f64,
+    ) -> Result<(), u64> {
+        let (cloud, records) = (self.cloud(), self.records(&solver.scheme));
+        let sources = Sources { cloud: &cloud, records: &records };
+        for _ in 0..100 {
+            let elapsed = vec![elapsed; active.len()];
+            let groups = Groups::new(&self.gas, active, lanes);
+            let found = solver.first_loop(&groups, &mut self.gas, &elapsed, sources);
+            if let Some(id) = found.without_solution {
+                return Err(id);
+            }
+            active = found.outgrown.iter().map(|&slot| groups.active()[slot]).collect();
+            if active.is_empty() {
+                return Ok(());
+            }
+        }
+        panic!("the smoothing lengths never stop growing");
+    }
+
+    /// The second loop for the `active` particles in groups of at most `lanes`.
+    pub fn second_loop(&self, solver: &Solver, active: Vec<u32>, lanes: usize) -> Vec<Rates> {
+        let (cloud, records) = (self.cloud(), self.records(&solver.scheme));
+        let found = Mutex::new(vec![Rates::default(); active.len()]);
+        let groups = Groups::new(&self.gas, active, lanes);
+        let sources = Sources { cloud: &cloud, records: &records };
+        solver.second_loop(&groups, &mut self.gas.clone(), sources, |_, slot, rates| {
+            // The count of work depends on the group, and is no result.
+            found.lock().unwrap()[slot] = Rates { slots: 0, ..rates };
+        });
+        found.into_inner().unwrap()
+    }
+
+    /// After the first loop for all, `elapsed` after their last update.
+    pub fn settled_after(&self, solver: &Solver, elapsed: f64) -> Self {
+        let mut scene = self.clone();
+        scene.first_loop(solver, self.everyone(), solver.instructions.lanes(), elapsed).unwrap();
+        scene
+    }
+
+    pub fn settled(&self, solver: &Solver) -> Self {
+        self.settled_after(solver, 0.0)
+    }
+
+    /// The second loop for all of a settled scene.
+    pub fn rates(&self, solver: &Solver) -> Vec<Rates> {
+        self.second_loop(solver, self.everyone(), solver.instructions.lanes())
+    }
+}

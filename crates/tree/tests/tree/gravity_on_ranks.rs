@@ -1,0 +1,79 @@
+//! Gravity has the same bits wherever the tree is cut, with each rank seeing pruned copies of the rest.
+
+use std::ops::Range;
+
+use sphs_particles::{Cell, Key, Random, Store};
+use sphs_tree::InstructionSet;
+use sphs_tree::gravity::{Accuracy, Forest, GROUP_CELL, GlobalTree, Octree, Pull, TargetGroups};
+
+use crate::masses::{MIXED, NOW, Supports, estimated, partly_asleep, pulls, sphere, tree_of};
+
+/// The keys of each rank, cut at random between the cells that must stay whole. Some ranks get none.
+fn cut(store: &Store, ranks: usize) -> Vec<Range<Key>> {
+    let mut starts = Vec::new();
+    store.small_cells(Cell::ROOT, &store.everything(), GROUP_CELL, &mut |cell, _| starts.push(cell.start()));
+    let mut random = Random::new(6, ranks as u64);
+    let mut cuts: Vec<Key> = (1..ranks).map(|_| starts[random.bits() as usize % starts.len()]).collect();
+    cuts.extend([Cell::ROOT.start(), Key::END]);
+    cuts.sort_unstable();
+    cuts.windows(2).map(|ends| ends[0]..ends[1]).collect()
+}
+
+fn largest_cells(cell: Cell, keys: &Range<Key>) -> Vec<Cell> {
+    if keys.start.max(cell.start()) >= keys.end.min(cell.end()) {
+        Vec::new()
+    } else if keys.start <= cell.start() && cell.end() <= keys.end {
+        vec![cell]
+    } else {
+        cell.children().into_iter().flat_map(|child| largest_cells(child, keys)).collect()
+    }
+}
+
+/// The pulls in the order of one rank's, and the number of particles that were sent between ranks.
+fn pulls_on_ranks(whole: &Store, ranks: usize, supports: Supports, accuracy: Accuracy) -> (Vec<Pull>, usize) {
+    let share = |keys: Range<Key>| {
+        let mut store = whole.clone();
+        store.gas.retain(|gas| keys.contains(&gas.body.key));
+        store.collisionless.retain(|body| keys.contains(&body.key));
+        let tree = tree_of(&store, &largest_cells(Cell::ROOT, &keys), supports);
+        (store, tree)
+    };
+    let shares: Vec<(Store, Octree)> = cut(whole, ranks).into_iter().map(share).collect();
+    let branches: Vec<_> = shares.iter().map(|(_, tree)| tree.branches()).collect();
+    let (mut gas, mut others, mut sent) = (Vec::new(), Vec::new(), 0);
+    for (rank, (store, tree)) in shares.iter().enumerate() {
+        let targets = TargetGroups::new(tree, store, NOW, accuracy, 1.0);
+        let pruned = |owner: usize| (owner, shares[owner].1.pruned_for(&targets.regions()));
+        let received: Vec<(usize, Forest)> = (0..ranks).filter(|&owner| owner != rank).map(pruned).collect();
+        sent += received.iter().map(|(_, forest)| forest.points.len()).sum::<usize>();
+        let found = targets.pulls(&GlobalTree::new(&branches, rank, tree, &received), InstructionSet::best());
+        gas.extend(found.0);
+        others.extend(found.1);
+    }
+    ([gas, others].concat(), sent)
+}
+
+#[test]
+fn the_cuts_change_no_bit() {
+    let mut with_a_pile = sphere(3000);
+    with_a_pile[..300].iter_mut().for_each(|body| body.position = [0.5; 3]);
+    for bodies in [sphere(5000), partly_asleep(sphere(5000)), with_a_pile, sphere(20)] {
+        for supports in [MIXED, [0.01; 6]] {
+            let store = estimated(&bodies, supports);
+            for accuracy in [Accuracy::Geometric, Accuracy::Relative(0.002)] {
+                let alone = pulls(&store, supports, accuracy, InstructionSet::best());
+                for ranks in [2, 3, 7, 40] {
+                    let (found, _) = pulls_on_ranks(&store, ranks, supports, accuracy);
+                    assert!(found == alone, "{} particles on {ranks} ranks, {accuracy:?}", bodies.len());
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn pruning_spares_most_particles_the_journey() {
+    let store = estimated(&sphere(20_000), [0.01; 6]);
+    let (_, sent) = pulls_on_ranks(&store, 16, [0.01; 6], Accuracy::Relative(0.002));
+    assert!(0 < sent && sent < 15 * store.count() / 2, "{sent}");
+}

@@ -1,0 +1,86 @@
+//! Particles for the gravity tests, and the tree's pulls on them.
+
+use std::array::from_fn;
+
+use sphs_particles::{Body, Cell, Gas, Random, RootCube, Store, TYPE_COUNT, Tick, Ticks, Vector, norm};
+use sphs_tree::gravity::{Accuracy, GlobalTree, Octree, Pull, TargetGroups};
+use sphs_tree::{Extent, InstructionSet};
+
+/// Each type's radius of softening.
+pub type Supports = [f32; TYPE_COUNT];
+
+pub const MIXED: Supports = [0.02, 0.3, 0.05, 1.5, 0.02, 0.02];
+pub const NOW: Tick = 4;
+pub const TICKS: Ticks = Ticks { length: 0.01 };
+
+/// An active particle.
+pub fn body(position: Vector, mass: f64, kind: u8) -> Body {
+    Body { position, mass, kind, begin: NOW, end: NOW, ..Body::default() }
+}
+
+/// A Plummer sphere of unit scale and about unit mass, in four types of unequal particles.
+pub fn sphere(count: u64) -> Vec<Body> {
+    let particle = |index| {
+        let mut random = Random::new(3, index);
+        let radius = ((0.99 * random.uniform()).powf(-2.0 / 3.0) - 1.0).powf(-0.5);
+        let direction = from_fn(|_| random.normal());
+        let mass = (0.2 + 1.6 * random.uniform()) / count as f64;
+        body(direction.map(|x| x * radius / norm(direction)), mass, (index % 4) as u8)
+    };
+    (0..count).map(particle).collect()
+}
+
+/// The same with two thirds of it asleep, and moving.
+pub fn partly_asleep(mut bodies: Vec<Body>) -> Vec<Body> {
+    let mut random = Random::new(4, 0);
+    for body in bodies.iter_mut().enumerate().filter(|(index, _)| index % 3 > 0).map(|(_, body)| body) {
+        (body.begin, body.end, body.velocity) = (0, 2 * NOW, from_fn(|_| random.normal()));
+    }
+    bodies
+}
+
+/// In the global order, by the positions in the records.
+pub fn store_of(bodies: &[Body]) -> Store {
+    let whole = Extent::around(bodies.iter().map(|body| Extent::point(body.position, 0.0)));
+    let cube = RootCube { corner: whole.low, side: whole.longest_side().1.max(1.0) };
+    let mut store = Store::default();
+    for (body, id) in bodies.iter().zip(0..) {
+        let body = Body { id, key: cube.key(body.position), ..*body };
+        match body.kind {
+            0 => store.gas.push(Gas { body, ..Gas::default() }),
+            _ => store.collisionless.push(body),
+        }
+    }
+    store.sort();
+    store
+}
+
+/// Gas first, as the pulls come.
+pub fn bodies_of(store: &Store) -> impl Iterator<Item = &Body> {
+    store.gas.iter().map(|gas| &gas.body).chain(&store.collisionless)
+}
+
+pub fn tree_of(store: &Store, branches: &[Cell], supports: Supports) -> Octree {
+    let mut tree = Octree::new(store, branches);
+    tree.update(store, supports, NOW, TICKS);
+    tree
+}
+
+/// The pulls on the active particles of one rank that holds everything.
+pub fn pulls(store: &Store, supports: Supports, accuracy: Accuracy, on: InstructionSet) -> Vec<Pull> {
+    let tree = tree_of(store, &[Cell::ROOT], supports);
+    let global = GlobalTree::new(&[tree.branches()], 0, &tree, &[]);
+    let (gas, others) = TargetGroups::new(&tree, store, NOW, accuracy, 1.0).pulls(&global, on);
+    [gas, others].concat()
+}
+
+/// With the first estimate of each active particle's acceleration, as a run has it at its start.
+pub fn estimated(bodies: &[Body], supports: Supports) -> Store {
+    let mut store = store_of(bodies);
+    let estimates = pulls(&store, supports, Accuracy::Geometric, InstructionSet::best());
+    let all = store.gas.iter_mut().map(|gas| &mut gas.body).chain(&mut store.collisionless);
+    for (body, estimate) in all.filter(|body| body.end == NOW).zip(estimates) {
+        body.pull = norm(estimate.acceleration.map(f64::from)) as f32;
+    }
+    store
+}

@@ -1,0 +1,181 @@
+//! Neighbour lists against a search of all pairs and images.
+
+use std::array::from_fn;
+
+use fearless_simd::Simd;
+use sphs_particles::{Body, Gas, Space, norm};
+use sphs_tree::{
+    BLOCK, Block, Cloud, Groups, InstructionSet, LaneTask, Lanes, NeighbourList, Point, Reach, Targets,
+};
+
+use crate::points::{Arrangement, Site, arrangements, images_within};
+
+fn cloud_of(sites: &[Site], space: Space) -> Cloud {
+    let mut cloud = Cloud::new(space);
+    cloud.edit(|blocks| {
+        blocks.resize(sites.len().div_ceil(BLOCK), Block::VACANT);
+        for (index, &(position, reach)) in sites.iter().enumerate() {
+            blocks[index / BLOCK].set(index % BLOCK, Point::new(position, reach));
+        }
+    });
+    cloud
+}
+
+/// A listed source, and the target's separation from it.
+type Entry = (usize, [f32; 3]);
+
+struct Search<'a> {
+    cloud: &'a Cloud,
+    targets: &'a [Site],
+    reach: Reach,
+    wanted: fn(usize) -> bool,
+    list: &'a mut NeighbourList,
+}
+
+impl LaneTask for Search<'_> {
+    /// The list as each target sees it.
+    type Output = Vec<Vec<Entry>>;
+
+    fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
+        let Self { cloud, targets, reach, wanted, list } = self;
+        let lanes = Targets::new(|lane| *targets.get(lane).unwrap_or(&targets[0]));
+        list.search::<S, V>(simd, cloud, &lanes, reach, wanted);
+        let mut seen = vec![Vec::new(); targets.len()];
+        for image in 0..list.image_count() {
+            let (viewpoint, sources) = list.image::<S, V>(simd, cloud, image);
+            for &source in sources {
+                let separation = viewpoint.separation(source);
+                seen.iter_mut()
+                    .zip(0..)
+                    .for_each(|(seen, lane)| seen.push((source as usize, separation.lane(lane))));
+            }
+        }
+        seen
+    }
+}
+
+/// Each site's list, when `size` consecutive sites search together.
+fn lists(cloud: &Cloud, sites: &[Site], size: usize, reach: Reach, on: InstructionSet) -> Vec<Vec<Entry>> {
+    let list = &mut NeighbourList::default();
+    sites
+        .chunks(size)
+        .flat_map(|targets| on.run(Search { cloud, targets, reach, wanted: |_| true, list }))
+        .collect()
+}
+
+fn limit(target: Site, source: Site, reach: Reach) -> f64 {
+    f64::from(if reach == Reach::OfEither { target.1.max(source.1) } else { target.1 })
+}
+
+fn check(Arrangement { name, space, sites }: &Arrangement, cloud: &Cloud, reach: Reach) {
+    let true_pairs = |&target: &Site| {
+        let of = |(index, &source): (usize, &Site)| {
+            let images = images_within(target.0, source.0, limit(target, source, reach), *space);
+            images.into_iter().map(move |(image, separation)| ((image, index), separation))
+        };
+        sites.iter().enumerate().flat_map(of).collect::<Vec<_>>()
+    };
+    let expected: Vec<_> = sites.iter().map(true_pairs).collect();
+    for on in InstructionSet::available() {
+        let what = format!("{name}, {reach:?}, {}", on.name());
+        let lists = lists(cloud, sites, on.lanes(), reach, on);
+        for ((target, list), expected) in sites.iter().zip(lists).zip(&expected) {
+            let place = |&(source, separation): &Entry| {
+                let shift = |k: usize| target.0[k] - sites[source].0[k] - f64::from(separation[k]);
+                let image = from_fn(|k| match space {
+                    Space::Open => 0,
+                    Space::Periodic(sides) => (shift(k) / sides[k]).round() as i64,
+                });
+                (image, source)
+            };
+            let places: Vec<([i64; 3], usize)> = list.iter().map(place).collect();
+            assert!(places.is_sorted_by(|a, b| a < b), "{what}: out of order, or listed twice");
+            for (place, separation) in expected {
+                let slot = places.binary_search(place).unwrap_or_else(|_| panic!("{what}: missed {place:?}"));
+                let error = norm(from_fn(|k| f64::from(list[slot].1[k]) - separation[k]));
+                // 24 bits of the separation, and 48 of the coordinates.
+                let allowed =
+                    3e-7 * norm(*separation) + 2e-14 * (norm(target.0) + norm(sites[place.1].0) + 1.0);
+                assert!(error <= allowed, "{what}: {separation:?} is off by {error}");
+            }
+        }
+    }
+}
+
+#[test]
+fn lists_hold_every_neighbour_once_and_in_the_global_order() {
+    for arrangement in arrangements() {
+        let cloud = cloud_of(&arrangement.sites, arrangement.space);
+        [Reach::OfTarget, Reach::OfEither].into_iter().for_each(|reach| check(&arrangement, &cloud, reach));
+    }
+}
+
+#[test]
+fn lists_follow_changed_reaches() {
+    for mut arrangement in arrangements() {
+        let mut cloud = cloud_of(&arrangement.sites, arrangement.space);
+        cloud.edit_reaches(|blocks| {
+            for (index, site) in arrangement.sites.iter_mut().enumerate().step_by(37) {
+                site.1 *= 2.0;
+                blocks[index / BLOCK].set_reach(index % BLOCK, site.1);
+            }
+        });
+        check(&arrangement, &cloud, Reach::OfEither);
+    }
+}
+
+#[test]
+fn a_target_sees_the_same_bits_alone_as_in_a_group() {
+    for Arrangement { name, space, sites } in arrangements() {
+        let cloud = cloud_of(&sites, space);
+        for on in InstructionSet::available() {
+            let [alone, grouped] = [1, on.lanes()].map(|size| {
+                let mut lists = lists(&cloud, &sites, size, Reach::OfEither, on);
+                for (list, &target) in lists.iter_mut().zip(&sites) {
+                    list.retain(|&(j, d)| norm(d.map(f64::from)) < limit(target, sites[j], Reach::OfEither));
+                }
+                lists
+            });
+            assert!(alone == grouped, "{name}, {}", on.name());
+        }
+    }
+}
+
+#[test]
+fn unwanted_blocks_and_empty_clouds_give_no_sources() {
+    let sites = vec![([0.0; 3], 1.0); 40];
+    let list = &mut NeighbourList::default();
+    for (count, expected) in [(40, BLOCK..2 * BLOCK), (0, 0..0)] {
+        let cloud = &cloud_of(&sites[..count], Space::Open);
+        let search = Search { cloud, targets: &sites[..1], reach: Reach::OfEither, wanted: |b| b == 1, list };
+        assert!(InstructionSet::best().run(search)[0].iter().map(|entry| entry.0).eq(expected));
+    }
+}
+
+#[test]
+fn every_active_particle_is_in_one_group_that_bounds_it() {
+    for Arrangement { name, sites, .. } in arrangements() {
+        let particle = |&(position, smoothing_length): &Site| Gas {
+            body: Body { position, ..Body::default() },
+            smoothing_length,
+            ..Gas::default()
+        };
+        for (lanes, stride) in [(4, 1), (16, 1), (8, 7)] {
+            let mut gas: Vec<Gas> = sites.iter().map(particle).collect();
+            let groups = Groups::new(&gas, (0..gas.len() as u32).step_by(stride).collect(), lanes);
+            let visits = groups.for_each(&mut gas, |members, _: &mut (), visits: &mut Vec<Vec<usize>>| {
+                assert!(members.count() <= lanes);
+                (0..members.count()).for_each(|lane| members.get_mut(lane).body.cost += 1);
+                visits.push((0..members.count()).map(|lane| members.slot(lane) * stride).collect());
+            });
+            assert!(
+                gas.iter().enumerate().all(|(i, gas)| gas.body.cost == u16::from(i % stride == 0)),
+                "{name}"
+            );
+            for (group, members) in groups.iter().zip(visits.concat()) {
+                let extent = |i: usize| sphs_tree::Extent::point(sites[i].0, sites[i].1.into());
+                assert!(members.into_iter().all(|i| group.extent.contains(&extent(i))), "{name}");
+            }
+        }
+    }
+}
