@@ -6,7 +6,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_tree::{Lanes, NeighbourList, Triple};
+use sphs_tree::{Lanes, MAX_LANES, NeighbourList, Triple};
 
 use crate::shape::{Shape, depth};
 use crate::source::{Source, Sources};
@@ -57,16 +57,40 @@ pub(crate) struct Moments<V> {
     pub velocity: [Triple<V>; 10],
 }
 
-impl<V> Moments<V> {
+/// Adds to the position sums, to the velocity sums, or to both; the compiler drops the rest.
+struct Adder<'a, V, const POSITION: bool, const VELOCITY: bool>(&'a mut Moments<V>);
+
+impl<V, const POSITION: bool, const VELOCITY: bool> Adder<'_, V, POSITION, VELOCITY> {
     /// Adds a weighted term of the fit to its moment and to its velocity sums.
     #[inline(always)]
-    fn add_term<S: Simd>(&mut self, term: usize, weighted: V, velocity: Triple<V>)
+    fn term<S: Simd>(&mut self, term: usize, weighted: V, velocity: Triple<V>)
     where
         V: Lanes<S>,
     {
-        let [a, b, c] = TERMS[term];
-        self.position[a][b][c] += weighted;
-        self.velocity[term].add_scaled(weighted, velocity);
+        self.moment(TERMS[term], weighted);
+        if VELOCITY {
+            self.0.velocity[term].add_scaled(weighted, velocity);
+        }
+    }
+
+    #[inline(always)]
+    fn moment<S: Simd>(&mut self, [a, b, c]: [usize; 3], value: V)
+    where
+        V: Lanes<S>,
+    {
+        if POSITION {
+            self.0.position[a][b][c] += value;
+        }
+    }
+
+    #[inline(always)]
+    fn product<S: Simd>(&mut self, [a, b, c]: [usize; 3], value: V, factor: V)
+    where
+        V: Lanes<S>,
+    {
+        if POSITION {
+            self.0.position[a][b][c].add_product(value, factor);
+        }
     }
 }
 
@@ -106,6 +130,22 @@ pub(crate) fn moments<S: Simd, V: Lanes<S>, K: Shape>(
 #[simd]
 #[inline(never)]
 fn add_stage<S: Simd, V: Lanes<S>>(simd: S, stage: &[Pair<V>], own: Triple<V>, sums: &mut Moments<V>) {
+    // Only AVX-512 has the registers for both kinds of sum at once.
+    if V::LEN == MAX_LANES {
+        pass_over(simd, stage, own, Adder::<V, true, true>(sums));
+    } else {
+        pass_over(simd, stage, own, Adder::<V, true, false>(sums));
+        pass_over(simd, stage, own, Adder::<V, false, true>(sums));
+    }
+}
+
+#[inline(always)]
+fn pass_over<S: Simd, V: Lanes<S>, const POSITION: bool, const VELOCITY: bool>(
+    simd: S,
+    stage: &[Pair<V>],
+    own: Triple<V>,
+    mut add: Adder<V, POSITION, VELOCITY>,
+) {
     use term::*;
 
     for &Pair { weight: w, offset: Triple { x, y, z }, velocity } in stage {
@@ -113,55 +153,52 @@ fn add_stage<S: Simd, V: Lanes<S>>(simd: S, stage: &[Pair<V>], own: Triple<V>, s
         let wx = w * x;
         let wxx = wx * x;
         let (wxxx, wxxy, wxxz) = (wxx * x, wxx * y, wxx * z);
-        sums.add_term(ONE, w, velocity);
-        sums.add_term(X, wx, velocity);
-        sums.add_term(XX, wxx, velocity);
-        let m = &mut sums.position;
-        m[3][0][0] += wxxx;
-        m[2][1][0] += wxxy;
-        m[2][0][1] += wxxz;
-        m[4][0][0].add_product(wxxx, x);
-        m[3][1][0].add_product(wxxx, y);
-        m[3][0][1].add_product(wxxx, z);
-        m[2][2][0].add_product(wxxy, y);
-        m[2][1][1].add_product(wxxy, z);
-        m[2][0][2].add_product(wxxz, z);
+        add.term(ONE, w, velocity);
+        add.term(X, wx, velocity);
+        add.term(XX, wxx, velocity);
+        add.moment([3, 0, 0], wxxx);
+        add.moment([2, 1, 0], wxxy);
+        add.moment([2, 0, 1], wxxz);
+        add.product([4, 0, 0], wxxx, x);
+        add.product([3, 1, 0], wxxx, y);
+        add.product([3, 0, 1], wxxx, z);
+        add.product([2, 2, 0], wxxy, y);
+        add.product([2, 1, 1], wxxy, z);
+        add.product([2, 0, 2], wxxz, z);
     }
     for &Pair { weight: w, offset: Triple { x, y, z }, velocity } in stage {
         let velocity = own - Triple::splat(simd, velocity);
         let wy = w * y;
         let (wxy, wyy) = (wy * x, wy * y);
         let (wxyy, wyyy, wyyz) = (wyy * x, wyy * y, wyy * z);
-        sums.add_term(Y, wy, velocity);
-        sums.add_term(XY, wxy, velocity);
-        sums.add_term(YY, wyy, velocity);
-        let m = &mut sums.position;
-        m[1][2][0] += wxyy;
-        m[0][3][0] += wyyy;
-        m[0][2][1] += wyyz;
-        m[1][1][1].add_product(wxy, z);
-        m[1][3][0].add_product(wyyy, x);
-        m[0][4][0].add_product(wyyy, y);
-        m[0][3][1].add_product(wyyy, z);
-        m[1][2][1].add_product(wyyz, x);
-        m[0][2][2].add_product(wyyz, z);
+        add.term(Y, wy, velocity);
+        add.term(XY, wxy, velocity);
+        add.term(YY, wyy, velocity);
+        add.moment([1, 2, 0], wxyy);
+        add.moment([0, 3, 0], wyyy);
+        add.moment([0, 2, 1], wyyz);
+        add.product([1, 1, 1], wxy, z);
+        add.product([1, 3, 0], wyyy, x);
+        add.product([0, 4, 0], wyyy, y);
+        add.product([0, 3, 1], wyyy, z);
+        add.product([1, 2, 1], wyyz, x);
+        add.product([0, 2, 2], wyyz, z);
     }
     for &Pair { weight: w, offset: Triple { x, y, z }, velocity } in stage {
         let velocity = own - Triple::splat(simd, velocity);
         let wz = w * z;
         let (wxz, wyz, wzz) = (wz * x, wz * y, wz * z);
         let (wxzz, wyzz, wzzz) = (wzz * x, wzz * y, wzz * z);
-        sums.add_term(Z, wz, velocity);
-        sums.add_term(XZ, wxz, velocity);
-        sums.add_term(YZ, wyz, velocity);
-        sums.add_term(ZZ, wzz, velocity);
-        let m = &mut sums.position;
-        m[1][0][2] += wxzz;
-        m[0][1][2] += wyzz;
-        m[0][0][3] += wzzz;
-        m[1][1][2].add_product(wxzz, y);
-        m[1][0][3].add_product(wzzz, x);
-        m[0][1][3].add_product(wzzz, y);
-        m[0][0][4].add_product(wzzz, z);
+        add.term(Z, wz, velocity);
+        add.term(XZ, wxz, velocity);
+        add.term(YZ, wyz, velocity);
+        add.term(ZZ, wzz, velocity);
+        add.moment([1, 0, 2], wxzz);
+        add.moment([0, 1, 2], wyzz);
+        add.moment([0, 0, 3], wzzz);
+        add.product([1, 1, 2], wxzz, y);
+        add.product([1, 0, 3], wzzz, x);
+        add.product([0, 1, 3], wzzz, y);
+        add.product([0, 0, 4], wzzz, z);
     }
 }

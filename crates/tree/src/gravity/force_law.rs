@@ -195,6 +195,19 @@ impl<V> Field<V> {
     }
 }
 
+/// Does `early` for each entry of a long list one entry ahead of `late`, which hides the square root.
+#[inline(always)]
+fn one_ahead<T, Halfway>(list: &[T], early: impl Fn(&T) -> Halfway, mut late: impl FnMut(&T, Halfway)) {
+    let (Some(first), Some(last)) = (list.first(), list.last()) else {
+        return;
+    };
+    let mut waiting = early(first);
+    for pair in list.windows(2) {
+        late(&pair[0], std::mem::replace(&mut waiting, early(&pair[1])));
+    }
+    late(last, waiting);
+}
+
 #[simd]
 fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets) -> (Triple<V>, V) {
     let position = Triple::<V>::load(simd, &lanes.position);
@@ -202,10 +215,16 @@ fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets)
     let (zero, one) = (V::splat(simd, 0.0), V::splat(simd, 1.0));
     let mut field = Field { acceleration: Triple::splat(simd, [0.0; 3]), depth: zero };
 
-    for cell in &lists.cells[0] {
-        let d = position - Triple::splat(simd, cell.centre);
-        field.add_cell(cell, d, one / d.dot(d).sqrt(), [one, one, one * 3.0, one * 15.0]);
-    }
+    one_ahead(
+        &lists.cells[0],
+        #[inline(always)]
+        |cell| {
+            let d = position - Triple::splat(simd, cell.centre);
+            (d, one / d.dot(d).sqrt())
+        },
+        #[inline(always)]
+        |cell, (d, inverse_r)| field.add_cell(cell, d, inverse_r, [one, one, one * 3.0, one * 15.0]),
+    );
     for cell in &lists.cells[1] {
         let d = position - Triple::splat(simd, cell.centre);
         let (inverse_length, derivatives) = spline::<S, V, true>(d.dot(d).sqrt(), support.max(cell.support));
@@ -218,13 +237,20 @@ fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets)
         field.acceleration.add_scaled(-(depth * inverse_r), d * inverse_r);
         field.depth += depth;
     }
-    for point in &lists.points[1] {
-        let d = position - Triple::splat(simd, point.position);
-        let (inverse_length, [d0, d1, ..]) =
-            spline::<S, V, false>(d.dot(d).sqrt(), support.max(point.support));
-        let depth = member.simd_eq(point.member).select(zero, inverse_length * point.mass);
-        field.acceleration.add_scaled(-(depth * inverse_length * d1), d * inverse_length);
-        field.depth.add_product(depth, d0);
-    }
+    one_ahead(
+        &lists.points[1],
+        #[inline(always)]
+        |point| {
+            let d = position - Triple::splat(simd, point.position);
+            (d, d.dot(d).sqrt())
+        },
+        #[inline(always)]
+        |point, (d, r)| {
+            let (inverse_length, [d0, d1, ..]) = spline::<S, V, false>(r, support.max(point.support));
+            let depth = member.simd_eq(point.member).select(zero, inverse_length * point.mass);
+            field.acceleration.add_scaled(-(depth * inverse_length * d1), d * inverse_length);
+            field.depth.add_product(depth, d0);
+        },
+    );
     (field.acceleration, field.depth)
 }

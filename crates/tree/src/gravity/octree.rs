@@ -10,7 +10,7 @@ use sphs_particles::{Body, Cell, Contents, Store, TYPE_COUNT, Tick, Ticks};
 use super::node::{Multipole, Node, PointMass};
 
 /// A cell with more particles than this is split.
-const LEAF: usize = 12;
+const LEAF: usize = 8;
 
 /// Targets are grouped within cells of at most this many particles, which must each be on one rank.
 pub const GROUP_CELL: usize = 256;
