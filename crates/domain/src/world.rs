@@ -156,7 +156,7 @@ impl World {
             root.broadcast_into(&mut count);
             values.resize(count as usize, T::zeroed());
             cast_slice_mut::<T, u8>(&mut values)
-                .chunks_mut(PIECE_BYTES)
+                .chunks_mut(self.piece_bytes)
                 .for_each(|piece| root.broadcast_into(piece));
         }
         values

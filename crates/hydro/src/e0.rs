@@ -38,7 +38,7 @@ impl LaneTask for Task<'_, '_> {
         let targets = members.targets();
         list.search::<S, V>(simd, sources.cloud, &targets, Reach::OfEither, |_| true);
         let h = V::load(simd, &targets.reach);
-        let scale = V::load(simd, &std::array::from_fn(|i| solver.scheme.fields(members.get(i)).slope_scale));
+        let scale = V::from_fn(simd, |i| solver.scheme.fields(members.get(i)).slope_scale);
         let error =
             with_shape!(solver.scheme.kernel, K => sum_pairs::<S, V, K>(simd, sources, list, h, scale));
         std::array::from_fn(|lane| error.lane(lane % V::LEN))

@@ -6,9 +6,8 @@ use sphs_particles::Gas;
 use sphs_tree::{Groups, LaneTask, Lanes, Members, NeighbourList};
 
 use crate::fit::fit;
-use crate::moments::moments;
 use crate::shape::{Shape, with_shape};
-use crate::smoothing::{self, Progress};
+use crate::smoothing::{Progress, Search};
 use crate::solver::velocities;
 use crate::source::Sources;
 use crate::sph_sums::sph_sums;
@@ -35,8 +34,8 @@ impl Solver {
         elapsed: &[f64],
         sources: Sources,
     ) -> FirstLoop {
-        let tallies = groups.for_each(gas, |members, list, tally| {
-            self.instructions.run(Task { solver: self, sources, elapsed, members, list, tally });
+        let tallies = groups.for_each(gas, |members, scratch, tally| {
+            self.instructions.run(Task { solver: self, sources, elapsed, members, scratch, tally });
         });
         let mut all = tallies.into_iter().fold(FirstLoop::default(), |mut all, tally: FirstLoop| {
             all.outgrown.extend(tally.outgrown);
@@ -53,7 +52,7 @@ struct Task<'a, 'b> {
     sources: Sources<'a>,
     elapsed: &'a [f64],
     members: &'a mut Members<'b>,
-    list: &'a mut NeighbourList,
+    scratch: &'a mut Scratch,
     tally: &'a mut FirstLoop,
 }
 
@@ -66,33 +65,50 @@ impl LaneTask for Task<'_, '_> {
     }
 }
 
+/// A thread's neighbour list, and how many groups in a row have had the right h from the start.
+#[derive(Default)]
+struct Scratch {
+    list: NeighbourList,
+    streak: u32,
+}
+
+/// The fit's sums also tell whether h is right. After a streak this long that is likely enough to try
+/// them first, which in quiet gas saves a pass. The result is the same either way.
+const TRUSTED_STREAK: u32 = 3;
+
 #[simd]
 fn update<S: Simd, V: Lanes<S>, K: Shape>(simd: S, task: Task) {
-    let Task { solver, sources, elapsed, members, list, tally } = task;
-    let scheme = &solver.scheme;
-    let count = members.count();
-    let lanes = smoothing::solve::<S, V, K>(simd, solver, sources.cloud, members.targets(), count, list);
-
-    let h = smoothing::lengths::<S, V>(simd, &lanes);
-    let inverse_h = V::splat(simd, 1.0) / h;
+    let Task { solver, sources, elapsed, members, scratch: Scratch { list, streak }, tally } = task;
+    let (scheme, count) = (&solver.scheme, members.count());
     let velocity = velocities(simd, members);
-    let plain_sums = || sph_sums::<S, V, K>(simd, sources, list, inverse_h, velocity);
+    let mut search = Search::begin::<S, V>(simd, solver, sources.cloud, members.targets(), count, list);
+    let mut early_fit = None;
+    if scheme.switch == Switch::Fitted && *streak >= TRUSTED_STREAK {
+        let fitted = early_fit.insert(fit::<S, V, K>(simd, sources, list, search.lengths(simd), velocity));
+        search.accept(fitted.kernel.as_slice());
+    }
+    search.finish::<S, V, K>(simd, sources.cloud, list);
+    *streak = if search.has_moved { 0 } else { *streak + 1 };
+
+    let (h, lanes) = (search.lengths::<S, V>(simd), &search.lanes);
+    let plain_sums = || sph_sums::<S, V, K>(simd, sources, list, h, velocity);
     let (mass, gradients, sums) = match scheme.switch {
         Switch::Constant => {
             let sums = plain_sums();
             (sums.mass, sums.gradients, Some(sums))
         }
         Switch::Fitted => {
-            let moments = moments::<S, V, K>(simd, sources, list, inverse_h, velocity);
+            let fitted = early_fit.filter(|_| !search.has_moved);
+            let fitted = fitted.unwrap_or_else(|| fit::<S, V, K>(simd, sources, list, h, velocity));
             let needs_more = scheme.momentum == Momentum::Conservative || scheme.density != Density::Plain;
-            (moments.position[0][0][0], fit(simd, &moments, h), needs_more.then(plain_sums))
+            (fitted.mass, fitted.gradients, needs_more.then(plain_sums))
         }
     };
 
     for (i, lane) in lanes[..count].iter().enumerate() {
         let slot = members.slot(i);
         let gas = members.get_mut(i);
-        gas.smoothing_length = lane.h;
+        gas.smoothing_length = lane.result(solver.max_smoothing_length);
         match lane.progress {
             Progress::Outgrown => tally.outgrown.push(slot),
             Progress::NoSolution | Progress::Searching => {
@@ -106,7 +122,9 @@ fn update<S: Simd, V: Lanes<S>, K: Shape>(simd: S, task: Task) {
                     _ => f64::from(mass[i]),
                 };
                 gas.density = (scheme.kernel.norm() * mass / f64::from(lane.h).powi(3)) as f32;
-                gas.grad_h = sums.as_ref().map_or(0.0, |sums| sums.grad_h[i]);
+                // An h that is held at the cap does not depend on the positions.
+                let free = lane.h < solver.max_smoothing_length;
+                gas.grad_h = sums.as_ref().filter(|_| free).map_or(0.0, |sums| sums.grad_h[i]);
                 let Gradients { divergence, curl, bend } = &gradients;
                 let gradients = Gradients { divergence: divergence[i], curl: curl[i], bend: bend[i] };
                 switch::apply(scheme, gas, gradients, elapsed[slot]);

@@ -5,10 +5,14 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_tree::{Lanes, Triple};
+use sphs_tree::{Lanes, NeighbourList, Triple};
 
-use crate::moments::{Moments, TERMS, term::*};
+use crate::moments::{Moments, TERMS, moments, term::*};
+use crate::shape::Shape;
+use crate::source::Sources;
 use crate::switch::Gradients;
+
+const N: usize = TERMS.len();
 
 /// A term stays if this share of it is its own; f32 sums leave about 1e-6 where none is.
 const LEAST_OWN_SHARE: f32 = 1e-4;
@@ -16,11 +20,30 @@ const LEAST_OWN_SHARE: f32 = 1e-4;
 /// A term also needs this share of the total weight, or it is the rounding of a flat coordinate.
 const LEAST_WEIGHT: f32 = 1e-10;
 
-/// The velocity gradients of the best fit.
+/// What the fit finds for a group.
+pub(crate) struct Fit<V> {
+    /// Σ f and Σ m_j f.
+    pub kernel: V,
+    pub mass: V,
+    pub gradients: Gradients<V>,
+}
+
+/// Fits the listed neighbours of targets with these smoothing lengths and velocities.
+#[simd]
+pub(crate) fn fit<S: Simd, V: Lanes<S>, K: Shape>(
+    simd: S,
+    sources: Sources,
+    list: &NeighbourList,
+    h: V,
+    velocity: Triple<V>,
+) -> Fit<V> {
+    let moments = moments::<S, V, K>(simd, sources, list, h, velocity);
+    Fit { kernel: moments.kernel, mass: moments.position[0][0][0], gradients: solve(simd, &moments, h) }
+}
+
 #[simd]
 #[allow(clippy::needless_range_loop, reason = "matrix algebra reads best with indices")]
-pub(crate) fn fit<S: Simd, V: Lanes<S>>(simd: S, moments: &Moments<V>, h: V) -> Gradients<V> {
-    const N: usize = TERMS.len();
+fn solve<S: Simd, V: Lanes<S>>(simd: S, moments: &Moments<V>, h: V) -> Gradients<V> {
     let zero = V::splat(simd, 0.0);
     // With offsets in units of h, all moments are of one size.
     let inverse_h = V::splat(simd, 1.0) / h;
@@ -64,15 +87,42 @@ pub(crate) fn fit<S: Simd, V: Lanes<S>>(simd: S, moments: &Moments<V>, h: V) -> 
         }
     }
 
-    let curl = Triple { x: c[Y].z - c[Z].y, y: c[Z].x - c[X].z, z: c[X].y - c[Y].x };
+    let [px, py, pz] = projector(simd, &lower, &inverse_pivot);
+    let dx = c[X] * px.x + c[Y] * px.y + c[Z] * px.z;
+    let dy = c[X] * py.x + c[Y] * py.y + c[Z] * py.z;
+    let dz = c[X] * pz.x + c[Y] * pz.y + c[Z] * pz.z;
+    let curl = Triple { x: dy.z - dz.y, y: dz.x - dx.z, z: dx.y - dy.x };
     let bend = Triple {
-        x: c[XX].x * 2.0 + c[XY].y + c[XZ].z,
-        y: c[XY].x + c[YY].y * 2.0 + c[YZ].z,
-        z: c[XZ].x + c[YZ].y + c[ZZ].z * 2.0,
+        x: (c[XX] + c[XX]).dot(px) + c[XY].dot(py) + c[XZ].dot(pz),
+        y: c[XY].dot(px) + (c[YY] + c[YY]).dot(py) + c[YZ].dot(pz),
+        z: c[XZ].dot(px) + c[YZ].dot(py) + (c[ZZ] + c[ZZ]).dot(pz),
     };
-    Gradients {
-        divergence: c[X].x + c[Y].y + c[Z].z,
-        curl: curl.dot(curl).sqrt(),
-        bend: bend.dot(bend).sqrt(),
+    let bend = Triple { x: px.dot(bend), y: py.dot(bend), z: pz.dot(bend) };
+    Gradients { divergence: dx.x + dy.y + dz.z, curl: curl.dot(curl).sqrt(), bend: bend.dot(bend).sqrt() }
+}
+
+/// The projection onto the directions that the neighbours span: the identity, unless they lie in a plane
+/// or a line. The fit knows nothing of derivatives across those, whichever axes it left out.
+#[inline(always)]
+fn projector<S: Simd, V: Lanes<S>>(simd: S, lower: &[[V; N]; N], inverse_pivot: &[V; N]) -> [Triple<V>; 3] {
+    let (zero, one) = (V::splat(simd, 0.0), V::splat(simd, 1.0));
+    let mut rows = [
+        Triple::splat(simd, [1.0, 0.0, 0.0]),
+        Triple::splat(simd, [0.0, 1.0, 0.0]),
+        Triple::splat(simd, [0.0, 0.0, 1.0]),
+    ];
+    // The row of L⁻¹ of a term that was left out is a direction without extent.
+    let normals = [
+        (X, rows[0]),
+        (Y, Triple { x: -lower[Y][X], y: one, z: zero }),
+        (Z, Triple { x: lower[Z][Y] * lower[Y][X] - lower[Z][X], y: -lower[Z][Y], z: one }),
+    ];
+    for (term, normal) in normals {
+        let normal = Triple { x: rows[0].dot(normal), y: rows[1].dot(normal), z: rows[2].dot(normal) };
+        let scaled = normal * inverse_pivot[term].simd_eq(0.0).select(-one / normal.dot(normal), zero);
+        rows[0].add_scaled(normal.x, scaled);
+        rows[1].add_scaled(normal.y, scaled);
+        rows[2].add_scaled(normal.z, scaled);
     }
+    rows
 }

@@ -72,7 +72,7 @@ fn limit_group<S: Simd, V: Lanes<S>>(
     let Limits { cloud, rungs, ranges, demands, .. } = limits;
     let targets = members.targets();
     let h = V::load(simd, &targets.reach);
-    let mut own = V::load(simd, &std::array::from_fn(|lane| f32::from(members.get(lane).body.rung)));
+    let mut own = V::from_fn(simd, |lane| f32::from(members.get(lane).body.rung));
     let zero = V::splat(simd, 0.0);
 
     let tolerated = own.reduce_min() as u8 + SPREAD;

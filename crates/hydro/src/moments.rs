@@ -55,6 +55,8 @@ pub(crate) struct Moments<V> {
     pub position: [[[V; 5]; 5]; 5],
     /// Σ w · term · (v_i − v_j).
     pub velocity: [Triple<V>; 10],
+    /// Σ f, which tells whether h was right.
+    pub kernel: V,
 }
 
 /// Adds to the position sums, to the velocity sums, or to both; the compiler drops the rest.
@@ -100,23 +102,25 @@ pub(crate) fn moments<S: Simd, V: Lanes<S>, K: Shape>(
     simd: S,
     sources: Sources,
     list: &NeighbourList,
-    inverse_h: V,
+    h: V,
     velocity: Triple<V>,
 ) -> Moments<V> {
+    let inverse_h = V::splat(simd, 1.0) / h;
     let (zero, zeros) = (V::splat(simd, 0.0), Triple::splat(simd, [0.0; 3]));
-    let mut sums = Moments { position: [[[zero; 5]; 5]; 5], velocity: [zeros; 10] };
+    let mut sums = Moments { position: [[[zero; 5]; 5]; 5], velocity: [zeros; 10], kernel: zero };
     let mut stage = [Pair { weight: zero, offset: zeros, velocity: [0.0; 3] }; STAGE];
-    let mut staged = 0;
+    let (mut staged, mut kernel) = (0, zero);
     list.pipeline::<S, V, _>(
         simd,
         sources.cloud,
-        (&Source::default(), zeros, zero),
+        (&Source::default(), zeros, h + h),
         #[inline(always)]
         |j, d| (&sources.records[j as usize], d, d.dot(d).sqrt()),
         #[inline(always)]
         |&(source, offset, r)| {
-            let weight = K::value(depth(r, inverse_h)) * source.mass;
-            stage[staged % STAGE] = Pair { weight, offset, velocity: source.velocity };
+            let f = K::value(depth(r, inverse_h));
+            kernel += f;
+            stage[staged % STAGE] = Pair { weight: f * source.mass, offset, velocity: source.velocity };
             staged += 1;
             if staged % STAGE == 0 {
                 add_stage(simd, &stage, velocity, &mut sums);
@@ -124,6 +128,7 @@ pub(crate) fn moments<S: Simd, V: Lanes<S>, K: Shape>(
         },
     );
     add_stage(simd, &stage[..staged % STAGE], velocity, &mut sums);
+    sums.kernel = kernel;
     sums
 }
 

@@ -7,7 +7,7 @@ use sphs_tree::{Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reac
 
 use crate::shape::{Shape, depth, with_shape};
 use crate::source::{Source, Sources};
-use crate::{MassFlux, Momentum, Scheme, Solver, Thermal};
+use crate::{LONGEST_SMOOTHING_LENGTH, MassFlux, Momentum, Scheme, Solver, Thermal};
 
 /// What the second loop finds for a particle.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -122,7 +122,7 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXC
     own: &[Source; MAX_LANES],
 ) -> Sums<V> {
     macro_rules! lanes {
-        ($($field:tt)*) => { V::load(simd, &std::array::from_fn(|lane| own[lane].$($field)*)) };
+        ($($field:tt)*) => { V::from_fn(simd, |lane| own[lane].$($field)*) };
     }
     macro_rules! all {
         ($value:expr) => {
@@ -149,27 +149,28 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXC
         energy_flux: zero,
         signal_speed: c_i + c_i,
     };
-    // At zero distance a pair exerts nothing.
-    let idle = Geometry { source: &own[0], d: Triple::splat(simd, [0.0; 3]), r: zero, inverse_r: zero };
+    // A pair at zero distance exerts nothing, like one that is out of reach.
+    let out_of_reach = all!(2.0 * LONGEST_SMOOTHING_LENGTH);
+    let idle =
+        Geometry { source: &own[0], d: Triple::splat(simd, [0.0; 3]), r: out_of_reach, inverse_r: zero };
     list.pipeline::<S, V, _>(
         simd,
         sources.cloud,
         idle,
         #[inline(always)]
         |j, d| {
-            let r = d.dot(d).sqrt();
-            let inverse_r = r.simd_gt(0.0).select(all!(1.0) / r, zero);
-            Geometry { source: &sources.records[j as usize], d, r, inverse_r }
+            let squared = d.dot(d);
+            let r = squared.simd_gt(0.0).select(squared.sqrt(), out_of_reach);
+            Geometry { source: &sources.records[j as usize], d, r, inverse_r: all!(1.0) / r }
         },
         #[inline(always)]
         |&Geometry { source, d, r, inverse_r }| {
             let Source { velocity: v_j, mass: m_j, fields: other, .. } = source;
-            let apart = r.simd_gt(0.0);
 
             // The two halves of K and their sum, all over −FALL_FACTOR.
             let k_i = K::fall(depth(r, inverse_h_i)) * slope_scale_i;
             let fall_j = K::fall(depth(r, all!(other.inverse_h)));
-            let k = apart.select(fall_j.mul_add(other.slope_scale, k_i), zero);
+            let k = fall_j.mul_add(other.slope_scale, k_i);
 
             let v_ij = v_i - Triple::splat(simd, *v_j);
             let w = v_ij.dot(d) * inverse_r;

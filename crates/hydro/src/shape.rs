@@ -24,7 +24,7 @@ pub(crate) trait Shape {
         fall.add_product(-depth.max(0.0) + 1.0, Self::fall(depth));
     }
 
-    /// Σ f and −Σ q f′ from those sums.
+    /// Σ f, to the bit as if [`Self::value`] were summed, and −Σ q f′.
     #[inline(always)]
     fn totals<S: Simd, V: Lanes<S>>([value, fall, ..]: [V; 5]) -> (V, V) {
         (value, fall * Self::FALL_FACTOR)
@@ -68,6 +68,14 @@ impl Hoct4 {
     /// The fourth and third roots of 3.2 and 18.8.
     const FOURTH_ROOTS: [f32; 2] = [1.337_480_7, 2.082_281_6];
     const THIRD_ROOTS: [f32; 2] = [1.473_612_5, 2.659_006];
+
+    /// The depth inside the core, and the three numbers whose fourth powers make f outside it.
+    #[inline(always)]
+    fn terms<S: Simd, V: Lanes<S>>(depth: V) -> [V; 4] {
+        let depth = depth.max(0.0);
+        let a = depth.min(Self::CORE_DEPTH);
+        [depth - a, a, beyond(a, 0.25, Self::FOURTH_ROOTS[0]), beyond(a, 0.5, Self::FOURTH_ROOTS[1])]
+    }
 }
 
 impl Shape for Hoct4 {
@@ -75,11 +83,9 @@ impl Shape for Hoct4 {
 
     #[inline(always)]
     fn value<S: Simd, V: Lanes<S>>(depth: V) -> V {
-        let depth = depth.max(0.0);
-        let a = depth.min(Self::CORE_DEPTH);
-        let (b, c) = (beyond(a, 0.25, Self::FOURTH_ROOTS[0]), beyond(a, 0.5, Self::FOURTH_ROOTS[1]));
+        let [inside, a, b, c] = Self::terms(depth);
         let (a2, b2, c2) = (a * a, b * b, c * c);
-        (-c2).mul_add(c2, b2.mul_add(b2, a2.mul_add(a2, (depth - a) * Self::CORE_SLOPE)))
+        (-c2).mul_add(c2, b2.mul_add(b2, a2.mul_add(a2, inside * Self::CORE_SLOPE)))
     }
 
     #[inline(always)]
@@ -91,23 +97,19 @@ impl Shape for Hoct4 {
 
     /// For a term (e − q)⁴, −q f′ is 4 e (e − q)³ − 4 (e − q)⁴: so sums of powers do, and are cheaper.
     #[inline(always)]
-    fn tally<S: Simd, V: Lanes<S>>([fourth, core, a3, b3, c3]: &mut [V; 5], depth: V) {
-        let depth = depth.max(0.0);
-        let a = depth.min(Self::CORE_DEPTH);
-        let (b, c) = (beyond(a, 0.25, Self::FOURTH_ROOTS[0]), beyond(a, 0.5, Self::FOURTH_ROOTS[1]));
-        let (a2, b2, c2) = (a * a, b * b, c * c);
-        *fourth += (-c2).mul_add(c2, b2.mul_add(b2, a2 * a2));
-        *core += depth - a;
-        a3.add_product(a2, a);
-        b3.add_product(b2, b);
-        c3.add_product(c2, c);
+    fn tally<S: Simd, V: Lanes<S>>([value, core, a3, b3, c3]: &mut [V; 5], depth: V) {
+        let [inside, a, b, c] = Self::terms(depth);
+        *value += Self::value(depth);
+        *core += inside;
+        a3.add_product(a * a, a);
+        b3.add_product(b * b, b);
+        c3.add_product(c * c, c);
     }
 
     #[inline(always)]
-    fn totals<S: Simd, V: Lanes<S>>([fourth, core, a3, b3, c3]: [V; 5]) -> (V, V) {
+    fn totals<S: Simd, V: Lanes<S>>([value, core, a3, b3, c3]: [V; 5]) -> (V, V) {
         let cubes = a3 + b3 * (0.75 * Self::FOURTH_ROOTS[0]) - c3 * (0.5 * Self::FOURTH_ROOTS[1]);
-        let core = core * Self::CORE_SLOPE;
-        (fourth + core, (cubes - fourth) * 4.0 - core)
+        (value, (cubes - value) * 4.0 + core * (3.0 * Self::CORE_SLOPE))
     }
 }
 

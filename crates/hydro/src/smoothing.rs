@@ -22,6 +22,9 @@ pub const LONGEST_SMOOTHING_LENGTH: f32 = (1 << 26) as f32;
 const LIST_MARGIN: f32 = 1.004;
 const WIDE_LIST_MARGIN: f32 = 1.03;
 
+/// With the neighbour number this close, h is within 1e-4, as the number grows about as h³.
+const TOLERANCE: f32 = 1.5e-4;
+
 /// A Newton step this small leaves a relative error below 1e-4, and need not be checked.
 const LAST_STEP: f32 = 4e-3;
 
@@ -42,8 +45,11 @@ pub(crate) enum Progress {
 /// One lane's search.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Iterate {
+    /// What the sums are taken with.
     pub h: f32,
     pub progress: Progress,
+    /// What is left of the error in h, if it is within the tolerance.
+    remainder: f32,
     too_short: f32,
     too_long: f32,
     allowed: f32,
@@ -51,11 +57,33 @@ pub(crate) struct Iterate {
 
 impl Iterate {
     fn new(h: f32) -> Self {
-        let allowed = h * GROWTH_ALLOWANCE;
-        Self { h, progress: Progress::Searching, too_short: 0.0, too_long: f32::INFINITY, allowed }
+        let (progress, allowed) = (Progress::Searching, h * GROWTH_ALLOWANCE);
+        Self { h, progress, remainder: 0.0, too_short: 0.0, too_long: f32::INFINITY, allowed }
     }
 
-    /// `shortfall` is the wanted neighbour number over that found, and `slope` is d ln n / d ln h.
+    /// The h to keep. Without the remainder, errors would build up from step to step until too large.
+    pub fn result(&self, cap: f32) -> f32 {
+        (self.h + self.h * self.remainder).min(cap)
+    }
+
+    /// How far a new neighbour list should reach for this lane.
+    fn reach(&self) -> f32 {
+        match self.progress {
+            Progress::Searching => self.h * WIDE_LIST_MARGIN,
+            Progress::Solved => self.h,
+            Progress::Outgrown | Progress::NoSolution => 0.0,
+        }
+    }
+
+    /// Keeps h as it is if that will do. `shortfall` is the wanted neighbour number over that found.
+    #[inline]
+    fn accept(&mut self, shortfall: f32) {
+        if (shortfall - 1.0).abs() < TOLERANCE {
+            (self.progress, self.remainder) = (Progress::Solved, (shortfall - 1.0) / 3.0);
+        }
+    }
+
+    /// `slope` is d ln n / d ln h.
     #[inline]
     fn advance(&mut self, shortfall: f32, slope: f32, cap: f32, trust_newton: bool) {
         if shortfall > 1.0 {
@@ -87,51 +115,87 @@ impl Iterate {
     }
 }
 
-/// Finds h for the first `count` targets, starting from their reach. On return `list` holds the
-/// neighbours of those that are solved.
-#[inline(always)]
-pub(crate) fn solve<S: Simd, V: Lanes<S>, K: Shape>(
-    simd: S,
-    solver: &Solver,
-    cloud: &Cloud,
-    mut targets: Targets,
+/// The search for the smoothing lengths of one group.
+pub(crate) struct Search {
+    pub lanes: [Iterate; MAX_LANES],
     count: usize,
-    list: &mut NeighbourList,
-) -> [Iterate; MAX_LANES] {
-    let cap = solver.max_smoothing_length;
-    let wanted_sum = (solver.scheme.neighbours / (4.0 * PI / 3.0 * solver.scheme.kernel.norm())) as f32;
-    let mut lanes = targets.reach.map(|h| Iterate::new(h.min(cap)));
-    targets.reach = [0.0; MAX_LANES];
-    for iteration in 0.. {
-        let needed = |lane: &Iterate| matches!(lane.progress, Progress::Searching | Progress::Solved);
-        if lanes[..count].iter().zip(targets.reach).any(|(lane, reach)| needed(lane) && lane.h > reach) {
-            for (lane, reach) in lanes[..count].iter().zip(&mut targets.reach) {
-                *reach = match lane.progress {
-                    Progress::Searching if iteration == 0 => lane.h * LIST_MARGIN,
-                    Progress::Searching => lane.h * WIDE_LIST_MARGIN,
-                    Progress::Solved => lane.h,
-                    Progress::Outgrown | Progress::NoSolution => 0.0,
-                };
-            }
-            list.search::<S, V>(simd, cloud, &targets, Reach::OfTarget, |_| true);
-        }
-        if lanes[..count].iter().all(|lane| lane.progress != Progress::Searching) {
-            break;
-        }
-        let (sum, fall) = kernel_sums::<S, V, K>(simd, cloud, list, lengths(simd, &lanes));
-        for (i, lane) in lanes[..count].iter_mut().enumerate() {
+    /// Their reach is that of the neighbour list.
+    targets: Targets,
+    cap: f32,
+    /// The Σ f that makes the neighbour number.
+    wanted_sum: f32,
+    /// Whether some h has had to change.
+    pub has_moved: bool,
+}
+
+impl Search {
+    /// Starts from the reach of the first `count` targets, and fills `list` with their neighbours.
+    #[inline(always)]
+    pub fn begin<S: Simd, V: Lanes<S>>(
+        simd: S,
+        solver: &Solver,
+        cloud: &Cloud,
+        mut targets: Targets,
+        count: usize,
+        list: &mut NeighbourList,
+    ) -> Self {
+        let (cap, scheme) = (solver.max_smoothing_length, &solver.scheme);
+        let lanes = targets.reach.map(|h| Iterate::new(h.min(cap)));
+        targets.reach = lanes.map(|lane| lane.h * LIST_MARGIN);
+        list.search::<S, V>(simd, cloud, &targets, Reach::OfTarget, |_| true);
+        let wanted_sum = (scheme.neighbours / (4.0 * PI / 3.0 * scheme.kernel.norm())) as f32;
+        Self { lanes, count, targets, cap, wanted_sum, has_moved: false }
+    }
+
+    /// Each lane's h.
+    #[inline(always)]
+    pub fn lengths<S: Simd, V: Lanes<S>>(&self, simd: S) -> V {
+        V::from_fn(simd, |lane| self.lanes[lane].h)
+    }
+
+    /// Ends the search of each lane whose Σ f, taken with its present h, is close enough.
+    #[inline(always)]
+    pub fn accept(&mut self, sums: &[f32]) {
+        for (lane, sum) in self.lanes[..self.count].iter_mut().zip(sums) {
             if lane.progress == Progress::Searching {
-                lane.advance(wanted_sum / sum[i], fall[i] / sum[i], cap, iteration < NEWTON_ITERATIONS);
+                lane.accept(self.wanted_sum / sum);
             }
         }
     }
-    lanes
-}
 
-/// Each lane's h.
-#[inline(always)]
-pub(crate) fn lengths<S: Simd, V: Lanes<S>>(simd: S, lanes: &[Iterate; MAX_LANES]) -> V {
-    V::load(simd, &std::array::from_fn(|lane| lanes[lane].h))
+    /// Iterates until no lane is searching. On return `list` holds the neighbours of those solved.
+    #[inline(always)]
+    pub fn finish<S: Simd, V: Lanes<S>, K: Shape>(
+        &mut self,
+        simd: S,
+        cloud: &Cloud,
+        list: &mut NeighbourList,
+    ) {
+        let mut iteration = 0;
+        while self.lanes[..self.count].iter().any(|lane| lane.progress == Progress::Searching) {
+            let (sum, fall) = kernel_sums::<S, V, K>(simd, cloud, list, self.lengths(simd));
+            self.accept(sum.as_slice());
+            let mut beyond_list = false;
+            for (i, lane) in self.lanes[..self.count].iter_mut().enumerate() {
+                if lane.progress == Progress::Searching {
+                    lane.advance(
+                        self.wanted_sum / sum[i],
+                        fall[i] / sum[i],
+                        self.cap,
+                        iteration < NEWTON_ITERATIONS,
+                    );
+                    beyond_list |= lane.reach() > 0.0 && lane.h > self.targets.reach[i];
+                    self.has_moved = true;
+                }
+            }
+            if beyond_list {
+                self.targets.reach =
+                    std::array::from_fn(|i| if i < self.count { self.lanes[i].reach() } else { 0.0 });
+                list.search::<S, V>(simd, cloud, &self.targets, Reach::OfTarget, |_| true);
+            }
+            iteration += 1;
+        }
+    }
 }
 
 /// Σ f and −Σ q f′.

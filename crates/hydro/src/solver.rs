@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 use sphs_particles::Gas;
-use sphs_tree::{InstructionSet, Lanes, Members, Triple};
+use sphs_tree::{InstructionSet, Lanes, MAX_LANES, Members, Triple};
 
 use crate::Scheme;
 
@@ -35,6 +35,9 @@ impl Solver {
 /// The members' velocities, one to a lane.
 #[inline(always)]
 pub(crate) fn velocities<S: Simd, V: Lanes<S>>(simd: S, members: &Members) -> Triple<V> {
-    let axis = |k: usize| std::array::from_fn(|lane| members.get(lane).body.velocity[k] as f32);
-    Triple::load(simd, &[axis(0), axis(1), axis(2)])
+    let mut axes = [[0.0; MAX_LANES]; 3];
+    for lane in 0..V::LEN {
+        axes.iter_mut().zip(members.get(lane).body.velocity).for_each(|(axis, v)| axis[lane] = v as f32);
+    }
+    Triple::load(simd, &axes)
 }

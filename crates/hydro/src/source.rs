@@ -51,6 +51,12 @@ impl Scheme {
     /// A particle, already predicted to the time of the force, as a source.
     #[inline]
     pub fn source(&self, gas: &Gas) -> Source {
+        Source { fields: self.fields(gas), ..self.source_for_first_loop(gas) }
+    }
+
+    /// The same without its [`Fields`], which the first loop does not read.
+    #[inline]
+    pub fn source_for_first_loop(&self, gas: &Gas) -> Source {
         let weight = match self.density {
             Density::Plain => 1.0,
             Density::EntropyWeighted => self.entropy_weight(gas),
@@ -59,7 +65,7 @@ impl Scheme {
             velocity: gas.body.velocity.map(|v| v as f32),
             mass: gas.body.mass as f32,
             weighted_mass: (gas.body.mass * weight) as f32,
-            fields: self.fields(gas),
+            fields: Fields::default(),
         }
     }
 

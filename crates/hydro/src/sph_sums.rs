@@ -26,10 +26,10 @@ pub(crate) fn sph_sums<S: Simd, V: Lanes<S>, K: Shape>(
     simd: S,
     sources: Sources,
     list: &NeighbourList,
-    inverse_h: V,
+    h: V,
     velocity: Triple<V>,
 ) -> SphSums<V> {
-    let zero = V::splat(simd, 0.0);
+    let (zero, inverse_h) = (V::splat(simd, 0.0), V::splat(simd, 1.0) / h);
     let (mut mass, mut weighted_mass, mut fall, mut mass_fall, mut divergence) =
         (zero, zero, zero, zero, zero);
     let mut curl = Triple::splat(simd, [0.0; 3]);

@@ -9,6 +9,7 @@ use std::path::Path;
 use rayon::prelude::*;
 use sphs_domain::World;
 use sphs_formats::{Header, ParticleFiles};
+use sphs_hydro::Thermal;
 use sphs_particles::{Body, Gas, InitialParticle, Space, Store, TYPE_COUNT, Vector};
 use sphs_problems::{Problem, Settings};
 
@@ -179,6 +180,13 @@ impl Origin {
         let (given, drag_rate) = match self {
             Self::File { files, .. } if files.header().thermal_is_entropy => (Given::Entropy, None),
             Self::File { .. } => (Given::Energy, None),
+            // A glass holds its thermal variable fixed, so that must be uniform from the start.
+            Self::Problem(problem)
+                if problem.drag_rate().is_some() && parameters.scheme.thermal == Thermal::Entropy =>
+            {
+                store.gas.iter_mut().for_each(|gas| gas.thermal *= parameters.scheme.gamma - 1.0);
+                (Given::Entropy, problem.drag_rate())
+            }
             Self::Problem(problem) => {
                 (problem.balanced_pressure().map_or(Given::Energy, Given::Pressure), problem.drag_rate())
             }

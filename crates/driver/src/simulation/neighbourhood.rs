@@ -23,11 +23,13 @@ struct Ghost {
 impl Ghost {
     #[inline]
     fn of(gas: &Gas, scheme: &Scheme, now: Tick, ticks: Ticks) -> Self {
-        let of = |gas: &Gas| Self {
-            point: Point::new(gas.body.position, gas.smoothing_length),
-            source: scheme.source(gas),
-        };
-        if gas.body.begin == now { of(gas) } else { of(&gas.at(now, ticks)) }
+        let point = |gas: &Gas| Point::new(gas.body.position, gas.smoothing_length);
+        if gas.body.begin == now {
+            // An active particle has been predicted already, and its fields come with the refresh.
+            return Self { point: point(gas), source: scheme.source_for_first_loop(gas) };
+        }
+        let predicted = gas.at(now, ticks);
+        Self { point: point(&predicted), source: scheme.source(&predicted) }
     }
 }
 

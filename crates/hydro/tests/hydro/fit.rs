@@ -95,18 +95,18 @@ fn in_a_line_the_terms_along_it_are_found() {
 }
 
 #[test]
-fn a_slanted_plane_or_line_keeps_its_divergence() {
-    let (along, across) = ([0.6, 0.48, 0.64], [0.0, 0.8, -0.6]);
-    let flow = |position| Flow {
-        velocity: along.map(|x| -2.0 * x * dot(along, position)),
-        divergence: -2.0,
-        curl: [0.0; 3],
-        bend: [0.0; 3],
-    };
-    for axes in [&[along][..], &[along, across]] {
-        let scene = settle(scattered(axes), &flow, InstructionSet::best());
-        assert_close("∇·v", scene.gas.iter().map(|gas| (gas.divergence.into(), -2.0)), 2e-3);
-        assert!(scene.gas.iter().all(|gas| (0.0..=1.0).contains(&(gas.alpha * gas.balsara))));
+fn a_slanted_plane_or_line_invents_no_curl() {
+    let (along, across, steep) = ([0.6, 0.48, 0.64], [0.0, 0.8, -0.6], [0.02, 0.9998, 0.0]);
+    for axes in [&[along][..], &[along, across], &[steep]] {
+        check(axes, |position| {
+            let s = dot(axes[0], position);
+            Flow {
+                velocity: axes[0].map(|x| x * (-5.0 * s + 0.5 * s * s)),
+                divergence: -5.0 + s,
+                curl: [0.0; 3],
+                bend: axes[0],
+            }
+        });
     }
 }
 

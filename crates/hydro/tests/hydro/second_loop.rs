@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use sphs_hydro::{MassFlux, Momentum, Preset, Rates, Scheme, Solver, Sources, Thermal};
-use sphs_particles::{Gas, Vector};
+use sphs_particles::{Gas, Space, Vector};
 use sphs_tree::{Groups, InstructionSet};
 
 use crate::equations::{Pair, State, dot, minus, slope};
@@ -150,4 +150,17 @@ fn the_step_is_the_shortest_of_crossing_exchange_and_cooling() {
     {
         assert_eq!(solver.longest_step(&Gas { mass_rate, thermal_rate, ..quiet }, 0.25), 0.25 * time);
     }
+}
+
+#[test]
+fn a_capped_smoothing_length_has_no_grad_h_term() {
+    let mut solver = solver(Preset::Classic.scheme(), InstructionSet::best());
+    solver.max_smoothing_length = 1.0;
+    let pair = Scene::at_rest([[0.0; 3], [0.75, 0.0, 0.0]].into_iter(), Space::Open).settled(&solver);
+    let (gas, rates) = (pair.gas[0], pair.rates(&solver)[0]);
+    // 2 m P/ρ² ∂W/∂r, with the cubic spline's slope at q = 3/4.
+    let pressure = solver.scheme.pressure(gas.density, solver.scheme.internal_energy(&gas));
+    let slope = -6.0 * 0.25 * 0.25 * 8.0 / std::f64::consts::PI;
+    let expected = 2.0 * gas.body.mass * pressure / f64::from(gas.density).powi(2) * slope;
+    assert!((rates.acceleration[0] / expected - 1.0).abs() < 1e-5, "{rates:?}, expected {expected}");
 }
