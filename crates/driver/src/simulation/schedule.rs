@@ -96,11 +96,13 @@ impl Simulation<'_> {
         let start = self.state.clock.time();
         let remaining = next_output - start;
         let ceiling = self.limits.max_step.map_or(remaining, |step| step.min(remaining));
-        let length = match self.limits.stepping {
-            Stepping::Global => dividing(remaining, f64::from_bits(shortest).min(ceiling)),
-            Stepping::Individual => {
-                WantedSteps::count(self.world, ceiling, wanted.iter().copied()).cheapest_block(remaining)
-            }
+        // The switch turns dissipation on during the first step. Neighbours on unequal steps would count
+        // that jump differently, which costs a blast some per cent of its energy.
+        let is_first_of_gas = self.state.steps == 0 && self.state.constants.counts[0] > 0;
+        let length = if self.limits.stepping == Stepping::Global || is_first_of_gas {
+            dividing(remaining, f64::from_bits(shortest).min(ceiling))
+        } else {
+            WantedSteps::count(self.world, ceiling, wanted.iter().copied()).cheapest_block(remaining)
         };
         let end = if length == remaining { next_output } else { (start + length).max(start.next_up()) };
         self.state.clock = Clock::block(start, end);
