@@ -1,6 +1,7 @@
 //! Why the program gives up, and how all ranks come to agree on it.
 
 use std::fmt::Display;
+use std::panic::{self, UnwindSafe};
 use std::path::Path;
 
 use sphs_domain::World;
@@ -70,4 +71,23 @@ where
 {
     let encoded = on_root(world, || serde_json::to_vec(&work()?).map_err(Failure::during_run))?;
     serde_json::from_slice(&world.broadcast(0, encoded.unwrap_or_default())).map_err(Failure::during_run)
+}
+
+/// Does `work` that the run can do without, so that a panic in it is a failure and does not end the job.
+pub fn containing_panics<T>(work: impl FnOnce() -> Result<T> + UnwindSafe) -> Result<T> {
+    let abort = panic::take_hook();
+    let outcome = panic::catch_unwind(work);
+    panic::set_hook(abort);
+    outcome.unwrap_or_else(|_| Err(Failure::during_run("a fault in SPHS itself; please report it")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_contained_panic_is_a_failure() {
+        assert_eq!(containing_panics(|| Ok(3)), Ok(3));
+        assert_eq!(containing_panics::<()>(|| panic!("no pixels")).unwrap_err().status, Status::Failed);
+    }
 }

@@ -20,7 +20,7 @@ pub struct Ledger {
     pub next_snapshot: u32,
     pub statistics_bytes: u64,
     pub seconds: Seconds,
-    /// The longest that one step and its output have taken.
+    /// The longest that one step and its output are expected to take.
     pub longest_step_seconds: f64,
 }
 

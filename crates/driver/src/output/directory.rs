@@ -44,15 +44,23 @@ impl Directory {
         &self.path
     }
 
+    fn unusable(&self, error: io::Error) -> Failure {
+        let path = self.path.display();
+        Failure::bad_input(format!("{path}: cannot write here: {error}; choose another output.directory"))
+    }
+
+    /// Fails if a run could not write here, and leaves nothing behind.
+    pub fn check_writable(&self) -> Result<()> {
+        let nearest = self.path.ancestors().find(|path| path.exists()).unwrap_or(Path::new("."));
+        let probe = nearest.join(format!(".sphs-probe-{}", std::process::id()));
+        File::create_new(&probe).and_then(|_| fs::remove_file(&probe)).map_err(|error| self.unusable(error))
+    }
+
     /// Creates the directory if need be, and keeps other jobs out of it.
     pub fn claim(&mut self, world: &World, console: &Console) -> Result<()> {
         let path = self.path.display();
         let lock = || {
-            let unusable = |error: io::Error| {
-                Failure::bad_input(format!(
-                    "{path}: cannot write here: {error}; choose another output.directory"
-                ))
-            };
+            let unusable = |error| self.unusable(error);
             fs::create_dir_all(&self.path).map_err(unusable)?;
             let file = File::options()
                 .create(true)
@@ -84,9 +92,15 @@ impl Directory {
             || !checkpoint::list(&self.path).is_empty()
     }
 
+    /// One more than the number of the last snapshot here.
+    pub fn snapshots_written(&self) -> u64 {
+        let last = names_in(&self.path).iter().filter_map(|name| names::snapshot_number(name)).max();
+        last.map_or(0, |last| last.saturating_add(1))
+    }
+
     /// Whether a run has got as far as a snapshot here.
     pub fn holds_results(&self) -> bool {
-        names_in(&self.path).iter().any(|name| names::snapshot_number(name).is_some())
+        self.snapshots_written() > 0
     }
 
     /// Whether [`Self::clear`] would remove this file.
@@ -110,6 +124,11 @@ impl Directory {
     /// Removes a file, if it is there.
     pub fn remove(&self, name: &str) -> Result<()> {
         remove_files(&self.path, |found| found == name)
+    }
+
+    /// Removes all files of a snapshot, so that none is taken for a part of the one that replaces it.
+    pub fn remove_snapshot(&self, stem: &str) -> Result<()> {
+        remove_files(&self.path, |name| names::hdf5_stem(name) == Some(stem))
     }
 
     /// Removes unfinished files, and snapshots from `first` on, which a lost stretch of the run wrote.

@@ -29,7 +29,8 @@ pub fn number_in(text: &str, width: usize) -> Option<u64> {
     text.parse().ok().filter(|number| format!("{number:0width$}") == text)
 }
 
-fn hdf5_stem(name: &str) -> Option<&str> {
+/// The stem of the snapshot or dump that a file, finished or not, belongs to.
+pub fn hdf5_stem(name: &str) -> Option<&str> {
     let name = name.strip_suffix(PARTIAL).unwrap_or(name).strip_suffix(".hdf5")?;
     match name.split_once('.') {
         Some((stem, file)) => number_in(file, 0).map(|_| stem),

@@ -1,7 +1,7 @@
 //! `statistics.csv`: the conserved totals, whenever all particles are in step.
 
 use std::fs::File;
-use std::io::{Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -9,7 +9,8 @@ use sphs_domain::{ExactSum, World};
 use sphs_particles::{Body, norm};
 
 use super::names;
-use crate::failure::{Failure, Result, on_root};
+use crate::console::Console;
+use crate::failure::{Failure, Result, agree, on_root};
 use crate::simulation::Simulation;
 
 const HEADER: &str = "time,mass,kinetic,thermal,potential,momentum_x,momentum_y,momentum_z,\
@@ -53,14 +54,27 @@ fn totals(simulation: &Simulation) -> [f64; TOTALS] {
     std::array::from_fn(|k| totals[k] * scales.mass * units[k])
 }
 
+/// The bytes of a file up to its last line end.
+fn whole_lines(file: &File) -> io::Result<u64> {
+    let (mut reader, mut line, mut length) = (BufReader::new(file), Vec::new(), 0);
+    while reader.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
+        length += line.len() as u64;
+        line.clear();
+    }
+    Ok(length)
+}
+
 impl Statistics {
     /// Opens the file, keeping its first `length` bytes: those that a checkpoint vouches for.
-    pub fn open(world: &World, directory: &Path, length: u64) -> Result<Self> {
+    pub fn open(world: &World, directory: &Path, length: u64, console: &Console) -> Result<Self> {
         let path = directory.join(names::STATISTICS);
         let open = || {
             let mut file = File::options().create(true).truncate(false).read(true).write(true).open(&path)?;
-            if file.metadata()?.len() > length {
+            if file.metadata()?.len() >= length {
                 file.set_len(length)?;
+            } else {
+                console.warn(format!("{} has lost rows since the checkpoint", path.display()));
+                file.set_len(whole_lines(&file)?)?;
             }
             if file.seek(SeekFrom::End(0))? == 0 {
                 file.write_all(HEADER.as_bytes())?;
@@ -75,8 +89,12 @@ impl Statistics {
     pub fn add_row(&mut self, simulation: &Simulation) -> Result<()> {
         let values = std::iter::once(simulation.state.clock.time()).chain(totals(simulation));
         let row = values.map(|value| format!("{value:?}")).collect::<Vec<_>>().join(",") + "\n";
+        let before = self.length;
         self.length += row.len() as u64;
-        self.on_file(simulation.world, |file| file.write_all(row.as_bytes()))
+        // Half a row would read as wrong numbers.
+        let write =
+            |file: &mut File| file.write_all(row.as_bytes()).inspect_err(|_| drop(file.set_len(before)));
+        self.on_file(simulation.world, write)
     }
 
     /// Waits until the rows are on the disk, and returns the file's length.
@@ -84,8 +102,8 @@ impl Statistics {
         self.on_file(world, |file| file.sync_data()).map(|()| self.length)
     }
 
-    fn on_file(&mut self, world: &World, work: impl FnOnce(&mut File) -> std::io::Result<()>) -> Result<()> {
+    fn on_file(&mut self, world: &World, work: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
         let outcome = self.file.as_mut().map_or(Ok(()), work);
-        crate::failure::agree(world, outcome.map_err(Failure::writing(&self.path)))
+        agree(world, outcome.map_err(Failure::writing(&self.path)))
     }
 }

@@ -4,18 +4,18 @@ use std::time::Instant;
 
 use sphs_formats::Header;
 use sphs_hydro::MassFlux;
-use sphs_particles::{Gas, norm};
+use sphs_particles::{Gas, Space, norm};
 
 use super::stop::{Reason, Watch};
 use super::{Machine, Prepared, Signals};
 use crate::checkpoint::{self, Ledger, Manifest};
 use crate::console::{Console, counted, number, span};
-use crate::failure::{Failure, Result, on_root};
+use crate::failure::{Failure, Result, containing_panics, from_root, on_root};
 use crate::output::snapshot::{self, Occasion};
 use crate::output::{Directory, Statistics, names, replace_file, summary};
 use crate::parameters::Parameters;
 use crate::plot;
-use crate::simulation::Simulation;
+use crate::simulation::{Profile, Simulation};
 
 pub struct Job<'a> {
     machine: &'a Machine<'a>,
@@ -29,6 +29,10 @@ pub struct Job<'a> {
     watch: Watch<'a>,
     /// The step of the newest checkpoint.
     saved_step: Option<u64>,
+    /// The longest that a step of this job and its output have taken.
+    longest_step_seconds: f64,
+    /// The snapshots below this number may be there already, from a stretch of the run that was lost.
+    stale_snapshots: u64,
     /// Whether the scheme is one that fails in supersonic flow, and the user has not been told yet.
     wary_of_speed: bool,
 }
@@ -48,13 +52,14 @@ impl<'a> Job<'a> {
         let mut ledger =
             ledger.unwrap_or(Ledger { longest_step_seconds: first_forces_seconds, ..Ledger::default() });
         ledger.seconds.start_up += machine.started.elapsed().as_secs_f64();
-        on_root(machine.world, || {
+        let stale_snapshots = from_root(machine.world, || {
             directory.remove(names::SUMMARY)?;
-            replace_file(directory.path(), names::PARAMETERS, &parameters.to_yaml())
+            replace_file(directory.path(), names::PARAMETERS, &parameters.to_yaml())?;
+            Ok(directory.snapshots_written())
         })?;
         let bytes = state.constants.total() as f64 * size_of::<Gas>() as f64;
         Ok(Self {
-            statistics: Statistics::open(machine.world, directory.path(), ledger.statistics_bytes)?,
+            statistics: Statistics::open(machine.world, directory.path(), ledger.statistics_bytes, &console)?,
             watch: Watch::new(signals, parameters.checkpoint, directory.path(), machine.started, bytes),
             wary_of_speed: scheme.mass_flux == MassFlux::PerParticle
                 && scheme.alpha_mass > 0.0
@@ -67,6 +72,8 @@ impl<'a> Job<'a> {
             directory,
             console,
             saved_step,
+            longest_step_seconds: 0.0,
+            stale_snapshots,
         })
     }
 
@@ -83,6 +90,8 @@ impl<'a> Job<'a> {
         if self.ledger.next_snapshot == 0 {
             self.write_first_outputs()?;
         }
+        // What came before the first step is start-up.
+        self.simulation.profile = Profile::new();
         let mut steps = 0;
         let stop = loop {
             if self.has_reached(end) {
@@ -106,7 +115,9 @@ impl<'a> Job<'a> {
         self.close(stop)
     }
 
-    fn write_first_outputs(&mut self) -> Result<()> {
+    fn warn_of_few_neighbours(&self) {
+        let (gas, neighbours) =
+            (self.simulation.state.constants.counts[0], self.parameters.scheme.neighbours);
         let capped = self.simulation.capped();
         if capped > 0 {
             let cap = f64::from(self.simulation.solver.max_smoothing_length)
@@ -116,7 +127,17 @@ impl<'a> Job<'a> {
                 number(cap),
                 counted(capped, "particle")
             ));
+        } else if gas > 0 && (gas as f64) < neighbours && self.parameters.space == Space::Open {
+            self.console.warn(format!(
+                "{} are fewer than the {neighbours} neighbours asked for, so the gas is not resolved; \
+                 no smoothing length is capped",
+                counted(gas, "gas particle")
+            ));
         }
+    }
+
+    fn write_first_outputs(&mut self) -> Result<()> {
+        self.warn_of_few_neighbours();
         if !self.has_reached(self.parameters.time.end) {
             // So that the first snapshot can show the first steps.
             let scheduled = self.simulation.schedule(self.parameters.next_output_after(self.time()));
@@ -132,8 +153,11 @@ impl<'a> Job<'a> {
         if self.simulation.state.in_step {
             self.write_outputs(self.has_reached(next_output))?;
         }
-        self.ledger.longest_step_seconds =
-            self.ledger.longest_step_seconds.max(begun.elapsed().as_secs_f64());
+        // Earlier jobs' times count only until this one has timed a full step, or one stall of a
+        // file system would cut all later jobs short.
+        self.longest_step_seconds = self.longest_step_seconds.max(begun.elapsed().as_secs_f64());
+        let earlier = if self.simulation.state.in_step { 0.0 } else { self.ledger.longest_step_seconds };
+        self.ledger.longest_step_seconds = earlier.max(self.longest_step_seconds);
         Ok(())
     }
 
@@ -143,11 +167,11 @@ impl<'a> Job<'a> {
         self.warn_of_supersonic_flow();
         self.statistics.add_row(&self.simulation)?;
         if with_snapshot {
-            let name = snapshot::write(
-                &mut self.simulation,
-                &self.parameters,
-                Occasion::Output(self.ledger.next_snapshot),
-            )?;
+            let index = self.ledger.next_snapshot;
+            if u64::from(index) < self.stale_snapshots {
+                on_root(self.machine.world, || self.directory.remove_snapshot(&names::snapshot_stem(index)))?;
+            }
+            let name = snapshot::write(&mut self.simulation, &self.parameters, Occasion::Output(index))?;
             self.ledger.next_snapshot += 1;
             self.console.say(format!("wrote {name} at time {}", number(self.time())));
         }
@@ -174,7 +198,9 @@ impl<'a> Job<'a> {
 
     /// Writes the particles as a failure left them, and says so in its message.
     fn dump(&mut self, failure: Failure) -> Failure {
-        let dump = match snapshot::write(&mut self.simulation, &self.parameters, Occasion::Dump) {
+        let written = on_root(self.machine.world, || self.directory.remove_snapshot(names::DUMP))
+            .and_then(|_| snapshot::write(&mut self.simulation, &self.parameters, Occasion::Dump));
+        let dump = match written {
             Ok(name) => format!("The particles are in {}", self.directory.path().join(name).display()),
             Err(failure) => format!("No dump could be written ({})", failure.message),
         };
@@ -227,10 +253,11 @@ impl<'a> Job<'a> {
             ),
         });
 
-        let Self { machine, simulation, parameters, directory, console, .. } = self;
+        let Self { machine, simulation, parameters, directory, console, watch, .. } = self;
         drop(simulation);
+        watch.end();
         if parameters.output.report && !stop.is_some_and(Reason::is_urgent) && machine.world.is_root() {
-            match plot::report(directory.path()) {
+            match containing_panics(|| plot::report(directory.path())) {
                 Ok(path) => console.say(format!("wrote {}", path.display())),
                 Err(failure) => console.warn(format!("no report: {}", failure.message)),
             }

@@ -22,6 +22,8 @@ use crate::setup::Origin;
 use crate::setup::memory::{self, Need};
 use crate::simulation::Simulation;
 
+const FINISHED: &str = "the run has finished; give a later time.end to go on";
+
 /// What to do with a run that is in the output directory already.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Existing {
@@ -153,22 +155,24 @@ pub fn run(machine: &Machine, file: &ParameterFile, options: &Options, signals: 
         Found::Finished => None,
     };
     let Some(prepared) = prepared else {
-        console.say(format!(
-            "{}: the run has finished; give a later time.end to go on",
-            directory.path().display()
-        ));
+        console.say(format!("{}: {FINISHED}", directory.path().display()));
         return Ok(());
     };
     Job::open(machine, prepared, directory, console, signals)?.run(options.max_steps)
 }
 
-/// Checks all that a run would before its first step, and says what it needs. Writes nothing.
+/// Checks all that needs no more memory than a login node has, and says what the run needs.
 pub fn dry_run(machine: &Machine, file: &ParameterFile, options: &Options) -> Result<()> {
     let (world, console) = (machine.world, Console::new(machine.world, false));
-    let resuming = options.existing == Existing::Resume;
+    let (resuming, directory) =
+        (options.existing == Existing::Resume, Directory::at(file.output_directory()));
+    // These may be otherwise by the time, or on the machine, that the job runs.
+    let warn_if =
+        |check: Result<Option<()>>| check.map_or_else(|failure| console.warn(failure.message), drop);
+    warn_if(on_root(world, || directory.check_writable()));
     let found = if resuming { resume::find(machine, file, &console, false)? } else { Found::Nothing };
     let (counts, parameters) = match found {
-        Found::Finished => return Ok(console.say("the run has finished; give a later time.end to go on")),
+        Found::Finished => return Ok(console.say(FINISHED)),
         Found::Checkpoint(resumption) => {
             console.say(format!("would resume at time {}", number(resumption.manifest.state.clock.time())));
             (resumption.manifest.state.constants.counts, resumption.parameters)
@@ -177,10 +181,12 @@ pub fn dry_run(machine: &Machine, file: &ParameterFile, options: &Options) -> Re
             let mut origin = Origin::open(world, file)?;
             let parameters = file.resolve(origin.header())?;
             origin.check(world, &parameters)?;
-            let directory = Directory::at(file.output_directory());
-            if let Err(failure) = on_root(world, || check_may_start(&directory, &origin, options.existing)) {
-                console.warn(failure.message);
+            let finished =
+                || resume::has_finished_without_checkpoint(&directory, &parameters, origin.header());
+            if resuming && from_root(world, finished)? {
+                return Ok(console.say(FINISHED));
             }
+            warn_if(on_root(world, || check_may_start(&directory, &origin, options.existing)));
             (origin.counts(), parameters)
         }
     };

@@ -111,6 +111,11 @@ impl<'a> Watch<'a> {
         Self { signals, settings, stop_file, started, last_checkpoint: Instant::now(), checkpoint_seconds }
     }
 
+    /// All is saved, so signals may end the process again.
+    pub fn end(self) {
+        self.signals.release();
+    }
+
     /// Takes note of a checkpoint that was begun at `begun` and is now written.
     pub fn checkpoint_written(&mut self, begun: Instant) {
         (self.last_checkpoint, self.checkpoint_seconds) = (Instant::now(), begun.elapsed().as_secs_f64());

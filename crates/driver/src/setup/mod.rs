@@ -4,7 +4,7 @@ pub mod memory;
 mod repeats;
 mod screening;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use sphs_domain::World;
@@ -27,7 +27,7 @@ const LARGEST_GLASS: u64 = 1 << 22;
 /// Where the particles come from.
 pub enum Origin {
     File { files: Box<ParticleFiles>, name: String, internal_energy: Option<f64> },
-    Problem(Problem),
+    Problem { problem: Problem, glass_paths: Vec<PathBuf> },
 }
 
 fn pieces(share: std::ops::Range<u64>) -> impl Iterator<Item = std::ops::Range<u64>> {
@@ -35,8 +35,7 @@ fn pieces(share: std::ops::Range<u64>) -> impl Iterator<Item = std::ops::Range<u
 }
 
 /// The gas of a snapshot of a periodic cube, scaled to the unit cube and sorted by id.
-fn read_glass(path: &Path) -> Result<Vec<Vector>> {
-    let mut files = ParticleFiles::open(path).map_err(Failure::bad_input)?;
+fn read_glass(path: &Path, files: &mut ParticleFiles) -> Result<Vec<Vector>> {
     let count = files.header().counts[0];
     let cube = files.header().box_sides.filter(|&[x, y, z]| x == y && y == z);
     let Some(sides) = cube.filter(|_| (1..=LARGEST_GLASS).contains(&count)) else {
@@ -51,11 +50,16 @@ fn read_glass(path: &Path) -> Result<Vec<Vector>> {
     Ok(particles.iter().map(|p| Space::Periodic([1.0; 3]).wrap(p.position.map(|x| x / sides[0]))).collect())
 }
 
-fn make_problem(settings: &Settings, gamma: f64) -> Result<Problem> {
-    let glass = settings.glass_path().map(read_glass).transpose()?;
-    Problem::new(settings, gamma, glass).map_err(|error| {
+fn make_problem(settings: &Settings, gamma: f64) -> Result<Origin> {
+    let (mut glass, mut glass_paths) = (None, Vec::new());
+    if let Some(path) = settings.glass_path() {
+        let mut files = ParticleFiles::open(path).map_err(Failure::bad_input)?;
+        (glass, glass_paths) = (Some(read_glass(path, &mut files)?), files.paths().to_vec());
+    }
+    let problem = Problem::new(settings, gamma, glass).map_err(|error| {
         Failure::bad_input(format!("initial_conditions.{}.{}: {}", settings.name(), error.key, error.message))
-    })
+    })?;
+    Ok(Origin::Problem { problem, glass_paths })
 }
 
 fn record(particle: &InitialParticle) -> Body {
@@ -67,7 +71,7 @@ impl Origin {
     /// Opens the initial conditions, without reading any particles.
     pub fn open(world: &World, file: &ParameterFile) -> Result<Self> {
         let origin = match file.initial_conditions() {
-            InitialConditions::Problem(settings) => make_problem(settings, file.gamma()).map(Self::Problem),
+            InitialConditions::Problem(settings) => make_problem(settings, file.gamma()),
             InitialConditions::File { path, internal_energy } => {
                 let (name, internal_energy) = (path.display().to_string(), *internal_energy);
                 let files = ParticleFiles::open(path).map_err(Failure::bad_input);
@@ -85,22 +89,22 @@ impl Origin {
     pub fn name(&self) -> String {
         match self {
             Self::File { name, .. } => name.clone(),
-            Self::Problem(problem) => problem.title(),
+            Self::Problem { problem, .. } => problem.title(),
         }
     }
 
     pub fn header(&self) -> Option<&Header> {
         match self {
             Self::File { files, .. } => Some(files.header()),
-            Self::Problem(_) => None,
+            Self::Problem { .. } => None,
         }
     }
 
     /// The files that it reads.
-    pub fn paths(&self) -> &[std::path::PathBuf] {
+    pub fn paths(&self) -> &[PathBuf] {
         match self {
             Self::File { files, .. } => files.paths(),
-            Self::Problem(_) => &[],
+            Self::Problem { glass_paths, .. } => glass_paths,
         }
     }
 
@@ -108,7 +112,7 @@ impl Origin {
     pub fn counts(&self) -> [u64; TYPE_COUNT] {
         match self {
             Self::File { files, .. } => files.header().counts,
-            Self::Problem(problem) => {
+            Self::Problem { problem, .. } => {
                 let own_kind = usize::from(!problem.has_gas());
                 std::array::from_fn(|kind| if kind == own_kind { problem.expected_count() } else { 0 })
             }
@@ -123,7 +127,7 @@ impl Origin {
         mut take: impl FnMut(&[InitialParticle]),
     ) -> Result<()> {
         match self {
-            Self::Problem(problem) => {
+            Self::Problem { problem, .. } => {
                 for piece in pieces(world.share_of(problem.sites())) {
                     take(
                         &piece.into_par_iter().filter_map(|site| problem.particle(site)).collect::<Vec<_>>(),
@@ -152,7 +156,7 @@ impl Origin {
     pub fn check(&mut self, world: &World, parameters: &Parameters) -> Result<()> {
         match self {
             Self::File { .. } => self.stream(world, parameters, |_| {}),
-            Self::Problem(_) => Ok(()),
+            Self::Problem { .. } => Ok(()),
         }
     }
 
@@ -181,13 +185,13 @@ impl Origin {
             Self::File { files, .. } if files.header().thermal_is_entropy => (Given::Entropy, None),
             Self::File { .. } => (Given::Energy, None),
             // A glass holds its thermal variable fixed, so that must be uniform from the start.
-            Self::Problem(problem)
+            Self::Problem { problem, .. }
                 if problem.drag_rate().is_some() && parameters.scheme.thermal == Thermal::Entropy =>
             {
                 store.gas.iter_mut().for_each(|gas| gas.thermal *= parameters.scheme.gamma - 1.0);
                 (Given::Entropy, problem.drag_rate())
             }
-            Self::Problem(problem) => {
+            Self::Problem { problem, .. } => {
                 (problem.balanced_pressure().map_or(Given::Energy, Given::Pressure), problem.drag_rate())
             }
         };

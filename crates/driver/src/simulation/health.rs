@@ -7,6 +7,9 @@ use super::{Phase, Simulation};
 use crate::console::number;
 use crate::failure::{Failure, Result, agree};
 
+/// The loops keep 48 bits of a coordinate, so this many h from the origin they are good to 1e-3 h.
+const REMOTEST: f64 = 3e11;
+
 /// Why a particle cannot go on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Trouble {
@@ -14,6 +17,7 @@ pub(super) enum Trouble {
     Collapsed { step: f64, limit: f64 },
     Crowded,
     OutOfRange(&'static str),
+    Remote,
 }
 
 fn first_bad(values: &[(&'static str, bool)]) -> Option<&'static str> {
@@ -61,6 +65,10 @@ impl Simulation<'_> {
                 "the {quantity} of particle {id} is too many orders of magnitude from that of the others; \
                  correct it, or remove the particle"
             ),
+            Trouble::Remote => format!(
+                "particle {id} is over {REMOTEST:e} smoothing lengths from the origin, too far to tell it from \
+                 its neighbours; move the gas nearer to the origin, or use a smaller box"
+            ),
             Trouble::Crowded => format!(
                 "particle {id} is so close to so many others at time {time} that it has no smoothing length; \
                  move them apart, or raise hydro.neighbours"
@@ -83,8 +91,22 @@ impl Simulation<'_> {
         });
         let gas = self.store.gas.par_iter().filter(|gas| !usable(gas.thermal));
         let bad = bodies.chain(gas.map(|gas| (gas.body.id, "internal energy"))).min();
-        self.trouble = bad.map(|(id, quantity)| (id, Trouble::OutOfRange(quantity)));
-        if self.world.sum([u64::from(bad.is_some())]) == [0] { Ok(()) } else { Err(self.first_trouble()) }
+        self.fail_on_any(bad.map(|(id, quantity)| (id, Trouble::OutOfRange(quantity))))
+    }
+
+    /// Fails on all ranks if rounding blurs the separations of some gas that has neighbours.
+    pub(super) fn check_resolution(&mut self) -> Result<()> {
+        let cap = self.solver.max_smoothing_length;
+        let remote = self.store.gas.par_iter().filter(|gas| {
+            let reach = REMOTEST * f64::from(gas.smoothing_length);
+            gas.smoothing_length < cap && gas.body.position.iter().any(|x| x.abs() > reach)
+        });
+        self.fail_on_any(remote.map(|gas| gas.body.id).min().map(|id| (id, Trouble::Remote)))
+    }
+
+    fn fail_on_any(&mut self, own: Option<(u64, Trouble)>) -> Result<()> {
+        self.trouble = own;
+        if self.world.sum([u64::from(own.is_some())]) == [0] { Ok(()) } else { Err(self.first_trouble()) }
     }
 
     /// Fails on all ranks if a value of an active particle is no longer finite.

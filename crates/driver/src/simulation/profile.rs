@@ -57,7 +57,7 @@ pub struct Profile {
 }
 
 impl Profile {
-    pub(super) fn new() -> Self {
+    pub fn new() -> Self {
         Self {
             seconds: Default::default(),
             steps: 0,

@@ -11,7 +11,7 @@ use sphs_tree::InstructionSet;
 
 use super::rebuild::{assign_keys, atom};
 use super::scales::{exponent, power_below};
-use super::{Clock, Constants, Profile, Scales, Simulation, State};
+use super::{Clock, Constants, Scales, Simulation, State};
 use crate::failure::Result;
 use crate::parameters::Parameters;
 
@@ -190,11 +190,11 @@ impl<'a> Simulation<'a> {
         simulation.drift();
         simulation.set_thermal_state(beginning.given)?;
         simulation.find_densities()?;
+        simulation.check_resolution()?;
         simulation.find_hydro_forces();
         simulation.find_gravity(true);
         simulation.find_gravity(false);
         simulation.check_health()?;
-        simulation.profile = Profile::new();
         Ok(simulation)
     }
 
