@@ -1,0 +1,18 @@
+//! Tests of the built program as its users run it, with and without `mpirun`. Build them in release mode.
+
+mod accuracy;
+mod awkward_gas;
+mod awkward_places;
+mod breakdowns;
+mod checkpoint_damage;
+mod command_line;
+mod full_disk;
+mod initial_conditions;
+mod output_directory;
+mod refused_particles;
+mod resuming;
+mod same_bits;
+mod snapshots;
+mod stopping;
+mod subcommands;
+mod support;

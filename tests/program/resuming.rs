@@ -1,0 +1,136 @@
+//! A resumed run is the unbroken run.
+
+use std::fs;
+use std::path::Path;
+
+use crate::support::{BLAST, Case, ENDLESS, GALAXY, Initial, assert_all_near, assert_near, names_in};
+
+fn assert_resumes_on_other_ranks(case: &Case) {
+    let whole = case.run_into("whole", 0, "");
+    let mut steps = 0;
+    for (ranks, more) in [(2, 0), (0, 1), (7, 4), (3, 6)] {
+        case.run_on(ranks, &format!("--resume --max-steps {more}")).succeeds();
+        let _ = fs::remove_file(case.path("ic.hdf5"));
+        steps += more;
+        assert_eq!((case.out().count("steps"), &case.out().summary()["status"]), (steps, &"stopped".into()));
+    }
+    case.run("--resume --threads 2").says("after 11 steps");
+    case.out().assert_same_bits(&whole);
+}
+
+#[test]
+fn a_blast_resumes_on_other_ranks() {
+    assert_resumes_on_other_ranks(&Case::new(BLAST));
+}
+
+#[test]
+fn gravity_resumes_on_other_ranks_without_its_initial_conditions() {
+    assert_resumes_on_other_ranks(&Case::of(&Initial::galaxy(), GALAXY));
+}
+
+#[test]
+fn a_checkpoint_can_fall_on_any_step() {
+    let uneven = Initial::rough_cube(8).with(|p| p.energy *= if p.id == 100 { 3000.0 } else { 1.0 });
+    let gas = Case::of(&uneven, "time: {end: 0.03}\nhydro: {scheme: osph, kernel: ct, neighbours: 48}");
+    for (case, options) in [(gas, ""), (Case::of(&Initial::galaxy(), GALAXY), "--set time.end=0.21")] {
+        let whole = case.run_into("whole", 0, options);
+        for _ in 0..whole.count("steps") {
+            case.run(&format!("--resume --max-steps 1 {options}")).succeeds();
+        }
+        case.out().assert_same_bits(&whole);
+        assert_eq!(case.out().checkpoints().len(), 2);
+    }
+}
+
+#[test]
+fn a_finished_run_goes_on_only_to_a_later_end() {
+    let case = Case::new(BLAST);
+    case.run("--resume --set time.end=0.01").says("finished at time 0.01");
+    let summary = case.read("out/summary.json");
+    for end in [0.005, 0.01] {
+        case.run(&format!("--resume --set time.end={end}")).says("the run has finished");
+    }
+    assert_eq!(case.read("out/summary.json"), summary);
+    case.run("--resume").succeeds();
+    case.out().assert_same_bits(&case.run_into("whole", 0, ""));
+}
+
+#[test]
+fn other_physics_is_refused_by_its_key() {
+    let case = Case::of(&Initial::galaxy(), GALAXY);
+    case.run("--max-steps 2").succeeds();
+    let parameters = case.read("out/parameters.yaml");
+    let changes = [
+        ("hydro.gamma", "1.4"),
+        ("hydro.scheme", "sphs"),
+        ("time.courant", "0.1"),
+        ("time.max_step", "0.1"),
+        ("gravity.softening.type4", "0.1"),
+        ("gravity", "false"),
+        ("units.mass_g", "2"),
+    ];
+    for (key, value) in changes {
+        case.run(&format!("--resume --set {key}={value}")).is_refused(&[&format!("{key} was "), value]);
+    }
+    case.run("--resume --set time.end=1e-6").is_refused(&["time.end", "give a later one"]);
+    assert_eq!((case.read("out/parameters.yaml"), case.out().count("steps")), (parameters, 2));
+}
+
+#[test]
+fn other_outputs_are_met_even_in_the_middle_of_long_steps() {
+    let case = Case::new(BLAST);
+    case.run("--max-steps 2").succeeds();
+    let soon = 1.3 * case.out().summary()["time"].as_f64().unwrap();
+    let outputs =
+        format!("--set 'output={{directory: out, report: false, diagnostics: true, times: [{soon}]}}'");
+    case.run_on(2, &format!("--resume {outputs} --set time.end=0.02 --set checkpoint.interval=1h"))
+        .succeeds();
+    assert_eq!(case.out().snapshot_times(), [0.0, soon, 0.02]);
+    let whole =
+        case.run_into("whole", 0, &format!("--set output.interval=null --set 'output.times=[{soon}, 0.02]'"));
+    for number in [1, 2] {
+        let [found, wanted] = [&case.out(), &whole].map(|output| output.snapshot(number).gas("Velocities"));
+        assert_all_near(&found, &wanted, 0.05);
+    }
+    assert_near(case.out().energy_error(), 0.0, 0.01);
+}
+
+#[test]
+fn snapshots_of_a_lost_stretch_do_not_mix_with_their_replacements() {
+    let case = Case::new(&format!("{ENDLESS}output: {{interval: 0.04, particles_per_file: 200}}"));
+    case.run("--set time.end=1 --max-steps 1").succeeds();
+    case.run("--set time.end=1 --resume --max-steps 6").succeeds();
+    fs::remove_dir_all(case.path("out/checkpoint/step_0000000007")).unwrap();
+    case.run("--resume --set time.end=0.04 --set output.particles_per_file=1000").succeeds();
+    assert_eq!(case.out().snapshot_files()[3..], ["snapshot_0001.hdf5"]);
+    assert_eq!(case.out().column("time"), [0.0, 0.02, 0.04]);
+}
+
+#[test]
+fn statistics_that_were_cut_short_go_on_in_whole_rows() {
+    let case = Case::new(ENDLESS);
+    case.run("--max-steps 2").succeeds();
+    let statistics = case.out().statistics();
+    case.write("out/statistics.csv", &statistics[..statistics.len() - 30]);
+    case.run("--resume --set time.end=0.06").warns("has lost rows");
+    assert_eq!(case.out().column("time"), [0.0, 0.02, 0.06]);
+}
+
+/// `tests/data/README.md` says how the checkpoint was made. It must never be made again.
+#[test]
+fn a_checkpoint_of_format_1_resumes() {
+    let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/data/format_1");
+    let case = Case::new("");
+    for folder in ["", "out", "out/checkpoint/step_0000000003"] {
+        for name in names_in(&data.join(folder)).iter().map(|name| Path::new(folder).join(name)) {
+            if data.join(&name).is_file() {
+                case.write(name.to_str().unwrap(), fs::read(data.join(&name)).unwrap());
+            }
+        }
+    }
+    case.run("--resume").says("after 3 steps").has_no_warning();
+    // What the release that wrote it gave without a break.
+    assert_eq!([case.out().count("steps"), case.out().count("particle_updates")], [25, 610]);
+    let last = ["mass", "kinetic", "thermal", "potential"].map(|name| case.out().column(name).pop().unwrap());
+    assert_all_near(&last, &[0.974264, 0.121737, 0.202720, -0.838870], 1e-4);
+}
