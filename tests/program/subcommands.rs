@@ -17,7 +17,8 @@ fn a_converted_gadget_file_runs() {
     let gadget = "InitCondFile ic\nOutputDir results\nComovingIntegrationOn 0\nPeriodicBoundariesOn 0\n\
                   TimeBegin 0\nTimeMax 0.1\nTimeBetSnapshot 0.05\nTimeOfFirstSnapshot 0\nCourantFac 0.15\n\
                   DesNumNgb 50\nGravityConstantInternal 1\nSofteningGas 0.1\nOutputListOn 0\n\
-                  UnitLength_in_cm 1\nUnitMass_in_g 1\nUnitVelocity_in_cm_per_s 1\n";
+                  UnitLength_in_cm 1\nUnitMass_in_g 1\nUnitVelocity_in_cm_per_s 1\n\
+                  SofteningHalo 0\nSofteningDisk 0\nSofteningBulge 0\nSofteningStars 0\nSofteningBndry 0\n";
     case.write("old.param", gadget);
     case.command("old.param").is_refused(&["sphs-driver convert"]);
     case.command("convert old.param > run.yaml").succeeds();
