@@ -123,7 +123,7 @@ impl<'a> Job<'a> {
             let cap = f64::from(self.simulation.solver.max_smoothing_length)
                 * self.simulation.state.constants.scales.length;
             self.console.warn(format!(
-                "the smoothing length is capped at {} for {}, which have fewer neighbours than asked",
+                "the smoothing length is capped at {} for {} with fewer neighbours than asked",
                 number(cap),
                 counted(capped, "particle")
             ));

@@ -22,8 +22,6 @@ use crate::setup::Origin;
 use crate::setup::memory::{self, Need};
 use crate::simulation::Simulation;
 
-const FINISHED: &str = "the run has finished; give a later time.end to go on";
-
 /// What to do with a run that is in the output directory already.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Existing {
@@ -138,6 +136,12 @@ fn take_up<'a>(machine: &Machine<'a>, resumption: Resumption, console: &Console)
     Ok(Prepared { simulation, parameters, header, ledger: Some(manifest.ledger), first_forces_seconds: 0.0 })
 }
 
+fn say_finished(console: &Console, directory: &Directory) -> Result<()> {
+    console
+        .say(format!("{}: the run has finished; give a later time.end to go on", directory.path().display()));
+    Ok(())
+}
+
 /// Starts or resumes a run, and takes it to its end or until it is asked to stop.
 pub fn run(machine: &Machine, file: &ParameterFile, options: &Options, signals: &Signals) -> Result<()> {
     let console = Console::new(machine.world, options.quiet);
@@ -155,8 +159,7 @@ pub fn run(machine: &Machine, file: &ParameterFile, options: &Options, signals: 
         Found::Finished => None,
     };
     let Some(prepared) = prepared else {
-        console.say(format!("{}: {FINISHED}", directory.path().display()));
-        return Ok(());
+        return say_finished(&console, &directory);
     };
     Job::open(machine, prepared, directory, console, signals)?.run(options.max_steps)
 }
@@ -172,7 +175,7 @@ pub fn dry_run(machine: &Machine, file: &ParameterFile, options: &Options) -> Re
     warn_if(on_root(world, || directory.check_writable()));
     let found = if resuming { resume::find(machine, file, &console, false)? } else { Found::Nothing };
     let (counts, parameters) = match found {
-        Found::Finished => return Ok(console.say(FINISHED)),
+        Found::Finished => return say_finished(&console, &directory),
         Found::Checkpoint(resumption) => {
             console.say(format!("would resume at time {}", number(resumption.manifest.state.clock.time())));
             (resumption.manifest.state.constants.counts, resumption.parameters)
@@ -184,7 +187,7 @@ pub fn dry_run(machine: &Machine, file: &ParameterFile, options: &Options) -> Re
             let finished =
                 || resume::has_finished_without_checkpoint(&directory, &parameters, origin.header());
             if resuming && from_root(world, finished)? {
-                return Ok(console.say(FINISHED));
+                return say_finished(&console, &directory);
             }
             warn_if(on_root(world, || check_may_start(&directory, &origin, options.existing)));
             (origin.counts(), parameters)
