@@ -58,4 +58,6 @@ def draw_model(model: Model, all_series: Sequence[Series], path: Path) -> None:
             for ranks, each in sizes
         ]
         _phases(right, labels, costs)
+        for axes in (left, right):
+            axes.tick_params("x", labelrotation=45)
     figure.savefig(path, dpi=110)
