@@ -25,8 +25,11 @@ pub(crate) fn slurm_tasks() -> usize {
     // mpirun starts its daemons with srun, and the ranks inherit that step's variables.
     let under_mpirun =
         env::var_os("OMPI_COMM_WORLD_SIZE").is_some() || env::var_os("MPI_LOCALNRANKS").is_some();
+    // So does a command typed into the shell of `srun --pty`, though it runs only once.
+    let is_task = env::var("SLURM_TASK_PID") == Ok(std::process::id().to_string());
+    let typed = env::var_os("SLURM_PTY_PORT").is_some() && !is_task;
     let tasks = env::var("SLURM_STEP_NUM_TASKS").ok().and_then(|tasks| tasks.parse().ok());
-    tasks.filter(|_| !under_mpirun).unwrap_or(1)
+    tasks.filter(|_| !under_mpirun && !typed).unwrap_or(1)
 }
 
 /// Starts MPI if a launcher started this process, or if `SPHS_MPI` is set.
