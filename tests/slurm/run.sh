@@ -73,8 +73,12 @@ test_unconnected_tasks_are_refused() {
 }
 
 test_an_interactive_shell_is_no_launcher() {
+    # Only the first task has a user at its prompt.
+    cat >typed.sh <<END
+((SLURM_PROCID > 0)) || "\$SPHS_DRIVER" "$parameters" ${small[*]} --set output.directory=typed
+exit
+END
     # srun --pty needs a terminal, which `script` provides.
-    echo "\"\$SPHS_DRIVER\" '$parameters' ${small[*]} --set output.directory=typed; exit" >typed.sh
     log=typed.log
     script --quiet --command "srun --ntasks=2 --pty bash typed.sh" $log >/dev/null
     expect_in_log "finished at time"
