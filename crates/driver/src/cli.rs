@@ -12,6 +12,7 @@ use crate::failure::{Failure, Result, Status, on_root};
 use crate::parameters::{self, ParameterFile};
 use crate::plot::PlotArguments;
 use crate::run::{Existing, Machine, MachineArguments, Options, Signals};
+use crate::verify::VerifyArguments;
 use crate::{convert, run};
 
 /// Smoothed particle hydrodynamics (Read & Hayfield 2012) with tree gravity. Runs with or without mpirun.
@@ -33,6 +34,8 @@ struct CommandLine {
 enum Command {
     /// Draw a snapshot, or write the report of an output directory
     Plot(PlotArguments),
+    /// Run small test problems, and check each measure against its limit
+    Verify(VerifyArguments),
     /// Print a GADGET-2 parameter file as one of ours
     Convert {
         /// The GADGET-2 parameter file
@@ -103,6 +106,7 @@ impl CommandLine {
             Command::Plot(arguments) => {
                 print_from_root(&|| Ok(format!("wrote {}", arguments.draw()?.display())))
             }
+            Command::Verify(arguments) => arguments.execute(world, signals, started),
             Command::Convert { file } => print_from_root(&|| Ok(convert::convert(&file)?)),
             Command::Schema => print_from_root(&|| Ok(parameters::schema())),
         }

@@ -14,6 +14,7 @@ mod plot;
 mod run;
 mod setup;
 mod simulation;
+mod verify;
 
 pub use cli::main;
 
