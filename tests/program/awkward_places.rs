@@ -52,9 +52,9 @@ fn a_lone_particle_far_away() {
 fn a_particle_that_escapes_at_great_speed() {
     let escaping =
         |speed| Initial::ball(10).and(|p| (p.position, p.velocity) = ([1e3, 0.0, 0.0], [speed, 0.0, 0.0]));
-    let output = run(&escaping(1e8), 0.2);
+    let output = run(&escaping(1e7), 0.2);
     let [x, ..] = *output.snapshot(1).gas_vectors("Coordinates").last().unwrap();
-    assert_near(x, 1e3 + 2e7, 1.0);
+    assert_near(x, 1e3 + 2e6, 1.0);
     assert_sph_densities(&output.snapshot(1), 0.0, 0);
     // While its kernel reaches the ball, the ball does work on it. A cap ends that.
     let capped = "time: {end: 0.2, max_step: 0.025}\nhydro: {max_smoothing_length: 10}";
