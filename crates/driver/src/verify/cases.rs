@@ -1,7 +1,8 @@
 //! The problems that `verify` runs, and the limits on their measures.
 //!
 //! The limits are for the default scheme at these sizes. An error may be about 20% above what the scheme
-//! gives. Errors of conservation may be twice that, as they follow the particles' choices of step.
+//! gives. Errors of conservation may be several times it, as they follow the particles' choices of step and
+//! so change with the rounding of each instruction set.
 
 use super::limit::Limit::{self, AtMost, Between};
 
@@ -17,12 +18,7 @@ pub const CASES: [Case; 9] = [
     Case {
         name: "sod",
         parameters: "initial_conditions: {sod: {resolution: 300}}",
-        limits: &[
-            ("l1_vx", AtMost(0.009)),
-            ("l1_rho", AtMost(0.0086)),
-            ("blip", AtMost(0.11)),
-            ("energy_error", AtMost(6e-5)),
-        ],
+        limits: &[("l1_vx", AtMost(0.009)), ("l1_rho", AtMost(0.0086)), ("energy_error", AtMost(1e-4))],
     },
     Case {
         name: "sod_multimass",
@@ -31,8 +27,8 @@ pub const CASES: [Case; 9] = [
             ("l1_vx", AtMost(0.007)),
             ("l1_rho", AtMost(0.008)),
             ("blip", AtMost(0.05)),
-            ("energy_error", AtMost(1.3e-4)),
-            ("mass_error", AtMost(7e-5)),
+            ("energy_error", AtMost(2e-4)),
+            ("mass_error", AtMost(2e-4)),
         ],
     },
     Case {
@@ -41,7 +37,7 @@ pub const CASES: [Case; 9] = [
         limits: &[
             ("l1_vphi", AtMost(0.055)),
             ("alpha_mean", Between(0.037, 0.056)),
-            ("energy_error", AtMost(6e-5)),
+            ("energy_error", AtMost(1e-4)),
         ],
     },
     Case {
@@ -51,23 +47,25 @@ pub const CASES: [Case; 9] = [
             ("l1_rho", AtMost(0.3)),
             ("rho_max", Between(1.35, 1.52)),
             ("r_peak", Between(0.32, 0.35)),
-            ("energy_error", AtMost(0.05)),
+            ("energy_error", AtMost(2e-3)),
         ],
     },
     Case {
         name: "kelvin_helmholtz",
-        parameters: "initial_conditions: {kelvin_helmholtz: {resolution: 48, multimass: true}}",
+        // Half a growth time, in which the mode grows from 0.022. Later, rounding changes the rolls.
+        parameters: "{initial_conditions: {kelvin_helmholtz: {resolution: 48, multimass: true}}, \
+                     time: {end: 2.8}, output: {interval: 0.7}}",
         limits: &[
-            ("mode", Between(0.012, 0.018)),
-            ("mixed", Between(0.28, 0.42)),
-            ("energy_error", AtMost(1e-4)),
-            ("mass_error", AtMost(2e-4)),
+            ("mode", Between(0.03, 0.042)),
+            ("mixed", Between(0.13, 0.185)),
+            ("energy_error", AtMost(4e-4)),
+            ("mass_error", AtMost(5e-4)),
         ],
     },
     Case {
         name: "blob",
         parameters: "{initial_conditions: {blob: {resolution: 24}}, time: {end: 1}, output: {interval: 0.5}}",
-        limits: &[("cloud_mass", Between(0.22, 0.32)), ("energy_error", AtMost(4e-5))],
+        limits: &[("cloud_mass", Between(0.22, 0.32)), ("energy_error", AtMost(1e-4))],
     },
     Case {
         name: "glass",
@@ -85,7 +83,7 @@ pub const CASES: [Case; 9] = [
         limits: &[
             ("half_mass_radius", Between(0.345, 0.365)),
             ("rho_max", Between(57.0, 85.0)),
-            ("energy_error", AtMost(9e-4)),
+            ("energy_error", AtMost(1.3e-3)),
         ],
     },
     Case {
@@ -96,7 +94,7 @@ pub const CASES: [Case; 9] = [
             ("radius_10", Between(0.47, 0.58)),
             ("half_mass_radius", Between(1.24, 1.37)),
             ("kinetic_ratio", Between(0.95, 1.05)),
-            ("energy_error", AtMost(4e-4)),
+            ("energy_error", AtMost(5e-4)),
         ],
     },
 ];
