@@ -4,7 +4,7 @@
 //! touch, and those answer with the particles that a region reaches or that reach it. The links so made
 //! carry the step's later messages too.
 
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 use sphs_particles::Space;
 use sphs_tree::{BoxTree, Extent, InstructionSet};
@@ -18,34 +18,64 @@ const PADDING: f64 = 0.1;
 #[derive(Debug, Default)]
 pub struct Outlines {
     own: Vec<Extent>,
+    /// Over all ranks' boxes, with this one's left empty.
     others: BoxTree,
-    /// The rank behind each of the others' boxes.
+    /// The rank behind each box, ascending.
     owners: Vec<usize>,
+}
+
+/// A rank's box at `place` in its outline has become `extent`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Amendment {
+    place: u64,
+    extent: Extent,
+}
+
+fn padded(extent: &Extent) -> Extent {
+    let padding = PADDING * extent.reach;
+    let (low, high) = (extent.low.map(|x| x - padding), extent.high.map(|x| x + padding));
+    Extent { low, high, reach: extent.reach + padding }
 }
 
 impl Outlines {
     /// Tells all ranks of the boxes that cover this one's gas.
     pub fn publish(world: &World, outline: &[Extent]) -> Self {
-        let pad = |extent: &Extent| {
-            let padding = PADDING * extent.reach;
-            let (low, high) = (extent.low.map(|x| x - padding), extent.high.map(|x| x + padding));
-            Extent { low, high, reach: extent.reach + padding }
-        };
-        let mut all = world.gather_lists(&outline.iter().map(pad).collect::<Vec<_>>());
-        let own = std::mem::take(&mut all[world.rank()]);
+        let own: Vec<Extent> = outline.iter().map(padded).collect();
+        let mut all = world.gather_lists(&own);
+        all[world.rank()].fill(Extent::EMPTY);
         let owners =
             all.iter().enumerate().flat_map(|(rank, boxes)| boxes.iter().map(move |_| rank)).collect();
         Self { own, others: BoxTree::new(&all.concat()), owners }
     }
 
-    /// Whether what this rank published still covers its `outline`.
+    /// Whether what this rank published still covers its `outline`, which is of the same gas.
     pub fn cover(&self, outline: &[Extent]) -> bool {
-        self.own.len() == outline.len() && self.own.iter().zip(outline).all(|(own, now)| own.contains(now))
+        self.own.iter().zip(outline).all(|(own, now)| own.contains(now))
+    }
+
+    /// Tells all ranks of just those boxes that the gas has outgrown, which on a small step are few.
+    pub fn amend(&mut self, world: &World, outline: &[Extent]) {
+        let mut amendments = Vec::new();
+        for ((own, now), place) in self.own.iter_mut().zip(outline).zip(0..) {
+            if !own.contains(now) {
+                *own = padded(now);
+                amendments.push(Amendment { place, extent: *own });
+            }
+        }
+        let mut changes = Vec::new();
+        for (rank, list) in
+            world.gather_lists(&amendments).iter().enumerate().filter(|(rank, _)| *rank != world.rank())
+        {
+            let first = self.owners.partition_point(|&owner| owner < rank);
+            changes.extend(list.iter().map(|amendment| (first + amendment.place as usize, amendment.extent)));
+        }
+        self.others.update(changes);
     }
 
     /// For each rank that may hold neighbours, the regions that concern it.
     fn requests(&self, regions: &[Extent], space: Space, on: InstructionSet) -> Vec<(usize, Vec<Extent>)> {
-        if self.owners.is_empty() {
+        if self.others.whole().is_empty() {
             return Vec::new();
         }
         let concerned = |(index, region): (usize, &Extent)| {

@@ -85,7 +85,11 @@ pub fn ghosts_cover_every_neighbour(world: &World) {
         let gas = balanced(world, count).0.gas;
         let mut index = GasIndex::new(space, on, 1.0);
         index.rebuild(&gas, TICKS);
-        let outlines = Outlines::publish(world, &index.outline());
+        // Published far away and then amended, so that ghosts are found only if both work.
+        let elsewhere = index.outline().into_iter().map(|_| Extent::point([1e3 + 0.5; 3], 1e-6));
+        let mut outlines = Outlines::publish(world, &elsewhere.collect::<Vec<_>>());
+        assert_eq!(outlines.cover(&index.outline()), gas.is_empty());
+        outlines.amend(world, &index.outline());
         assert!(outlines.cover(&index.outline()));
 
         let active: Vec<&Gas> = gas.iter().step_by(5).collect();

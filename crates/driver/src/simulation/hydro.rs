@@ -1,6 +1,5 @@
 //! The two pair loops of a step, and the closing kick of the gas.
 
-use sphs_domain::Outlines;
 use sphs_hydro::Rates;
 use sphs_particles::Gas;
 
@@ -62,7 +61,7 @@ impl Simulation<'_> {
             let (indices, elapsed): (Vec<u32>, Vec<f64>) =
                 found.outgrown.iter().map(|&slot| (groups.active()[slot], elapsed[slot])).unzip();
             self.index.refit(&self.store.gas, indices.iter().copied(), self.ticks());
-            self.outlines = Outlines::publish(self.world, &self.index.outline());
+            self.outlines.amend(self.world, &self.index.outline());
             self.active.gas.bound_again(&self.store.gas);
             put_off = Some((self.group(indices), elapsed));
         }

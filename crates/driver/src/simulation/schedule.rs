@@ -1,7 +1,6 @@
 //! New steps for the active particles, and wake-ups for their neighbours.
 
 use rayon::prelude::*;
-use sphs_domain::Outlines;
 use sphs_hydro::limit_rungs;
 use sphs_particles::{Body, Gas, Space, Tick, change_each, norm};
 
@@ -139,7 +138,7 @@ impl Simulation<'_> {
             return Err(self.first_trouble());
         }
         if covered == 0 {
-            self.outlines = Outlines::publish(self.world, &outline);
+            self.outlines.amend(self.world, &outline);
             self.profile.lap(Phase::Ghosts);
         }
         Ok(tick)
