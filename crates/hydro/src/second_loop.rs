@@ -24,6 +24,10 @@ pub struct Rates {
     pub slots: u32,
 }
 
+/// Exchanged mass carries the pair's mean u, but at most this multiple of its giver's. Otherwise a heavy,
+/// cold particle among light, hot ones would give away all its heat in a finite time.
+const MOST_ENERGY_CARRIED: f32 = 16.0;
+
 impl Solver {
     /// Finds the rates of the grouped particles, and hands them to `finish` with the particle and its
     /// place in the active list. Returns the number of source slots, counted once for each lane.
@@ -200,7 +204,10 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXC
                 let flux = dissipation * contrast * ((m_i + *m_j) * (m_i - *m_j));
                 sums.mass_flux += flux;
                 sums.momentum_flux.add_scaled(flux, v_ij);
-                sums.energy_flux.add_product(flux, u_ij);
+                // u_i − u_j is twice the excess of u_i over the u that the mass carries.
+                let u_giver = m_i.simd_gt(*m_j).select(u_i, all!(other.energy));
+                sums.energy_flux
+                    .add_product(flux, u_ij.max(u_giver.mul_add(-2.0 * MOST_ENERGY_CARRIED, u_i + u_i)));
             }
         },
     );

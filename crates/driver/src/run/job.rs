@@ -233,8 +233,10 @@ impl<'a> Job<'a> {
         let summary =
             summary::text(&self.simulation, self.machine, &self.ledger.seconds, stop.map(Reason::name));
         on_root(self.machine.world, || {
-            // A request to stop has been met either way, and must not stop the next job.
-            self.directory.remove(names::STOP)?;
+            // A STOP that came too late for this job is left for the next.
+            if matches!(stop, None | Some(Reason::StopFile)) {
+                self.directory.remove(names::STOP)?;
+            }
             if stop.is_none() {
                 self.directory.remove_leftovers(self.ledger.next_snapshot)?;
             }

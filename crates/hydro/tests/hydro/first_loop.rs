@@ -93,7 +93,8 @@ fn check(scheme: Scheme) {
                     scene.gas.iter().zip(&expected).map(|(gas, row)| (found(gas).into(), row[column]));
                 assert_close(&what, pairs, tolerance);
             };
-            compare("ρ h³", 0, |gas| gas.density * gas.smoothing_length.powi(3), 1e-5);
+            // The sums may be taken with an h that differs from the stored one by its tolerance.
+            compare("ρ h³", 0, |gas| gas.density * gas.smoothing_length.powi(3), 1e-4);
             if scheme.momentum == Momentum::Conservative {
                 compare("g", 1, |gas| gas.grad_h, 1e-4);
             }
