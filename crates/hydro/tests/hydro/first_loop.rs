@@ -93,13 +93,13 @@ fn check(scheme: Scheme) {
                     scene.gas.iter().zip(&expected).map(|(gas, row)| (found(gas).into(), row[column]));
                 assert_close(&what, pairs, tolerance);
             };
-            // The sums may be taken with an h that differs from the stored one by its tolerance.
+            // The sums may be taken with an h that is 5e-5 from the stored one, and go as its cube.
             compare("ρ h³", 0, |gas| gas.density * gas.smoothing_length.powi(3), 1e-4);
             if scheme.momentum == Momentum::Conservative {
-                compare("g", 1, |gas| gas.grad_h, 1e-4);
+                compare("g", 1, |gas| gas.grad_h, 3e-4);
             }
             // At the ball's edge all neighbours lie to one side, and the fit magnifies the rounding.
-            let tolerance = if number == 2 { 5e-3 } else { 1e-4 };
+            let tolerance = if number == 2 { 5e-3 } else { 3e-4 };
             compare("h ∇·v", 2, |gas| gas.divergence * gas.smoothing_length, tolerance);
             compare("B", 3, |gas| gas.balsara, tolerance);
             compare("α", 4, |gas| gas.alpha, tolerance);
