@@ -26,7 +26,10 @@ KERNELS = (("cubic_spline", 32), ("cubic_spline", 128), ("ct", 32), ("ct", 128),
 def density_errors() -> Iterator[Run]:
     for kernel, neighbours in KERNELS:
         hydro: Settings = {"hydro.kernel": kernel, "hydro.neighbours": neighbours}
-        lattice = {"initial_conditions.uniform": "{resolution: 8, jitter: 0, speed: 0}", "output.report": "true"}
+        lattice = {
+            "initial_conditions.uniform": "{resolution: 8, jitter: 0, speed: 0}",
+            "output.report": "true",
+        }
         yield Run(f"lattice/{kernel}-{neighbours}", "uniform.yaml", hydro | lattice | {"time.end": 0})
         yield Run(f"glass/{kernel}-{neighbours}", "paper/glass.yaml", hydro)
 
@@ -43,10 +46,14 @@ def sod() -> Iterator[Run]:
             yield Run(f"sod/{scheme}-{planes}", "sod.yaml", tube)
             for key in SWEEP_KEYS if planes in SWEEP_PLANES else ():
                 for value in (0.1, 5) if (scheme, key) != ("classic", "alpha_entropy") else ():
-                    yield Run(f"sweep/{scheme}-{planes}-{key}-{value}", "sod.yaml", tube | {f"hydro.{key}": value})
+                    yield Run(
+                        f"sweep/{scheme}-{planes}-{key}-{value}", "sod.yaml", tube | {f"hydro.{key}": value}
+                    )
         yield Run(f"sod/{scheme}-multimass", "sod_multimass.yaml", {"hydro.scheme": scheme})
     moving: Settings = {"hydro.scheme": "sphs-energy", "initial_conditions.sod.boost": 10}
     yield Run("sod/sphs-energy-multimass-moving", "sod_multimass.yaml", moving)
+    wider: Settings = {"hydro.scheme": "classic", "initial_conditions.sod.layers": 2}
+    yield Run("sod/classic-multimass-wider", "sod_multimass.yaml", wider)
 
 
 GRESHO_SIZES = (32, 64, 128, 256)
@@ -97,12 +104,14 @@ def kelvin_helmholtz() -> Iterator[Run]:
 
 
 BLOB_SIZES = (32, 73)
+BLOB_ENDS = (6, 3)
 
 
 def blob() -> Iterator[Run]:
-    for across in BLOB_SIZES:
+    for across, end in zip(BLOB_SIZES, BLOB_ENDS, strict=True):
         for scheme in SCHEMES:
             size: Settings = {"initial_conditions.blob.resolution": across, "output.interval": 0.5}
+            size["time.end"] = end
             yield Run(f"blob/{scheme}-{across}", "blob.yaml", size | {"hydro.scheme": scheme})
 
 
@@ -119,7 +128,11 @@ def conservation() -> Iterator[Run]:
     for problem, (file, size) in CONSERVATION_PROBLEMS.items():
         for scheme in SCHEMES:
             for stepping in STEPPINGS:
-                method: Settings = {"hydro.scheme": scheme, "time.stepping": stepping, "output.report": "false"}
+                method: Settings = {
+                    "hydro.scheme": scheme,
+                    "time.stepping": stepping,
+                    "output.report": "false",
+                }
                 yield Run(f"conservation/{problem}-{scheme}-{stepping}", file, size | method)
 
 

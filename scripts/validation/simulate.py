@@ -17,7 +17,9 @@ def arguments(run: Run, output: Path) -> list[str]:
     """What follows the program's name on the command line of a run."""
     settings = run.settings | {"output.directory": quoted(output / run.name)}
     if run.glass:
-        settings["initial_conditions.gresho.glass"] = quoted(output.resolve() / run.glass / "snapshot_0001.hdf5")
+        settings["initial_conditions.gresho.glass"] = quoted(
+            output.resolve() / run.glass / "snapshot_0001.hdf5"
+        )
     overrides = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
     return [str(PROJECT / "params" / run.parameter_file), *overrides, "--resume"]
 
@@ -40,7 +42,9 @@ def select(patterns: list[str]) -> list[Run]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("patterns", nargs="*", default=["*"], help="names of runs, as in 'sod/*' (default: all)")
+    parser.add_argument(
+        "patterns", nargs="*", default=["*"], help="names of runs, as in 'sod/*' (default: all)"
+    )
     parser.add_argument(
         "--driver",
         default=shlex.quote(str(PROJECT / "target/release/sphs-driver")),
