@@ -9,7 +9,7 @@ import gravity
 import shear
 import shocks
 from page import Page
-from results import finished
+from results import load
 
 SECTIONS = {
     "density": budgets.density,
@@ -47,9 +47,7 @@ def main() -> None:
         if path and not path.is_file():
             parser.error(f"{path}: there is no such file")
 
-    page = Page(
-        finished(options.output), options.figures or options.output / "figures", options.evrard_reference
-    )
+    page = Page(load(options.output), options.figures or options.output / "figures", options.evrard_reference)
     if not page.results:
         parser.error(f"{options.output}: no run has finished here; make some with simulate.py")
     for name in options.sections or SECTIONS:

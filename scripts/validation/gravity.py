@@ -49,12 +49,12 @@ def forces(page: Page) -> None:
         return
     figure, [[axes]] = grid(1, 1, (5, 3.2))
     costs, medians, worsts = zip(*points.values(), strict=True)
-    axes.semilogy(costs, worsts, "o-", color=OTHER_COLOURS[0], label="99th percentile")
-    axes.semilogy(costs, medians, "o-", color=COLOURS["sphs"], label="median")
+    axes.semilogy(costs, worsts, "o", color=OTHER_COLOURS[0], label="99th percentile")
+    axes.semilogy(costs, medians, "o", color=COLOURS["sphs"], label="median")
     for accuracy, (cost, _, worst) in points.items():
         axes.annotate(str(accuracy), (cost, worst), xytext=(4, 4), textcoords="offset points", fontsize=8)
     axes.set(xlabel="µs per particle", ylabel="relative error of the acceleration")
-    axes.margins(0.14)
+    axes.margins(0.22)
     legend(axes)
     page.save("forces", figure)
 

@@ -42,6 +42,8 @@ class Page:
         return self.cell(run, lambda result: result.measure(name), form)
 
     def table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        """Rows without any result are left out. Up to two cells name a row."""
+        rows = [row for row in rows if any(cell != NOT_RUN for cell in row[2:])]
         lines = ["| " + " | ".join(map(str, row)) + " |" for row in (header, *rows)]
         self.tables[name] = "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:]]) + "\n"
 

@@ -27,7 +27,7 @@ class Profile:
 
 
 class Result:
-    """The output directory of a finished run. Snapshots are counted as in a list, so -1 is the last."""
+    """The output directory of a run. Snapshots are counted as in a list, so -1 is the last."""
 
     def __init__(self, directory: Path) -> None:
         self.directory = directory
@@ -82,7 +82,14 @@ def largest_change(values: Array) -> float:
     return float(np.abs(values / values[0] - 1).max())
 
 
-def finished(output: Path) -> dict[str, Result]:
-    """The runs in `output` that have reached their end, by name."""
+def is_usable(name: str, result: Result) -> bool:
+    """A stopped run counts, once it has a report, only where the tables say how far it has come."""
+    if result.summary["status"] == "finished":
+        return True
+    return name.startswith(("kh/", "blob/")) and (result.directory / "report/findings.json").exists()
+
+
+def load(output: Path) -> dict[str, Result]:
+    """The usable runs in `output`, by name."""
     ended = {name: Result(output / name) for name in RUNS if (output / name / "summary.json").exists()}
-    return {name: result for name, result in ended.items() if result.summary["status"] == "finished"}
+    return {name: result for name, result in ended.items() if is_usable(name, result)}

@@ -1,6 +1,6 @@
 """The Gresho vortex, the Kelvin-Helmholtz instability and the blob."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import product
 
 import numpy as np
@@ -25,9 +25,9 @@ from runs import BLOB_SIZES, GRESHO_SIZES, GRESHO_VARIANTS, KH_SIZES, KH_VARIANT
 
 GRESHO_TICKS = (0.01, 0.02, 0.05, 0.1, 0.2)
 
-# One, two and three growth times, to within half a percent.
-KH_TIMES = (5.6, 11.2, 16.8)
-BLOB_TIMES = (2.0, 4.0, 6.0)
+# Times by their multiple of the growth time, which they match to half a per cent.
+KH_TIMES = {5.6: "τ", 11.2: "2τ", 16.8: "3τ"}
+BLOB_TIMES = {1.0: "0.5τ", 2.0: "τ", 3.0: "1.5τ"}
 
 
 def gresho(page: Page) -> None:
@@ -65,22 +65,21 @@ def draw_maps(
     page: Page,
     name: str,
     runs: dict[str, Result],
-    times: tuple[float, ...],
+    times: dict[float, str],
     size: tuple[float, float],
     draw: Callable[[Axes, Result, int], ScalarMappable],
 ) -> None:
-    """A column for each run and a row for each growth time."""
-    if not runs:
+    """A column for each run and a row for each time."""
+    if not any(run.snapshot_at(time) for run, time in product(runs.values(), times)):
         return
     figure, panels = grid(len(times), len(runs), size)
     maps = []
-    for count, (row, time) in enumerate(zip(panels, times, strict=True), 1):
-        row[0].set(ylabel=f"{count} τ")
+    for row, time in zip(panels, times, strict=True):
         for axes, (label, result) in zip(row, runs.items(), strict=True):
-            axes.set(title=label if count == 1 else "")
             if (snapshot := result.snapshot_at(time)) is None:
                 axes.set_axis_off()
             else:
+                axes.set(title=f"{label}, at {times[time]}")
                 maps.append(draw(axes, result, snapshot))
     bar = figure.colorbar(maps[0], ax=figure.axes, label="density", shrink=0.6, aspect=30)
     bar.set_ticks([1, 2, 4, 8], labels=["1", "2", "4", "8"])
@@ -94,7 +93,7 @@ def draw_slab(axes: Axes, result: Result, snapshot: int) -> ScalarMappable:
     return draw_density(axes, position[:, :2], density, (1, 8.5))
 
 
-def measures_at(page: Page, run: str, name: str, times: tuple[float, ...]) -> list[str]:
+def measures_at(page: Page, run: str, name: str, times: Iterable[float]) -> list[str]:
     result = page.results.get(run)
     snapshots = [result.snapshot_at(time) if result else None for time in times]
     return [f"{result.measure(name, at):.2f}" if result and at is not None else NOT_RUN for at in snapshots]
@@ -109,8 +108,8 @@ def kelvin_helmholtz(page: Page) -> None:
         }
 
     others = tuple(variant for variant in KH_VARIANTS if variant not in SCHEMES)
-    draw_maps(page, "kh_schemes", largest(SCHEMES), KH_TIMES, (2.7, 2.45), draw_slab)
-    draw_maps(page, "kh_variants", largest(others), KH_TIMES, (2.4, 2.2), draw_slab)
+    draw_maps(page, "kh_schemes", largest(SCHEMES), KH_TIMES, (2.7, 2.6), draw_slab)
+    draw_maps(page, "kh_variants", largest(others), KH_TIMES, (2.5, 2.4), draw_slab)
 
     rows = []
     for size, variant in product(reversed(KH_SIZES), KH_VARIANTS):
@@ -137,7 +136,7 @@ def blob(page: Page) -> None:
     rows, largest = [], {}
     for size, scheme in product(BLOB_SIZES, SCHEMES):
         run = f"blob/{scheme}-{size}"
-        masses = measures_at(page, run, "cloud_mass", (0, *BLOB_TIMES))
+        masses = measures_at(page, run, "cloud_mass", (0, 2, 3, 4, 6))
         rows.append([f"`{scheme}`", size, *masses, energy_cell(page, run)])
         if result := page.results.get(run):
             style, label = "-" if size == BLOB_SIZES[-1] else ":", f"{scheme}, {size} across"
@@ -151,5 +150,5 @@ def blob(page: Page) -> None:
             largest[scheme] = (label, result)
     legend(axes)
     page.save("blob_mass", figure)
-    page.table("blob", ["Scheme", "Across", "Cloud mass at 0", "τ", "2τ", "3τ", "Energy error"], rows)
+    page.table("blob", ["Scheme", "Across", "Cloud mass at 0", "τ", "1.5τ", "2τ", "3τ", "Energy error"], rows)
     draw_maps(page, "blob", dict(largest.values()), BLOB_TIMES, (3.4, 1.7), draw_tunnel)
