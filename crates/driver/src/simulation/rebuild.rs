@@ -17,6 +17,10 @@ const UPDATES_PER_REBUILD: u64 = 4;
 /// ...or, if the updates have come to half their number, after this many steps.
 const STEPS_PER_REBUILD: u64 = 32;
 
+/// Collisionless particles stream through one another, and soon spoil the cells that gravity opens. With
+/// them, new keys come once the updates add up to this part of their number.
+const COLLISIONLESS_SHARE: u64 = 4;
+
 /// The cuts move when that would save this share of the work of a full step.
 const WORTHWHILE_SAVING: f64 = 0.04;
 
@@ -74,7 +78,11 @@ impl Simulation<'_> {
         let (state, total) = (&self.state, self.state.constants.total());
         let (steps, updates) =
             (state.steps - state.steps_at_rebuild, state.updates - state.updates_at_rebuild);
-        if updates >= UPDATES_PER_REBUILD * total || (steps >= STEPS_PER_REBUILD && 2 * updates >= total) {
+        let streaming = self.gravity.is_some() && state.constants.counts[0] < total;
+        if updates >= UPDATES_PER_REBUILD * total
+            || (steps >= STEPS_PER_REBUILD && 2 * updates >= total)
+            || (streaming && COLLISIONLESS_SHARE * updates >= total)
+        {
             let (now, ticks) = (state.clock.now, self.ticks());
             assign_keys(self.world, &mut self.store, self.space, now, ticks);
             (self.state.steps_at_rebuild, self.state.updates_at_rebuild) =

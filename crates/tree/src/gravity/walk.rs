@@ -145,11 +145,11 @@ fn walk_branch(forest: &Forest, nodes: &[Node], region: &Region, members: &[u32]
         index += 1;
         if node.size == 1 {
             assert!(node.count > 0, "a cell that a target opens was not sent");
-            let softened = region.softens(&node.multipole, squared_distance);
             let may_hold_members = node.first <= highest && lowest < node.first + node.count;
             for (point, i) in forest.points[node.points()].iter().zip(node.first..) {
                 let member =
                     may_hold_members.then(|| members.iter().position(|&member| member == i)).flatten();
+                let softened = region.softens(&point.into(), region.extent.squared_distance(point.position));
                 lists.add_point(point, softened, member);
             }
         }
