@@ -19,7 +19,7 @@ const STEPS_PER_REBUILD: u64 = 32;
 
 /// Collisionless particles stream through one another, and soon spoil the cells that gravity opens. With
 /// them, new keys come once the updates add up to this part of their number.
-const COLLISIONLESS_SHARE: u64 = 4;
+const COLLISIONLESS_SHARE: u64 = 2;
 
 /// The cuts move when that would save this share of the work of a full step.
 const WORTHWHILE_SAVING: f64 = 0.04;

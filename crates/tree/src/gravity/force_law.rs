@@ -86,22 +86,18 @@ impl Interactions {
     pub fn add_cell(&mut self, cell: &Multipole, softened: bool) {
         let (centre, &Multipole { mass, second, most_support: support, .. }) =
             (self.relative(cell.centre), cell);
-        if cell.radius == 0.0 {
-            self.points[usize::from(softened)].push(ListedPoint {
-                position: centre,
-                mass,
-                support,
-                member: -1.0,
-            });
-        } else {
-            self.cells[usize::from(softened)].push(ListedCell {
-                centre,
-                mass,
-                second,
-                trace: cell.trace(),
-                support,
-            });
-        }
+        self.cells[usize::from(softened)].push(ListedCell {
+            centre,
+            mass,
+            second,
+            trace: cell.trace(),
+            support,
+        });
+    }
+
+    #[inline(always)]
+    pub fn add_monopole(&mut self, cell: &Multipole) {
+        self.add_point(&PointMass { position: cell.centre, mass: cell.mass, support: 0.0 }, false, None);
     }
 
     #[inline(always)]

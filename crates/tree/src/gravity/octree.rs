@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
-use sphs_particles::{Body, Cell, Contents, Store, TYPE_COUNT, Tick, Ticks};
+use sphs_particles::{Body, Cell, Contents, Key, Store, TYPE_COUNT, Tick, Ticks};
 
 use super::node::{Multipole, Node, PointMass};
 
@@ -20,7 +20,7 @@ pub const GROUP_CELL: usize = 256;
 pub struct Forest {
     /// Each node is followed by its subtree.
     pub nodes: Vec<Node>,
-    /// In the global order.
+    /// In the order of the leaves.
     pub points: Vec<PointMass>,
 }
 
@@ -46,7 +46,7 @@ pub struct Branch {
 }
 
 /// A particle's list and its index there.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Origin {
     Gas(u32),
     Collisionless(u32),
@@ -60,6 +60,13 @@ impl Origin {
             Self::Collisionless(index) => &store.collisionless[index as usize],
         }
     }
+}
+
+/// A particle on its way to a leaf.
+struct Leaflet {
+    kind: u8,
+    key: Key,
+    origin: Origin,
 }
 
 /// A rank's branches of the octree.
@@ -81,7 +88,7 @@ impl Octree {
             let contents = store.contents(cell, &store.everything());
             if contents.count() > 0 {
                 let root = tree.forest.nodes.len();
-                tree.grow(store, cell, &contents, false);
+                tree.grow(store, cell, &contents);
                 tree.forest.nodes[root].branch = tree.cells.len() as u32;
                 tree.cells.push(cell);
             }
@@ -89,36 +96,45 @@ impl Octree {
         tree
     }
 
-    fn grow(&mut self, store: &Store, cell: Cell, contents: &Contents, in_group_cell: bool) {
-        let (first, count) = (self.origins.len(), contents.count());
-        let is_group_cell = !in_group_cell && (count <= GROUP_CELL || !cell.can_split());
-        if is_group_cell {
-            self.group_cells.push(first..first + count);
+    fn grow(&mut self, store: &Store, cell: Cell, contents: &Contents) {
+        if contents.count() > GROUP_CELL && cell.can_split() {
+            let children = cell.children().map(|child| (child, store.contents(child, contents)));
+            let occupied = children.iter().filter(|(_, inside)| inside.count() > 0);
+            return self.adopt(occupied, |tree, (child, inside)| tree.grow(store, *child, inside));
         }
-        if count <= LEAF || !cell.can_split() {
-            self.origins.extend(contents.gas.clone().map(|index| Origin::Gas(index as u32)));
-            self.origins
-                .extend(contents.collisionless.clone().map(|index| Origin::Collisionless(index as u32)));
-            self.forest.nodes.push(Node {
-                size: 1,
-                first: first as u32,
-                count: count as u32,
-                ..Node::default()
-            });
-            return;
+        // From here down each type has a subtree of its own, in which one softened law holds.
+        let gas = contents.gas.clone().map(|index| Origin::Gas(index as u32));
+        let others = contents.collisionless.clone().map(|index| Origin::Collisionless(index as u32));
+        let leaflet =
+            |origin: Origin| Leaflet { kind: origin.body(store).kind, key: origin.body(store).key, origin };
+        let mut particles: Vec<Leaflet> = gas.chain(others).map(leaflet).collect();
+        particles.sort_by_key(|particle| particle.kind);
+        self.group_cells.push(self.origins.len()..self.origins.len() + particles.len());
+        self.adopt(particles.chunk_by(|a, b| a.kind == b.kind), |tree, own| tree.grow_of_one_type(cell, own));
+    }
+
+    fn grow_of_one_type(&mut self, cell: Cell, particles: &[Leaflet]) {
+        if particles.len() <= LEAF || !cell.can_split() {
+            let (first, count) = (self.origins.len() as u32, particles.len() as u32);
+            self.forest.nodes.push(Node { size: 1, first, count, ..Node::default() });
+            return self.origins.extend(particles.iter().map(|particle| particle.origin));
         }
-        let children = cell.children().map(|child| (child, store.contents(child, contents)));
-        // A cell with one occupied child is that child.
-        let parent = children.iter().all(|(_, inside)| inside.count() < count).then(|| {
-            self.forest.nodes.push(Node::default());
-            self.forest.nodes.len() - 1
+        let mut rest = particles;
+        let children = cell.children().map(|child| {
+            let inside;
+            (inside, rest) = rest.split_at(rest.partition_point(|particle| particle.key < child.end()));
+            (child, inside)
         });
-        for (child, inside) in children.iter().filter(|(_, inside)| inside.count() > 0) {
-            self.grow(store, *child, inside, in_group_cell || is_group_cell);
-        }
-        if let Some(parent) = parent {
-            self.forest.nodes[parent].size = (self.forest.nodes.len() - parent) as u32;
-        }
+        let occupied = children.into_iter().filter(|(_, inside)| !inside.is_empty());
+        self.adopt(occupied, |tree, (child, inside)| tree.grow_of_one_type(child, inside));
+    }
+
+    /// Adds a node with a subtree for each child, or just the subtree of an only child.
+    fn adopt<T>(&mut self, children: impl Iterator<Item = T> + Clone, mut grow: impl FnMut(&mut Self, T)) {
+        let (parent, is_needed) = (self.forest.nodes.len(), children.clone().nth(1).is_some());
+        self.forest.nodes.extend(is_needed.then(Node::default));
+        children.for_each(|child| grow(self, child));
+        self.forest.nodes[parent].size = (self.forest.nodes.len() - parent) as u32;
     }
 
     /// Moves the point masses to `now` and finds the moments. `support` is each type's softening radius.

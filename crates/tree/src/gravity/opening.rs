@@ -5,9 +5,14 @@
 //! lets a rank tell what another will need.
 
 use bytemuck::{Pod, Zeroable};
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
 
-use super::node::Multipole;
+use super::node::{Multipole, PointMass};
 use crate::extent::{Extent, larger};
+
+/// A cell's quadrupole is left out if G Σ m s²/r⁴ is below this share of the error allowed.
+const NEGLIGIBLE_QUADRUPOLE: f64 = 0.1;
 
 /// How closely to follow the true force.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,15 +36,28 @@ pub struct Region {
     distances: [f64; 2],
 }
 
-/// What to do with a cell.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Verdict {
-    /// Take its moments; no pair is softened.
-    Far,
-    /// Take its moments under the softened law, which is the same for all its particles.
-    Softened,
+/// The children of a cell, as far as opening them goes.
+#[derive(Default)]
+pub(super) struct Family {
+    centre: [[f64; 8]; 3],
+    radius: [f64; 8],
+    trace: [f64; 8],
+    least_support: [f64; 8],
+    most_support: [f64; 8],
+    indices: [usize; 8],
+    count: usize,
+}
+
+/// What to do with each cell of a family, as sets of bits.
+pub(super) struct Verdicts {
+    /// No pair is softened, and the mass alone will do.
+    pub monopole: u64,
+    /// No pair is softened.
+    pub quadrupole: u64,
+    /// One softened law holds for all its particles.
+    pub softened: u64,
     /// Look inside.
-    Open,
+    pub open: u64,
 }
 
 impl Region {
@@ -63,33 +81,66 @@ impl Region {
         }
     }
 
-    /// Whether some pair of a target and a particle of the cell may be softened.
+    /// Whether a target may be within the softening of this particle, or it within a target's.
     #[inline(always)]
-    pub(super) fn softens(&self, cell: &Multipole, squared_distance: f64) -> bool {
-        let clear = f64::from(cell.radius) + larger(self.extent.reach, f64::from(cell.most_support));
-        squared_distance < clear * clear
+    pub(super) fn softens_point(&self, point: &PointMass) -> bool {
+        let support = larger(self.extent.reach, f64::from(point.support));
+        self.extent.squared_distance(point.position) < support * support
     }
 
-    /// The verdict on a cell whose centre is at the root of `squared_distance`.
+    /// Judges a family's cells together, one to a lane.
     #[inline(always)]
-    pub(super) fn judge(&self, cell: &Multipole, squared_distance: f64) -> Verdict {
-        let (r2, radius) = (squared_distance, f64::from(cell.radius));
-        let [near, far] = self.distances.map(|multiple| (multiple * radius) * (multiple * radius));
-        let (error, allowed) = (f64::from(cell.trace()) * radius, self.tolerance * r2 * r2);
-        if (r2 <= near) | ((r2 <= far) & (error * error > allowed * allowed * r2)) {
-            Verdict::Open
-        } else if !self.softens(cell, r2) {
-            Verdict::Far
-        } else if cell.least_support == cell.most_support
-            || f64::from(cell.most_support) <= self.least_support
-        {
-            Verdict::Softened
-        } else {
-            Verdict::Open
+    pub(super) fn judge<S: Simd>(&self, simd: S, family: &Family) -> Verdicts {
+        macro_rules! lanes {
+            ($values:expr) => {
+                f64x8::load_array_ref(simd, &$values)
+            };
+        }
+        let mut r2 = f64x8::splat(simd, 0.0);
+        for k in 0..3 {
+            let centre = lanes!(family.centre[k]);
+            let gap = centre - centre.max(self.extent.low[k]).min(self.extent.high[k]);
+            r2 += gap * gap;
+        }
+        let (radius, trace, support) =
+            (lanes!(family.radius), lanes!(family.trace), lanes!(family.most_support));
+        let (near, far) = (radius * self.distances[0], radius * self.distances[1]);
+        let (error, allowed, clear) =
+            (trace * radius, r2 * r2 * self.tolerance, radius + support.max(self.extent.reach));
+        let too_coarse = r2.simd_le(far * far) & (error * error).simd_gt(allowed * allowed * r2);
+        let softened = r2.simd_le(clear * clear);
+        let two_laws = support.simd_gt(lanes!(family.least_support).max(self.least_support));
+
+        let present = (1 << family.count) - 1;
+        let open = (r2.simd_le(near * near) | too_coarse | (softened & two_laws)).to_bitmask() & present;
+        let softened = softened.to_bitmask() & present & !open;
+        let far = present & !open & !softened;
+        let quadrupole = trace.simd_gt(allowed * NEGLIGIBLE_QUADRUPOLE).to_bitmask() & far;
+        Verdicts { monopole: far & !quadrupole, quadrupole, softened, open }
+    }
+}
+
+impl Family {
+    /// Makes it these cells, of which there are at most eight, each with an index to remember.
+    #[inline(always)]
+    pub fn fill<'a>(&mut self, cells: impl Iterator<Item = (usize, &'a Multipole)>) {
+        self.count = 0;
+        for (lane, (index, cell)) in (0..8).zip(cells) {
+            (0..3).for_each(|k| self.centre[k][lane] = cell.centre[k]);
+            (self.radius[lane], self.trace[lane]) = (cell.radius.into(), cell.trace().into());
+            (self.least_support[lane], self.most_support[lane]) =
+                (cell.least_support.into(), cell.most_support.into());
+            (self.indices[lane], self.count) = (index, lane + 1);
         }
     }
 
-    pub(super) fn opens(&self, cell: &Multipole) -> bool {
-        self.judge(cell, self.extent.squared_distance(cell.centre)) == Verdict::Open
+    /// The indices of the cells in a set of [`Verdicts`].
+    #[inline(always)]
+    pub fn among(&self, mut lanes: u64) -> impl Iterator<Item = usize> {
+        std::iter::from_fn(move || {
+            let lane = (lanes != 0).then_some(lanes.trailing_zeros() as usize)?;
+            lanes &= lanes - 1;
+            Some(self.indices[lane % 8])
+        })
     }
 }

@@ -1,45 +1,66 @@
 //! The part of a rank's tree that another rank would open.
 
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+
 use super::node::Node;
 use super::octree::{Forest, Octree, siblings};
-use super::opening::Region;
+use super::opening::{Family, Region};
+use crate::lanes::{InstructionSet, LaneTask, Lanes};
 
 impl Octree {
     /// The branches that targets in `regions` open, each cut off below the cells that they do not.
     pub fn pruned_for(&self, regions: &[Region]) -> Forest {
-        let mut pruned = Forest::default();
-        let Some(all) = regions.iter().copied().reduce(Region::union) else {
-            return pruned;
-        };
-        let mut stack = Vec::new();
-        for root in self.forest.roots() {
-            let multipole = &self.forest.nodes[root].multipole;
-            if all.opens(multipole) && regions.iter().any(|region| region.opens(multipole)) {
-                stack.clear();
-                stack.extend(regions);
-                copy_opened(&self.forest, root, &mut stack, 0, &mut pruned);
+        struct Prune<'a>(&'a Forest, &'a [Region]);
+        impl LaneTask for Prune<'_> {
+            type Output = Forest;
+            fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Forest {
+                let (Self(forest, regions), mut pruned) = (self, Forest::default());
+                let roots: Vec<usize> = forest.roots().collect();
+                let regions: Vec<&Region> = regions.iter().collect();
+                roots
+                    .chunks(8)
+                    .for_each(|roots| copy_cells(simd, forest, roots, &regions, false, &mut pruned));
+                pruned
             }
         }
-        pruned
+        // The verdicts are the same with any instruction set.
+        InstructionSet::best().run(Prune(&self.forest, regions))
     }
 }
 
-/// Copies a node, and its subtree as far as the regions in `stack[asking..]` open it.
-fn copy_opened(from: &Forest, index: usize, stack: &mut Vec<&Region>, asking: usize, to: &mut Forest) {
-    let (node, copy, opening) = (&from.nodes[index], to.nodes.len(), stack.len());
-    for i in asking..opening {
-        if stack[i].opens(&node.multipole) {
-            stack.push(stack[i]);
-        }
+/// Copies up to eight cells with their subtrees, as far as `regions` open them. Cells that none opens are
+/// left out, unless `keep_closed`.
+#[simd]
+fn copy_cells<S: Simd>(
+    simd: S,
+    from: &Forest,
+    indices: &[usize],
+    regions: &[&Region],
+    keep_closed: bool,
+    to: &mut Forest,
+) {
+    let mut family = Family::default();
+    family.fill(indices.iter().map(|&index| (index, &from.nodes[index].multipole)));
+    let mut opened = Vec::with_capacity(regions.len());
+    for region in regions {
+        opened.push(region.judge(simd, &family).open);
     }
-    to.nodes.push(Node { size: 1, first: to.points.len() as u32, count: 0, ..*node });
-    if stack.len() > opening {
-        to.nodes[copy].count = node.count;
+    for (lane, &index) in indices.iter().enumerate() {
+        let opening = regions.iter().zip(&opened).filter(|&(_, open)| open >> lane & 1 == 1);
+        let opening: Vec<&Region> = opening.map(|(&region, _)| region).collect();
+        let (node, copy) = (&from.nodes[index], to.nodes.len());
+        if opening.is_empty() {
+            to.nodes.extend(keep_closed.then_some(Node { size: 1, first: 0, count: 0, ..*node }));
+            continue;
+        }
+        to.nodes.push(Node { first: to.points.len() as u32, ..*node });
         to.points.extend(&from.points[node.points()]);
-        for child in siblings(&from.nodes[index + 1..index + node.size as usize]) {
-            copy_opened(from, index + 1 + child, stack, opening, to);
+        if node.size > 1 {
+            let children = siblings(&from.nodes[index + 1..index + node.size as usize]);
+            let children: Vec<usize> = children.map(|child| index + 1 + child).collect();
+            copy_cells(simd, from, &children, &opening, true, to);
         }
         to.nodes[copy].size = (to.nodes.len() - copy) as u32;
     }
-    stack.truncate(opening);
 }

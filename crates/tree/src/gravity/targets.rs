@@ -92,7 +92,7 @@ impl<'a> TargetGroups<'a> {
                     pulls.extend(part.iter().copied().zip(lists.pull_on(&lanes, instructions)));
                 }
             }
-            pulls.sort_unstable_by_key(|&(index, _)| index);
+            pulls.sort_unstable_by_key(|&(index, _)| self.tree.origins[index as usize]);
             pulls
         };
         let pulls: Vec<_> =

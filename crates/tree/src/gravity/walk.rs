@@ -5,9 +5,9 @@ use fearless_simd_macros::simd;
 use sphs_particles::Cell;
 
 use super::force_law::Interactions;
-use super::node::{Multipole, Node};
-use super::octree::{Branch, Forest, Octree};
-use super::opening::{Region, Verdict};
+use super::node::Multipole;
+use super::octree::{Branch, Forest, Octree, siblings};
+use super::opening::{Family, Region};
 use crate::lanes::{InstructionSet, LaneTask, Lanes};
 
 /// What lies below a node of the top tree.
@@ -92,66 +92,79 @@ impl<'a> GlobalTree<'a> {
     }
 }
 
-/// Lists a cell if it can be taken whole.
-#[inline(always)]
-fn take(cell: &Multipole, region: &Region, squared_distance: f64, lists: &mut Interactions) -> bool {
-    let verdict = region.judge(cell, squared_distance);
-    if verdict != Verdict::Open {
-        lists.add_cell(cell, verdict == Verdict::Softened);
-    }
-    verdict != Verdict::Open
+/// One group's walk. On opening a cell it first lists the children that it can take whole, and then opens
+/// the others in turn. Judging them together keeps the processor from waiting on each verdict.
+struct Walker<'a> {
+    region: &'a Region,
+    members: &'a [u32],
+    lists: &'a mut Interactions,
+    /// The cells that are yet to be opened, the next on top.
+    pending: Vec<usize>,
+    family: Family,
 }
 
-#[simd]
-fn walk_top<S: Simd>(
-    _simd: S,
-    tree: &GlobalTree,
-    region: &Region,
-    members: &[u32],
-    lists: &mut Interactions,
-) {
-    lists.clear(&region.extent);
-    let mut index = 0;
-    while let Some((cell, below)) = tree.top.get(index) {
-        index += 1;
-        match *below {
-            Below::Branch(forest, root, own) => {
-                let nodes = &forest.nodes[root..root + forest.nodes[root].size as usize];
-                walk_branch(forest, nodes, region, if own { members } else { &[] }, lists);
-            }
-            Below::Top(size) => {
-                if take(cell, region, region.extent.squared_distance(cell.centre), lists) {
-                    index += size;
-                }
-            }
-            Below::Unsent => {
-                let taken = take(cell, region, region.extent.squared_distance(cell.centre), lists);
-                assert!(taken, "a branch that a target opens was not sent");
-            }
-        }
+impl Walker<'_> {
+    /// Takes or puts off each of the cells at these indices, which are siblings.
+    #[inline(always)]
+    fn sort<'c, S: Simd>(
+        &mut self,
+        simd: S,
+        indices: impl Iterator<Item = usize>,
+        cell: impl Fn(usize) -> &'c Multipole,
+    ) {
+        self.family.fill(indices.map(|index| (index, cell(index))));
+        let (family, verdicts) = (&self.family, self.region.judge(simd, &self.family));
+        family.among(verdicts.monopole).for_each(|index| self.lists.add_monopole(cell(index)));
+        family.among(verdicts.quadrupole).for_each(|index| self.lists.add_cell(cell(index), false));
+        family.among(verdicts.softened).for_each(|index| self.lists.add_cell(cell(index), true));
+        family.among(verdicts.open).for_each(|index| self.pending.push(index));
     }
-}
 
-#[inline(always)]
-fn walk_branch(forest: &Forest, nodes: &[Node], region: &Region, members: &[u32], lists: &mut Interactions) {
-    let (lowest, highest) = members.iter().fold((u32::MAX, 0), |(low, high), &i| (low.min(i), high.max(i)));
-    let mut index = 0;
-    while let Some(node) = nodes.get(index) {
-        let squared_distance = region.extent.squared_distance(node.multipole.centre);
-        if take(&node.multipole, region, squared_distance, lists) {
-            index += node.size as usize;
-            continue;
-        }
-        index += 1;
-        if node.size == 1 {
+    /// Opens the node at `root`, and all below it that needs opening.
+    #[inline(always)]
+    fn open_branch<S: Simd>(&mut self, simd: S, forest: &Forest, root: usize, is_own: bool) {
+        let members = if is_own { self.members } else { &[] };
+        let (lowest, highest) =
+            members.iter().fold((u32::MAX, 0), |(low, high), &i| (low.min(i), high.max(i)));
+        let (others, nodes) = (self.pending.len(), &forest.nodes);
+        self.pending.push(root);
+        while let Some(index) = (self.pending.len() > others).then(|| self.pending.pop()).flatten() {
+            let node = &nodes[index];
+            if node.size > 1 {
+                let children =
+                    siblings(&nodes[index + 1..index + node.size as usize]).map(|child| index + 1 + child);
+                self.sort(simd, children, |child| &nodes[child].multipole);
+                continue;
+            }
             assert!(node.count > 0, "a cell that a target opens was not sent");
             let may_hold_members = node.first <= highest && lowest < node.first + node.count;
             for (point, i) in forest.points[node.points()].iter().zip(node.first..) {
                 let member =
                     may_hold_members.then(|| members.iter().position(|&member| member == i)).flatten();
-                let softened = region.softens(&point.into(), region.extent.squared_distance(point.position));
-                lists.add_point(point, softened, member);
+                self.lists.add_point(point, self.region.softens_point(point), member);
             }
+        }
+    }
+}
+
+#[simd]
+fn walk_top<S: Simd>(simd: S, tree: &GlobalTree, region: &Region, members: &[u32], lists: &mut Interactions) {
+    lists.clear(&region.extent);
+    let top = &tree.top;
+    let mut walker =
+        Walker { region, members, lists, family: Family::default(), pending: Vec::with_capacity(128) };
+    walker.sort(simd, 0..top.len().min(1), |root| &top[root].0);
+    while let Some(index) = walker.pending.pop() {
+        match top[index].1 {
+            Below::Branch(forest, root, is_own) => walker.open_branch(simd, forest, root, is_own),
+            Below::Top(size) => {
+                let next = |&child: &usize| {
+                    let below = if let Below::Top(size) = top[child].1 { size } else { 0 };
+                    Some(child + 1 + below).filter(|&next| next <= index + size)
+                };
+                walker.sort(simd, std::iter::successors(Some(index + 1), next), |child| &top[child].0);
+            }
+            Below::Unsent => unreachable!("a branch that a target opens was not sent"),
         }
     }
 }
