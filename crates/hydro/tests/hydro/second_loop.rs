@@ -156,7 +156,7 @@ fn the_step_is_the_shortest_of_crossing_exchange_and_cooling() {
 fn a_capped_smoothing_length_has_no_grad_h_term() {
     let mut solver = solver(Preset::Classic.scheme(), InstructionSet::best());
     solver.max_smoothing_length = 1.0;
-    let pair = Scene::at_rest([[0.0; 3], [0.75, 0.0, 0.0]].into_iter(), Space::Open).settled(&solver);
+    let pair = Scene::at_rest([[0.0; 3], [0.75, 0.0, 0.0]], Space::Open).settled(&solver);
     let (gas, rates) = (pair.gas[0], pair.rates(&solver)[0]);
     // 2 m P/ρ² ∂W/∂r, with the cubic spline's slope at q = 3/4.
     let pressure = solver.scheme.pressure(gas.density, solver.scheme.internal_energy(&gas));
