@@ -136,14 +136,19 @@ fn a_density_contrast_of_a_million_by_mass() {
 }
 
 #[test]
-fn heavy_cold_gas_among_light_hot_gas_keeps_its_heat_positive() {
-    let cold = |p: &mut Particle| (p.mass, p.energy) = (1e6 * p.mass, 1e-6);
-    let mut initial = Initial::ball(12);
-    initial.particles.iter_mut().filter(|p| norm(p.position) < 0.5).for_each(cold);
-    let output = case_to(&initial, 0.2).run_alone_and_on_three();
-    assert!(output.snapshot(1).gas("InternalEnergy").iter().all(|&energy| energy > 0.0));
-    // Neighbours on unequal steps count so violent an exchange a little differently.
-    assert_near(output.drift(&["mass"]) / output.column("mass")[0], 0.0, 0.02);
+fn heavy_cold_gas_among_light_hot_gas_runs_or_is_refused() {
+    let with_core = |ratio: f64| {
+        let cold = |p: &mut Particle| (p.mass, p.energy) = (ratio * p.mass, 1.0 / ratio);
+        let mut initial = Initial::ball(12);
+        initial.particles.iter_mut().filter(|p| norm(p.position) < 0.5).for_each(cold);
+        case_to(&initial, 0.2)
+    };
+    let output = with_core(100.0).run_alone_and_on_three();
+    assert_near(output.drift(&["mass"]) / output.column("mass")[0], 0.0, 0.01);
     assert_near(output.energy_error(), 0.0, 0.05);
+
+    let extreme = with_core(1e6);
+    extreme.run("").is_refused(&["particle", "hydro.alpha_mass"]);
+    let output = extreme.run_into("without", 0, "--set hydro.alpha_mass=0");
     assert_sph_densities(&output.snapshot(1), 0.0, 0);
 }

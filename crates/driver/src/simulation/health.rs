@@ -10,6 +10,11 @@ use crate::failure::{Failure, Result, agree};
 /// The loops keep 48 bits of a coordinate, so this many h from the origin they are good to 1e-3 h.
 const REMOTEST: f64 = 3e11;
 
+/// Hot gas beside cold gas keeps its energy to 2% with masses 100 apart, and doubles it with 1000: the
+/// exchange of mass sets in within one step.
+const MOST_MASS_RATIO: f64 = 100.0;
+const MOST_HEAT_RATIO: f64 = 30.0;
+
 /// Why a particle cannot go on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Trouble {
@@ -18,6 +23,7 @@ pub(super) enum Trouble {
     Crowded,
     OutOfRange(&'static str),
     Remote,
+    Outweighed,
 }
 
 fn first_bad(values: &[(&'static str, bool)]) -> Option<&'static str> {
@@ -69,6 +75,11 @@ impl Simulation<'_> {
                 "particle {id} is over {REMOTEST:e} smoothing lengths from the origin, too far to tell it from \
                  its neighbours; move the gas nearer to the origin, or use a smaller box"
             ),
+            Trouble::Outweighed => format!(
+                "particle {id} is hot, and among cold gas of over {MOST_MASS_RATIO} times its mass, with which it \
+                 would exchange mass faster than a step can follow; use more nearly equal masses, or set \
+                 hydro.alpha_mass to 0"
+            ),
             Trouble::Crowded => format!(
                 "particle {id} is so close to so many others at time {time} that it has no smoothing length; \
                  move them apart, or raise hydro.neighbours"
@@ -107,6 +118,26 @@ impl Simulation<'_> {
     fn fail_on_any(&mut self, own: Option<(u64, Trouble)>) -> Result<()> {
         self.trouble = own;
         if self.world.sum([u64::from(own.is_some())]) == [0] { Ok(()) } else { Err(self.first_trouble()) }
+    }
+
+    /// Fails on all ranks if hot gas would exchange mass with cold gas that is far heavier.
+    pub(super) fn check_mass_contrast(&mut self) -> Result<()> {
+        let (scheme, gas) = (self.solver.scheme, &self.store.gas);
+        if self.solver.equal_masses || scheme.alpha_mass == 0.0 {
+            return Ok(());
+        }
+        let least = |values: &mut dyn Iterator<Item = f64>| {
+            f64::from_bits(self.world.min([values.fold(f64::INFINITY, f64::min).to_bits()])[0])
+        };
+        let heavy = MOST_MASS_RATIO * least(&mut gas.iter().map(|gas| gas.body.mass));
+        let coldest =
+            least(&mut gas.iter().filter(|gas| gas.body.mass > heavy).map(|gas| scheme.internal_energy(gas)));
+        let outweighed = gas.par_iter().filter(|gas| {
+            let volume = 4.0 / 3.0 * std::f64::consts::PI * f64::from(gas.smoothing_length).powi(3);
+            f64::from(gas.density) * volume / scheme.neighbours > MOST_MASS_RATIO * gas.body.mass
+                && scheme.internal_energy(gas) > MOST_HEAT_RATIO * coldest
+        });
+        self.fail_on_any(outweighed.map(|gas| gas.body.id).min().map(|id| (id, Trouble::Outweighed)))
     }
 
     /// Fails on all ranks if a value of an active particle is no longer finite.

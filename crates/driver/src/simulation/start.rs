@@ -191,6 +191,7 @@ impl<'a> Simulation<'a> {
         simulation.set_thermal_state(beginning.given)?;
         simulation.find_densities()?;
         simulation.check_resolution()?;
+        simulation.check_mass_contrast()?;
         simulation.find_hydro_forces();
         simulation.find_gravity(true);
         simulation.find_gravity(false);
