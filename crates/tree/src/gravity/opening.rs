@@ -1,6 +1,7 @@
 //! When a cell may stand for its particles.
 //!
-//! A quadrupole expansion errs by about G Σ m s³/r⁵. That must stay below a share of the targets' last
+//! A quadrupole expansion errs by about G Σ m s³/r⁵, and by more within two radii of the cell.
+//! That must stay below a share of the targets' last
 //! acceleration (after Springel 2005). A region opens every cell that a region inside it would, which
 //! lets a rank tell what another will need.
 
@@ -107,7 +108,9 @@ impl Region {
         let (near, far) = (radius * self.distances[0], radius * self.distances[1]);
         let (error, allowed, clear) =
             (trace * radius, r2 * r2 * self.tolerance, radius + support.max(self.extent.reach));
-        let too_coarse = r2.simd_le(far * far) & (error * error).simd_gt(allowed * allowed * r2);
+        let r = r2.sqrt();
+        let gap = r.min((r - radius) * 2.0);
+        let too_coarse = r2.simd_le(far * far) & error.simd_gt(r2 * r * (gap * gap) * self.tolerance);
         let softened = r2.simd_le(clear * clear);
         let two_laws = support.simd_gt(lanes!(family.least_support).max(self.least_support));
 
