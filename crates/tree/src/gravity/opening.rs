@@ -1,9 +1,8 @@
 //! When a cell may stand for its particles.
 //!
-//! A quadrupole expansion errs by about G Σ m s³/r⁵, and by more within two radii of the cell.
-//! That must stay below a share of the targets' last
-//! acceleration (after Springel 2005). A region opens every cell that a region inside it would, which
-//! lets a rank tell what another will need.
+//! A quadrupole expansion errs by about G Σ m s³/r⁵, and by more within two radii of the cell. That must
+//! stay below a share of the targets' last acceleration (after Springel 2005). A region opens every cell
+//! that a region inside it would, which lets a rank tell what another will need.
 
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::f64x8;
