@@ -9,7 +9,7 @@ use crate::console::counted;
 use crate::failure::{Failure, Result, agree};
 use crate::run::Machine;
 
-/// Peak bytes per particle, rounded up from those in `docs/performance.md`.
+/// Peak bytes per particle: for gas as measured in `docs/performance.md`, else from the records' sizes.
 const BYTES_PER_GAS_PARTICLE: f64 = 330.0;
 const BYTES_PER_OTHER_PARTICLE: f64 = 170.0;
 const BYTES_FOR_GRAVITY: f64 = 110.0;
