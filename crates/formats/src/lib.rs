@@ -18,5 +18,5 @@ pub use error::{Error, Result};
 pub use field::{Field, Precision};
 pub use hdf::{SnapshotInfo, SnapshotWriter};
 pub use header::{Header, Units};
-pub use partial::FinishedFile;
+pub use partial::{FinishedFile, sync_directory};
 pub use particle_files::ParticleFiles;

@@ -6,6 +6,15 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Fault, Result};
 
+/// Waits until a directory's entries are on the disk.
+pub fn sync_directory(directory: &Path) -> io::Result<()> {
+    match File::open(directory)?.sync_all() {
+        // Some network file systems cannot sync a directory.
+        Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
+        outcome => outcome,
+    }
+}
+
 /// The temporary name of a file in the making. Dropping it removes the file.
 #[derive(Debug)]
 pub(crate) struct Partial {
@@ -31,11 +40,7 @@ impl Partial {
         fs::rename(&self.path, &self.final_path)?;
         self.published = true;
         let directory = self.final_path.parent().filter(|parent| !parent.as_os_str().is_empty());
-        match File::open(directory.unwrap_or(Path::new(".")))?.sync_all() {
-            // Some network file systems cannot sync a directory.
-            Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
-            outcome => outcome,
-        }
+        sync_directory(directory.unwrap_or(Path::new(".")))
     }
 }
 

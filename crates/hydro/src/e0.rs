@@ -7,7 +7,7 @@ use sphs_tree::{Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reac
 
 use crate::Solver;
 use crate::shape::{Shape, depth, with_shape};
-use crate::source::Sources;
+use crate::source::{Properties, Sources};
 
 impl Solver {
     /// E0 of each particle in the groups' active list.
@@ -35,12 +35,9 @@ impl LaneTask for Task<'_, '_> {
     #[inline(always)]
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
         let Self { solver, sources, members, list } = self;
-        let targets = members.targets();
-        list.search::<S, V>(simd, sources.cloud, &targets, Reach::OfEither, |_| true);
-        let h = V::load(simd, &targets.reach);
-        let scale = V::from_fn(simd, |i| solver.scheme.fields(members.get(i)).slope_scale);
-        let error =
-            with_shape!(solver.scheme.kernel, K => sum_pairs::<S, V, K>(simd, sources, list, h, scale));
+        list.search::<S, V>(simd, sources.cloud, &members.targets(), Reach::OfEither, |_| true);
+        let own = Properties::<V>::of_members(simd, &solver.scheme, members);
+        let error = with_shape!(solver.scheme.kernel, K => sum_pairs::<S, V, K>(simd, sources, list, &own));
         std::array::from_fn(|lane| error.lane(lane % V::LEN))
     }
 }
@@ -50,20 +47,19 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape>(
     simd: S,
     sources: Sources,
     list: &NeighbourList,
-    h: V,
-    slope_scale: V,
+    i: &Properties<V>,
 ) -> Triple<V> {
-    let (zero, inverse_h) = (V::splat(simd, 0.0), V::splat(simd, 1.0) / h);
     let mut sum = Triple::splat(simd, [0.0; 3]);
-    for image in 0..list.image_count() {
-        let (viewpoint, neighbours) = list.image::<S, V>(simd, sources.cloud, image);
-        for &j in neighbours {
-            let (d, other) = (viewpoint.separation(j), &sources.records[j as usize].fields);
-            let r = d.dot(d).sqrt();
-            let k = K::fall(depth(r, inverse_h)) * slope_scale
-                + K::fall(depth(r, V::splat(simd, other.inverse_h))) * other.slope_scale;
-            sum.add_scaled(r.simd_gt(0.0).select(k * other.volume / r, zero), d);
-        }
-    }
-    sum * (h * (-2.0 * K::FALL_FACTOR))
+    list.for_each::<S, V>(
+        simd,
+        sources.cloud,
+        #[inline(always)]
+        |turn, d| {
+            let (j, r) = (sources.fetch(simd, turn).in_lanes::<V>(simd), d.dot(d).sqrt());
+            let k = K::fall(depth(r, i.inverse_h)) * i.slope_scale
+                + K::fall(depth(r, j.inverse_h)) * j.slope_scale;
+            sum.add_scaled(r.simd_gt(0.0).select(k * j.volume / r, V::splat(simd, 0.0)), d);
+        },
+    );
+    sum * (V::splat(simd, -2.0 * K::FALL_FACTOR) / i.inverse_h)
 }

@@ -9,7 +9,9 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use sphs_particles::Gas;
-use sphs_tree::{BLOCK, Cloud, Groups, InstructionSet, LaneTask, Lanes, Members, NeighbourList, Reach};
+use sphs_tree::{
+    BLOCK, Cloud, Groups, InstructionSet, LaneTask, Lanes, Members, NeighbourList, Reach, Triple, Turn,
+};
 
 /// Two rungs are a factor of 4.
 const SPREAD: u8 = 2;
@@ -69,41 +71,60 @@ fn limit_group<S: Simd, V: Lanes<S>>(
     members: &mut Members,
     list: &mut NeighbourList,
 ) {
-    let Limits { cloud, rungs, ranges, demands, .. } = limits;
+    let Limits { cloud, ranges, demands, .. } = limits;
     let targets = members.targets();
     let h = V::load(simd, &targets.reach);
     let mut own = V::from_fn(simd, |lane| f32::from(members.get(lane).body.rung));
-    let zero = V::splat(simd, 0.0);
 
     let tolerated = own.reduce_min() as u8 + SPREAD;
     if limits.highest > tolerated {
         list.search::<S, V>(simd, cloud, &targets, Reach::OfEither, |block| ranges[block].1 > tolerated);
-        for image in 0..list.image_count() {
-            let (viewpoint, neighbours) = list.image::<S, V>(simd, cloud, image);
-            for &j in neighbours {
-                let (d, reach) = (viewpoint.separation(j), h.max(cloud.reach(j)));
-                let demand = V::splat(simd, f32::from(rungs[j as usize].unwrap_or(0).saturating_sub(SPREAD)));
-                own = own.max(d.dot(d).simd_lt(reach * reach).select(demand, zero));
-            }
-        }
+        list.for_each::<S, V>(
+            simd,
+            cloud,
+            #[inline(always)]
+            |turn, d| {
+                let (near, rung) = limits.meet(simd, turn, d, h);
+                own = near.select(own.max(rung - f32::from(SPREAD)), own);
+            },
+        );
         (0..members.count()).for_each(|lane| members.get_mut(lane).body.rung = own[lane] as u8);
     }
 
     let demanded = (own.reduce_max() as u8).saturating_sub(SPREAD);
     if limits.lowest < demanded {
         list.search::<S, V>(simd, cloud, &targets, Reach::OfEither, |block| ranges[block].0 < demanded);
-        for image in 0..list.image_count() {
-            let (viewpoint, neighbours) = list.image::<S, V>(simd, cloud, image);
-            for &j in neighbours {
-                let rung = rungs[j as usize].unwrap_or(0);
-                if rung < demanded {
-                    let (d, reach) = (viewpoint.separation(j), h.max(cloud.reach(j)));
-                    let highest = d.dot(d).simd_lt(reach * reach).select(own, zero).reduce_max() as u8;
-                    if highest > rung + SPREAD {
-                        demands[j as usize].fetch_max(highest - SPREAD, Ordering::Relaxed);
-                    }
+        let demand = own - f32::from(SPREAD);
+        list.for_each::<S, V>(
+            simd,
+            cloud,
+            #[inline(always)]
+            |turn, d| {
+                let (near, rung) = limits.meet(simd, turn, d, h);
+                let mut lanes = (near & rung.simd_lt(demand)).to_bitmask();
+                while lanes != 0 {
+                    let lane = lanes.trailing_zeros() as usize;
+                    raise(&demands[turn.source(lane)], demand[lane] as u8);
+                    lanes &= lanes - 1;
                 }
-            }
-        }
+            },
+        );
+    }
+}
+
+/// Most demands have been made already, and a load is much cheaper than an atomic maximum.
+fn raise(demand: &AtomicU8, rung: u8) {
+    if demand.load(Ordering::Relaxed) < rung {
+        demand.fetch_max(rung, Ordering::Relaxed);
+    }
+}
+
+impl Limits<'_> {
+    /// Whether each lane's source is its neighbour, and that source's rung.
+    #[inline(always)]
+    fn meet<S: Simd, V: Lanes<S>>(&self, simd: S, turn: Turn, d: Triple<V>, h: V) -> (V::Mask, V) {
+        let reach = h.max(turn.look_up::<S, V>(simd, |source| self.cloud.reach(source)));
+        let rung = turn.look_up(simd, |source| self.rungs[source].map_or(0.0, f32::from));
+        (d.dot(d).simd_lt(reach * reach), rung)
     }
 }

@@ -6,10 +6,11 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_tree::{Lanes, MAX_LANES, NeighbourList, Triple};
+use sphs_tree::{Lanes, MAX_LANES, NeighbourList, Row, Triple, align_frame};
 
+use self::term::*;
 use crate::shape::{Shape, depth};
-use crate::source::{Source, Sources};
+use crate::source::Sources;
 
 /// The powers of x, y and z in the ten terms of the fit.
 pub(crate) const TERMS: [[usize; 3]; 10] = [
@@ -39,14 +40,19 @@ pub(crate) mod term {
     pub const YZ: usize = 9;
 }
 
-/// As many pairs as leave room in a 32 KiB cache.
-const STAGE: usize = 64;
+/// As many turns as leave room for the sources in a 32 KiB cache.
+const STAGE: usize = 48;
+
+/// The first pass works on weights this many turns ahead of its sums.
+const AHEAD: usize = 2;
 
 #[derive(Clone, Copy)]
-struct Pair<V> {
-    weight: V,
+struct Pair<S: Simd, V> {
     offset: Triple<V>,
-    velocity: [f32; 3],
+    /// The source's velocity and mass.
+    motion: Row<S>,
+    /// r², until the first pass puts w in its place.
+    weight: V,
 }
 
 /// The sums of a group.
@@ -60,9 +66,92 @@ pub(crate) struct Moments<V> {
 }
 
 /// Adds to the position sums, to the velocity sums, or to both; the compiler drops the rest.
-struct Adder<'a, V, const POSITION: bool, const VELOCITY: bool>(&'a mut Moments<V>);
+struct Adder<'a, V> {
+    sums: &'a mut Moments<V>,
+    to_position: bool,
+    to_velocity: bool,
+}
 
-impl<V, const POSITION: bool, const VELOCITY: bool> Adder<'_, V, POSITION, VELOCITY> {
+impl<V> Adder<'_, V> {
+    #[inline(always)]
+    fn terms_in_x<S: Simd>(&mut self, w: V, Triple { x, y, z }: Triple<V>, velocity: Triple<V>)
+    where
+        V: Lanes<S>,
+    {
+        let wx = w * x;
+        let wxx = wx * x;
+        let (wxxx, wxxy, wxxz) = (wxx * x, wxx * y, wxx * z);
+        self.term(ONE, w, velocity);
+        self.term(X, wx, velocity);
+        self.term(XX, wxx, velocity);
+        self.moment([3, 0, 0], wxxx);
+        self.moment([2, 1, 0], wxxy);
+        self.moment([2, 0, 1], wxxz);
+        self.product([4, 0, 0], wxxx, x);
+        self.product([3, 1, 0], wxxx, y);
+        self.product([3, 0, 1], wxxx, z);
+        self.product([2, 2, 0], wxxy, y);
+        self.product([2, 1, 1], wxxy, z);
+        self.product([2, 0, 2], wxxz, z);
+    }
+
+    #[inline(always)]
+    fn terms_in_y<S: Simd>(&mut self, w: V, Triple { x, y, z }: Triple<V>, velocity: Triple<V>)
+    where
+        V: Lanes<S>,
+    {
+        let wy = w * y;
+        let (wxy, wyy) = (wy * x, wy * y);
+        let (wxyy, wyyy, wyyz) = (wyy * x, wyy * y, wyy * z);
+        self.term(Y, wy, velocity);
+        self.term(XY, wxy, velocity);
+        self.term(YY, wyy, velocity);
+        self.moment([1, 2, 0], wxyy);
+        self.moment([0, 3, 0], wyyy);
+        self.moment([0, 2, 1], wyyz);
+        self.product([1, 1, 1], wxy, z);
+        self.product([1, 3, 0], wyyy, x);
+        self.product([0, 4, 0], wyyy, y);
+        self.product([0, 3, 1], wyyy, z);
+        self.product([1, 2, 1], wyyz, x);
+        self.product([0, 2, 2], wyyz, z);
+    }
+
+    #[inline(always)]
+    fn terms_in_z<S: Simd>(&mut self, w: V, Triple { x, y, z }: Triple<V>, velocity: Triple<V>)
+    where
+        V: Lanes<S>,
+    {
+        let wz = w * z;
+        let (wxz, wyz, wzz) = (wz * x, wz * y, wz * z);
+        let (wxzz, wyzz, wzzz) = (wzz * x, wzz * y, wzz * z);
+        self.term(Z, wz, velocity);
+        self.term(XZ, wxz, velocity);
+        self.term(YZ, wyz, velocity);
+        self.term(ZZ, wzz, velocity);
+        self.moment([1, 0, 2], wxzz);
+        self.moment([0, 1, 2], wyzz);
+        self.moment([0, 0, 3], wzzz);
+        self.product([1, 1, 2], wxzz, y);
+        self.product([1, 0, 3], wzzz, x);
+        self.product([0, 1, 3], wzzz, y);
+        self.product([0, 0, 4], wzzz, z);
+    }
+
+    /// The second and third passes.
+    #[inline(always)]
+    fn later_passes<S: Simd>(&mut self, simd: S, stage: &[Pair<S, V>], own: Triple<V>)
+    where
+        V: Lanes<S>,
+    {
+        for pair in stage {
+            self.terms_in_y(pair.weight, pair.offset, own - pair.motion.vector(simd));
+        }
+        for pair in stage {
+            self.terms_in_z(pair.weight, pair.offset, own - pair.motion.vector(simd));
+        }
+    }
+
     /// Adds a weighted term of the fit to its moment and to its velocity sums.
     #[inline(always)]
     fn term<S: Simd>(&mut self, term: usize, weighted: V, velocity: Triple<V>)
@@ -70,8 +159,8 @@ impl<V, const POSITION: bool, const VELOCITY: bool> Adder<'_, V, POSITION, VELOC
         V: Lanes<S>,
     {
         self.moment(TERMS[term], weighted);
-        if VELOCITY {
-            self.0.velocity[term].add_scaled(weighted, velocity);
+        if self.to_velocity {
+            self.sums.velocity[term].add_scaled(weighted, velocity);
         }
     }
 
@@ -80,8 +169,8 @@ impl<V, const POSITION: bool, const VELOCITY: bool> Adder<'_, V, POSITION, VELOC
     where
         V: Lanes<S>,
     {
-        if POSITION {
-            self.0.position[a][b][c] += value;
+        if self.to_position {
+            self.sums.position[a][b][c] += value;
         }
     }
 
@@ -90,8 +179,8 @@ impl<V, const POSITION: bool, const VELOCITY: bool> Adder<'_, V, POSITION, VELOC
     where
         V: Lanes<S>,
     {
-        if POSITION {
-            self.0.position[a][b][c].add_product(value, factor);
+        if self.to_position {
+            self.sums.position[a][b][c].add_product(value, factor);
         }
     }
 }
@@ -108,102 +197,59 @@ pub(crate) fn moments<S: Simd, V: Lanes<S>, K: Shape>(
     let inverse_h = V::splat(simd, 1.0) / h;
     let (zero, zeros) = (V::splat(simd, 0.0), Triple::splat(simd, [0.0; 3]));
     let mut sums = Moments { position: [[[zero; 5]; 5]; 5], velocity: [zeros; 10], kernel: zero };
-    let mut stage = [Pair { weight: zero, offset: zeros, velocity: [0.0; 3] }; STAGE];
-    let (mut staged, mut kernel) = (0, zero);
-    list.pipeline::<S, V, _>(
-        simd,
-        sources.cloud,
-        (&Source::default(), zeros, h + h),
-        #[inline(always)]
-        |j, d| (&sources.records[j as usize], d, d.dot(d).sqrt()),
-        #[inline(always)]
-        |&(source, offset, r)| {
-            let f = K::value(depth(r, inverse_h));
-            kernel += f;
-            stage[staged % STAGE] = Pair { weight: f * source.mass, offset, velocity: source.velocity };
-            staged += 1;
-            if staged % STAGE == 0 {
-                add_stage(simd, &stage, velocity, &mut sums);
-            }
-        },
-    );
-    add_stage(simd, &stage[..staged % STAGE], velocity, &mut sums);
-    sums.kernel = kernel;
+    let mut stage = [Pair { offset: zeros, motion: Row::zero(simd), weight: zero }; STAGE + AHEAD];
+    for start in (0..list.turns()).step_by(STAGE) {
+        let mut count = 0;
+        list.for_some::<S, V>(
+            simd,
+            sources.cloud,
+            start..list.turns().min(start + STAGE),
+            #[inline(always)]
+            |turn, d| {
+                stage[count] = Pair { offset: d, motion: sources.motion(simd, turn), weight: d.dot(d) };
+                count += 1;
+            },
+        );
+        add_stage::<S, V, K>(simd, &mut stage, count, inverse_h, velocity, &mut sums);
+    }
     sums
 }
 
+/// Adds the first `count` turns of the stage, for targets with this 1/h and this `own` velocity.
 #[simd]
 #[inline(never)]
-fn add_stage<S: Simd, V: Lanes<S>>(simd: S, stage: &[Pair<V>], own: Triple<V>, sums: &mut Moments<V>) {
-    // Only AVX-512 has the registers for both kinds of sum at once.
-    if V::LEN == MAX_LANES {
-        pass_over(simd, stage, own, Adder::<V, true, true>(sums));
-    } else {
-        pass_over(simd, stage, own, Adder::<V, true, false>(sums));
-        pass_over(simd, stage, own, Adder::<V, false, true>(sums));
-    }
-}
-
-#[inline(always)]
-fn pass_over<S: Simd, V: Lanes<S>, const POSITION: bool, const VELOCITY: bool>(
+fn add_stage<S: Simd, V: Lanes<S>, K: Shape>(
     simd: S,
-    stage: &[Pair<V>],
+    stage: &mut [Pair<S, V>; STAGE + AHEAD],
+    count: usize,
+    inverse_h: V,
     own: Triple<V>,
-    mut add: Adder<V, POSITION, VELOCITY>,
+    sums: &mut Moments<V>,
 ) {
-    use term::*;
+    align_frame();
+    // Only AVX-512 has the registers for both kinds of sum at once.
+    let both = V::LEN == MAX_LANES;
+    let count = count.min(STAGE);
+    let mut add = Adder { sums, to_position: true, to_velocity: both };
 
-    for &Pair { weight: w, offset: Triple { x, y, z }, velocity } in stage {
-        let velocity = own - Triple::splat(simd, velocity);
-        let wx = w * x;
-        let wxx = wx * x;
-        let (wxxx, wxxy, wxxz) = (wxx * x, wxx * y, wxx * z);
-        add.term(ONE, w, velocity);
-        add.term(X, wx, velocity);
-        add.term(XX, wxx, velocity);
-        add.moment([3, 0, 0], wxxx);
-        add.moment([2, 1, 0], wxxy);
-        add.moment([2, 0, 1], wxxz);
-        add.product([4, 0, 0], wxxx, x);
-        add.product([3, 1, 0], wxxx, y);
-        add.product([3, 0, 1], wxxx, z);
-        add.product([2, 2, 0], wxxy, y);
-        add.product([2, 1, 1], wxxy, z);
-        add.product([2, 0, 2], wxxz, z);
+    // A weight is one long chain of operations. Spread over three turns, it runs beside the sums.
+    let (mut f, mut r) = (K::value(depth(stage[0].weight.sqrt(), inverse_h)), stage[1].weight.sqrt());
+    for turn in 0..count {
+        let Pair { offset, motion, .. } = stage[turn];
+        let [_, _, _, mass] = motion.spread::<V>(simd);
+        let weight = f * mass;
+        add.sums.kernel += f;
+        stage[turn].weight = weight;
+        (f, r) = (K::value(depth(r, inverse_h)), stage[turn + AHEAD].weight.sqrt());
+        add.terms_in_x(weight, offset, own - motion.vector(simd));
     }
-    for &Pair { weight: w, offset: Triple { x, y, z }, velocity } in stage {
-        let velocity = own - Triple::splat(simd, velocity);
-        let wy = w * y;
-        let (wxy, wyy) = (wy * x, wy * y);
-        let (wxyy, wyyy, wyyz) = (wyy * x, wyy * y, wyy * z);
-        add.term(Y, wy, velocity);
-        add.term(XY, wxy, velocity);
-        add.term(YY, wyy, velocity);
-        add.moment([1, 2, 0], wxyy);
-        add.moment([0, 3, 0], wyyy);
-        add.moment([0, 2, 1], wyyz);
-        add.product([1, 1, 1], wxy, z);
-        add.product([1, 3, 0], wyyy, x);
-        add.product([0, 4, 0], wyyy, y);
-        add.product([0, 3, 1], wyyy, z);
-        add.product([1, 2, 1], wyyz, x);
-        add.product([0, 2, 2], wyyz, z);
-    }
-    for &Pair { weight: w, offset: Triple { x, y, z }, velocity } in stage {
-        let velocity = own - Triple::splat(simd, velocity);
-        let wz = w * z;
-        let (wxz, wyz, wzz) = (wz * x, wz * y, wz * z);
-        let (wxzz, wyzz, wzzz) = (wzz * x, wzz * y, wzz * z);
-        add.term(Z, wz, velocity);
-        add.term(XZ, wxz, velocity);
-        add.term(YZ, wyz, velocity);
-        add.term(ZZ, wzz, velocity);
-        add.moment([1, 0, 2], wxzz);
-        add.moment([0, 1, 2], wyzz);
-        add.moment([0, 0, 3], wzzz);
-        add.product([1, 1, 2], wxzz, y);
-        add.product([1, 0, 3], wzzz, x);
-        add.product([0, 1, 3], wzzz, y);
-        add.product([0, 0, 4], wzzz, z);
+    add.later_passes(simd, &stage[..count], own);
+
+    if !both {
+        (add.to_position, add.to_velocity) = (false, true);
+        for pair in &stage[..count] {
+            add.terms_in_x(pair.weight, pair.offset, own - pair.motion.vector(simd));
+        }
+        add.later_passes(simd, &stage[..count], own);
     }
 }

@@ -3,10 +3,10 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use sphs_particles::{Gas, Vector};
-use sphs_tree::{Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple};
+use sphs_tree::{Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple, Turn};
 
 use crate::shape::{Shape, depth, with_shape};
-use crate::source::{Source, Sources};
+use crate::source::{Fetched, Properties, Sources};
 use crate::{LONGEST_SMOOTHING_LENGTH, MassFlux, Momentum, Scheme, Solver, Thermal};
 
 /// What the second loop finds for a particle.
@@ -40,7 +40,7 @@ impl Solver {
     ) -> u64 {
         let slots = groups.for_each(gas, |members, list: &mut NeighbourList, slots: &mut u64| {
             let rates = self.rates(sources, members, list);
-            *slots += (list.slots() * self.instructions.lanes()) as u64;
+            *slots += (list.turns() * self.instructions.lanes()) as u64;
             for (lane, &rates) in rates.iter().enumerate().take(members.count()) {
                 let slot = members.slot(lane);
                 finish(members.get_mut(lane), slot, rates);
@@ -71,8 +71,7 @@ impl LaneTask for Task<'_, '_> {
         let scheme = &solver.scheme;
         list.search::<S, V>(simd, sources.cloud, &members.targets(), Reach::OfEither, |_| true);
 
-        let mut own = [Source::default(); MAX_LANES];
-        (0..V::LEN).for_each(|lane| own[lane] = scheme.source(members.get(lane)));
+        let own = Properties::<V>::of_members(simd, scheme, members);
         let conservative = scheme.momentum == Momentum::Conservative;
         let exchanges_mass = !solver.equal_masses && scheme.alpha_mass > 0.0;
         let sum_pairs = with_shape!(scheme.kernel, K => match (conservative, exchanges_mass) {
@@ -83,10 +82,10 @@ impl LaneTask for Task<'_, '_> {
         });
         let sums = sum_pairs(simd, scheme, sources, list, &own);
 
-        let slots = (list.slots() * V::LEN / members.count()) as u32;
+        let slots = (list.turns() * V::LEN / members.count()) as u32;
         let mut rates = [Rates::default(); MAX_LANES];
         for (lane, rates) in rates.iter_mut().enumerate().take(members.count()) {
-            *rates = Rates { slots, ..sums.rates(lane, scheme, members.get(lane), &own[lane]) };
+            *rates = Rates { slots, ..sums.rates(lane, scheme, members.get(lane), &own) };
         }
         rates
     }
@@ -109,9 +108,9 @@ struct Sums<V> {
     signal_speed: V,
 }
 
-/// A source, and where the targets are from it.
-struct Geometry<'a, V> {
-    source: &'a Source,
+/// A turn, and where the targets are from its sources.
+struct Geometry<S: Simd, V> {
+    fetched: Fetched<S>,
     d: Triple<V>,
     r: V,
     inverse_r: V,
@@ -123,26 +122,15 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXC
     scheme: &Scheme,
     sources: Sources,
     list: &NeighbourList,
-    own: &[Source; MAX_LANES],
+    i: &Properties<V>,
 ) -> Sums<V> {
-    macro_rules! lanes {
-        ($($field:tt)*) => { V::from_fn(simd, |lane| own[lane].$($field)*) };
-    }
-    macro_rules! all {
-        ($value:expr) => {
-            V::splat(simd, $value)
-        };
-    }
-    let v_i = Triple { x: lanes!(velocity[0]), y: lanes!(velocity[1]), z: lanes!(velocity[2]) };
-    let (m_i, rho_i, p_i) = (lanes!(mass), lanes!(fields.density), lanes!(fields.pressure));
-    let (c_i, u_i, s_i) = (lanes!(fields.sound_speed), lanes!(fields.energy), lanes!(fields.dissipation));
-    let (inverse_h_i, slope_scale_i) = (lanes!(fields.inverse_h), lanes!(fields.slope_scale));
-    let (pressure_weight_i, g_i) = (lanes!(fields.pressure_weight), lanes!(fields.grad_h));
-    let (inverse_rho_i, inverse_m_i) = (all!(1.0) / rho_i, all!(1.0) / m_i);
-    let signed_p_i = if scheme.momentum == Momentum::E0Subtracted { -p_i } else { p_i };
-    let viscosity_factor = all!(-0.5 * scheme.alpha_viscosity as f32);
+    let (zero, one) = (V::splat(simd, 0.0), V::splat(simd, 1.0));
+    let signed_pressure = if scheme.momentum == Momentum::E0Subtracted { -i.pressure } else { i.pressure };
+    let inverse_mass = one / i.mass;
+    // The symmetric force is summed without its factor 1/ρ_i.
+    let force_scale = if CONSERVATIVE { one } else { i.density };
+    let viscosity_factor = force_scale * (-0.5 * scheme.alpha_viscosity as f32);
 
-    let zero = all!(0.0);
     let mut sums = Sums {
         acceleration: Triple::splat(simd, [0.0; 3]),
         work: zero,
@@ -151,69 +139,73 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXC
         mass_flux: zero,
         momentum_flux: Triple::splat(simd, [0.0; 3]),
         energy_flux: zero,
-        signal_speed: c_i + c_i,
+        signal_speed: i.sound_speed + i.sound_speed,
     };
     // A pair at zero distance exerts nothing, like one that is out of reach.
-    let out_of_reach = all!(2.0 * LONGEST_SMOOTHING_LENGTH);
-    let idle =
-        Geometry { source: &own[0], d: Triple::splat(simd, [0.0; 3]), r: out_of_reach, inverse_r: zero };
+    let out_of_reach = V::splat(simd, 2.0 * LONGEST_SMOOTHING_LENGTH);
+    let idle = Geometry {
+        fetched: sources.fetch(simd, Turn::IDLE),
+        d: Triple::splat(simd, [0.0; 3]),
+        r: out_of_reach,
+        inverse_r: zero,
+    };
     list.pipeline::<S, V, _>(
         simd,
         sources.cloud,
         idle,
         #[inline(always)]
-        |j, d| {
+        |turn, d| {
             let squared = d.dot(d);
             let r = squared.simd_gt(0.0).select(squared.sqrt(), out_of_reach);
-            Geometry { source: &sources.records[j as usize], d, r, inverse_r: all!(1.0) / r }
+            Geometry { fetched: sources.fetch(simd, turn), d, r, inverse_r: one / r }
         },
         #[inline(always)]
-        |&Geometry { source, d, r, inverse_r }| {
-            let Source { velocity: v_j, mass: m_j, fields: other, .. } = source;
+        |&Geometry { fetched, d, r, inverse_r }| {
+            let j = fetched.in_lanes::<V>(simd);
 
             // The two halves of K and their sum, all over −FALL_FACTOR.
-            let k_i = K::fall(depth(r, inverse_h_i)) * slope_scale_i;
-            let fall_j = K::fall(depth(r, all!(other.inverse_h)));
-            let k = fall_j.mul_add(other.slope_scale, k_i);
+            let k_i = K::fall(depth(r, i.inverse_h)) * i.slope_scale;
+            let fall_j = K::fall(depth(r, j.inverse_h));
+            let k = fall_j.mul_add(j.slope_scale, k_i);
 
-            let v_ij = v_i - Triple::splat(simd, *v_j);
+            let v_ij = i.velocity - j.velocity;
             let w = v_ij.dot(d) * inverse_r;
-            let v_sig = w.mul_add(-3.0, c_i + other.sound_speed);
+            let v_sig = w.mul_add(-3.0, i.sound_speed + j.sound_speed);
             sums.signal_speed = k.simd_gt(0.0).select(sums.signal_speed.max(v_sig), sums.signal_speed);
 
             // s max(v_sig, 0) K/ρ̄ is common to Π and D: v_sig is positive wherever w is negative.
-            let dissipation = (s_i + other.dissipation) / (rho_i + other.density) * v_sig.max(0.0) * k;
-            let contrast = (p_i - other.pressure).abs() / (p_i + other.pressure);
-            let viscosity = dissipation * *m_j * w.min(0.0);
-            let u_ij = u_i - other.energy;
+            let dissipation = (i.dissipation + j.dissipation) / (i.density + j.density) * v_sig.max(0.0) * k;
+            let contrast = (i.pressure - j.pressure).abs() / (i.pressure + j.pressure);
+            let viscosity = dissipation * j.mass * w.min(0.0);
+            let u_ij = i.energy - j.energy;
             sums.viscous_heating.add_product(viscosity, w);
-            sums.conduction.add_product(dissipation * *m_j * contrast, u_ij);
+            sums.conduction.add_product(dissipation * j.mass * contrast, u_ij);
 
             let pressure = if CONSERVATIVE {
-                let x = (all!(*m_j) - g_i) * (pressure_weight_i * k_i);
-                let k_j = fall_j * other.slope_scale;
+                let x = (j.mass - i.grad_h) * (i.pressure_weight * k_i);
+                let k_j = fall_j * j.slope_scale;
                 sums.work.add_product(x, w);
-                (inverse_m_i.mul_add(-other.grad_h, 1.0) * *m_j).mul_add(k_j * other.pressure_weight, x)
+                (inverse_mass.mul_add(-j.grad_h, 1.0) * j.mass).mul_add(k_j * j.pressure_weight, x)
             } else {
-                sums.work.add_product(k * other.volume, w);
-                (signed_p_i + other.pressure) * inverse_rho_i * (k * other.volume)
+                sums.work.add_product(k * j.volume, w);
+                (signed_pressure + j.pressure) * (k * j.volume)
             };
             sums.acceleration.add_scaled(viscosity.mul_add(viscosity_factor, pressure) * inverse_r, d);
 
             if EXCHANGES_MASS {
-                let flux = dissipation * contrast * ((m_i + *m_j) * (m_i - *m_j));
+                let flux = dissipation * contrast * ((i.mass + j.mass) * (i.mass - j.mass));
                 sums.mass_flux += flux;
                 sums.momentum_flux.add_scaled(flux, v_ij);
                 // u_i − u_j is twice the excess of u_i over the u that the mass carries.
-                let u_giver = m_i.simd_gt(*m_j).select(u_i, all!(other.energy));
-                sums.energy_flux
-                    .add_product(flux, u_ij.max(u_giver.mul_add(-2.0 * MOST_ENERGY_CARRIED, u_i + u_i)));
+                let u_giver = i.mass.simd_gt(j.mass).select(i.energy, j.energy);
+                let least = u_giver.mul_add(-2.0 * MOST_ENERGY_CARRIED, i.energy + i.energy);
+                sums.energy_flux.add_product(flux, u_ij.max(least));
             }
         },
     );
-    let factor = all!(-K::FALL_FACTOR);
+    let factor = V::splat(simd, -K::FALL_FACTOR);
     Sums {
-        acceleration: sums.acceleration * -factor,
+        acceleration: sums.acceleration * (-factor / force_scale),
         work: sums.work * factor,
         viscous_heating: sums.viscous_heating * factor,
         conduction: sums.conduction * factor,
@@ -227,7 +219,7 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXC
 impl<V> Sums<V> {
     /// Puts one lane's sums together as the scheme says.
     #[inline(always)]
-    fn rates<S: Simd>(&self, lane: usize, scheme: &Scheme, gas: &Gas, own: &Source) -> Rates
+    fn rates<S: Simd>(&self, lane: usize, scheme: &Scheme, gas: &Gas, own: &Properties<V>) -> Rates
     where
         V: Lanes<S>,
     {
@@ -238,7 +230,7 @@ impl<V> Sums<V> {
         if scheme.thermal == Thermal::Energy {
             heating += match scheme.momentum {
                 Momentum::Conservative => sum(&self.work),
-                _ => sum(&self.work) * f64::from(own.fields.pressure / own.fields.density),
+                _ => sum(&self.work) * f64::from(own.pressure[lane] / own.density[lane]),
             };
         }
 
@@ -252,7 +244,7 @@ impl<V> Sums<V> {
             MassFlux::PerParticle => {
                 let (flux, v) = (sum(&self.mass_flux), gas.body.velocity);
                 let kinetic = 0.5 * (v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
-                (v.map(|v| flux * v), flux * (f64::from(own.fields.energy) - kinetic))
+                (v.map(|v| flux * v), flux * (f64::from(own.energy[lane]) - kinetic))
             }
         };
         (0..3).for_each(|k| acceleration[k] -= per_mass * carried[k]);

@@ -1,41 +1,93 @@
 //! What the pair loops read of a neighbour.
 
 use bytemuck::{Pod, Zeroable};
+use fearless_simd::prelude::*;
 use sphs_particles::Gas;
-use sphs_tree::Cloud;
+use sphs_tree::{Cloud, Lanes, Members, Row, Triple, Turn};
 
 use crate::{Density, Momentum, Scheme};
 
 /// What the first loop changes of a source.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-pub struct Fields {
-    pub(crate) inverse_h: f32,
-    /// N/(2h⁴): turns f′ into this particle's half of K.
-    pub(crate) slope_scale: f32,
-    pub(crate) density: f32,
-    pub(crate) pressure: f32,
-    pub(crate) sound_speed: f32,
-    pub(crate) energy: f32,
-    /// αB.
-    pub(crate) dissipation: f32,
-    /// m/ρ.
-    pub(crate) volume: f32,
-    /// 2P/ρ², for the conservative momentum equation.
-    pub(crate) pressure_weight: f32,
-    pub(crate) grad_h: f32,
-}
+pub struct Fields([f32; 10]);
 
-/// A gas particle at the time of the force, but for its position.
+/// A gas particle at the time of the force, but for its position: the numbers of [`Properties`], in order.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 pub struct Source {
-    pub(crate) velocity: [f32; 3],
-    pub(crate) mass: f32,
-    /// m A^(1/γ), for the entropy-weighted density.
-    pub(crate) weighted_mass: f32,
+    velocity: [f32; 3],
+    mass: f32,
     /// The part that is renewed between the loops.
     pub fields: Fields,
+    weighted_mass: f32,
+    unused: f32,
+}
+
+/// A gas particle in each lane. Sources are fetched in rows of four numbers, so the rarely used come last.
+#[derive(Clone, Copy)]
+pub(crate) struct Properties<V> {
+    pub velocity: Triple<V>,
+    pub mass: V,
+    pub inverse_h: V,
+    /// N/(2h⁴): turns f′ into this particle's half of K.
+    pub slope_scale: V,
+    pub density: V,
+    pub pressure: V,
+    pub sound_speed: V,
+    pub energy: V,
+    /// αB.
+    pub dissipation: V,
+    /// m/ρ.
+    pub volume: V,
+    /// 2P/ρ² and g, for the conservative momentum equation.
+    pub pressure_weight: V,
+    pub grad_h: V,
+    /// m A^(1/γ), for the entropy-weighted density.
+    pub weighted_mass: V,
+}
+
+impl<V> Properties<V> {
+    #[inline(always)]
+    fn new([motion, kernel, state, rare]: [[V; 4]; 4]) -> Self {
+        let [x, y, z, mass] = motion;
+        let [inverse_h, slope_scale, density, pressure] = kernel;
+        let [sound_speed, energy, dissipation, volume] = state;
+        let [pressure_weight, grad_h, weighted_mass, _] = rare;
+        Self {
+            velocity: Triple { x, y, z },
+            mass,
+            inverse_h,
+            slope_scale,
+            density,
+            pressure,
+            sound_speed,
+            energy,
+            dissipation,
+            volume,
+            pressure_weight,
+            grad_h,
+            weighted_mass,
+        }
+    }
+
+    /// Of the members of a group.
+    #[inline(always)]
+    pub fn of_members<S: Simd>(simd: S, scheme: &Scheme, members: &Members) -> Self
+    where
+        V: Lanes<S>,
+    {
+        let mut numbers = [[V::splat(simd, 0.0); 4]; 4];
+        for lane in 0..V::LEN {
+            let source: [f32; 16] = bytemuck::cast(scheme.source(members.get(lane)));
+            numbers
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(source)
+                .for_each(|(lanes, number)| lanes[lane] = number);
+        }
+        Self::new(numbers)
+    }
 }
 
 /// The sources of a step: their positions, and the rest under the same indices.
@@ -45,6 +97,33 @@ pub struct Sources<'a> {
     pub cloud: &'a Cloud,
     /// Everything else.
     pub records: &'a [Source],
+}
+
+impl Sources<'_> {
+    /// The velocities and masses of the sources at this turn.
+    #[inline(always)]
+    pub(crate) fn motion<S: Simd>(&self, simd: S, turn: Turn) -> Row<S> {
+        turn.fetch(simd, self.records, 0)[0]
+    }
+
+    /// The records of the sources at this turn. A row that goes unused costs nothing.
+    #[inline(always)]
+    pub(crate) fn fetch<S: Simd>(&self, simd: S, turn: Turn) -> Fetched<S> {
+        Fetched([turn.fetch(simd, self.records, 0), turn.fetch(simd, self.records, 1)])
+    }
+}
+
+/// The records of a turn's sources.
+#[derive(Clone, Copy)]
+pub(crate) struct Fetched<S: Simd>([[Row<S>; 2]; 2]);
+
+impl<S: Simd> Fetched<S> {
+    /// The source that each lane meets.
+    #[inline(always)]
+    pub fn in_lanes<V: Lanes<S>>(self, simd: S) -> Properties<V> {
+        let [[a, b], [c, d]] = self.0;
+        Properties::new([a.spread(simd), b.spread(simd), c.spread(simd), d.spread(simd)])
+    }
 }
 
 impl Scheme {
@@ -65,7 +144,7 @@ impl Scheme {
             velocity: gas.body.velocity.map(|v| v as f32),
             mass: gas.body.mass as f32,
             weighted_mass: (gas.body.mass * weight) as f32,
-            fields: Fields::default(),
+            ..Source::default()
         }
     }
 
@@ -76,20 +155,21 @@ impl Scheme {
         let pressure = self.pressure(gas.density, energy) as f32;
         let inverse_h = 1.0 / gas.smoothing_length;
         let conservative = self.momentum == Momentum::Conservative;
-        Fields {
+        let slope_scale =
+            (0.5 * self.kernel.norm()) as f32 * (inverse_h * inverse_h) * (inverse_h * inverse_h);
+        let pressure_weight = if conservative { 2.0 * pressure / gas.density / gas.density } else { 0.0 };
+        Fields([
             inverse_h,
-            slope_scale: (0.5 * self.kernel.norm()) as f32
-                * (inverse_h * inverse_h)
-                * (inverse_h * inverse_h),
-            density: gas.density,
+            slope_scale,
+            gas.density,
             pressure,
-            sound_speed: self.sound_speed(energy),
-            energy: energy as f32,
-            dissipation: gas.alpha * gas.balsara,
-            volume: gas.body.mass as f32 / gas.density,
-            pressure_weight: if conservative { 2.0 * pressure / gas.density / gas.density } else { 0.0 },
-            grad_h: gas.grad_h,
-        }
+            self.sound_speed(energy),
+            energy as f32,
+            gas.alpha * gas.balsara,
+            gas.body.mass as f32 / gas.density,
+            pressure_weight,
+            gas.grad_h,
+        ])
     }
 
     /// A^(1/γ).

@@ -33,25 +33,27 @@ pub(crate) fn sph_sums<S: Simd, V: Lanes<S>, K: Shape>(
     let (mut mass, mut weighted_mass, mut fall, mut mass_fall, mut divergence) =
         (zero, zero, zero, zero, zero);
     let mut curl = Triple::splat(simd, [0.0; 3]);
-    for image in 0..list.image_count() {
-        let (viewpoint, neighbours) = list.image::<S, V>(simd, sources.cloud, image);
-        for &j in neighbours {
-            let (d, source) = (viewpoint.separation(j), &sources.records[j as usize]);
+    list.for_each::<S, V>(
+        simd,
+        sources.cloud,
+        #[inline(always)]
+        |turn, d| {
+            let source = sources.fetch(simd, turn).in_lanes::<V>(simd);
             let r = d.dot(d).sqrt();
             let depth = depth(r, inverse_h);
-            let (f, f_fall, m) = (K::value(depth), K::fall(depth), V::splat(simd, source.mass));
+            let (f, f_fall, m) = (K::value(depth), K::fall(depth), source.mass);
             mass.add_product(f, m);
-            weighted_mass.add_product(f, V::splat(simd, source.weighted_mass));
+            weighted_mass.add_product(f, source.weighted_mass);
             fall.add_product(r, f_fall);
             mass_fall.add_product(r, f_fall * m);
 
             let weight = r.simd_gt(0.0).select(f_fall * m / r, zero);
-            let v = velocity - Triple::splat(simd, source.velocity);
+            let v = velocity - source.velocity;
             divergence.add_product(weight, v.dot(d));
             let (x, y) = (d.y.mul_sub(v.z, d.z * v.y), d.z.mul_sub(v.x, d.x * v.z));
             curl.add_scaled(weight, Triple { x, y, z: d.x.mul_sub(v.y, d.y * v.x) });
-        }
-    }
+        },
+    );
     let scale = inverse_h * K::FALL_FACTOR;
     let per_mass = V::splat(simd, K::FALL_FACTOR) / mass;
     let curl = curl * per_mass;

@@ -21,7 +21,7 @@ impl LaneTask for Search<'_> {
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> usize {
         let Self(cloud, targets, list) = self;
         list.search::<S, V>(simd, cloud, &targets, Reach::OfEither, |_| true);
-        list.slots()
+        list.turns()
     }
 }
 

@@ -12,9 +12,15 @@ pub const BLOCK: usize = 16;
 
 /// A coordinate as the sum of two f32, which keeps 48 bits of it.
 #[inline(always)]
-pub(crate) fn split(coordinate: f64) -> (f32, f32) {
+fn split(coordinate: f64) -> (f32, f32) {
     let high = coordinate as f32;
     (high, (coordinate - f64::from(high)) as f32)
+}
+
+/// Makes a list at least so long, without the doubling that would cost a large run its memory.
+pub fn lengthen<T: Clone>(list: &mut Vec<T>, length: usize, filler: T) {
+    list.reserve_exact(length.saturating_sub(list.len()));
+    list.resize(length.max(list.len()), filler);
 }
 
 /// A source's position and smoothing length.
@@ -34,6 +40,11 @@ impl Point {
         Self { high: parts.map(|part| part.0), low: parts.map(|part| part.1), reach }
     }
 }
+
+/// A source's position as the pair loops fetch it: the high parts and the low parts, in rows of four.
+#[repr(C, align(32))]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+pub(crate) struct Place([[f32; 4]; 2]);
 
 /// Up to [`BLOCK`] consecutive sources. A vacant place is at NaN, which nothing is near to.
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +76,10 @@ impl Block {
         self.reach[place] = reach;
     }
 
+    fn place(&self, place: usize) -> Place {
+        Place([&self.high, &self.low].map(|[x, y, z]| [x[place], y[place], z[place], 0.0]))
+    }
+
     fn longest_reach(&self) -> f64 {
         self.reach.into_iter().fold(0.0, larger).into()
     }
@@ -87,6 +102,8 @@ impl Block {
 #[derive(Debug)]
 pub struct Cloud {
     pub(crate) blocks: Vec<Block>,
+    /// The blocks' positions again, source by source.
+    pub(crate) places: Vec<Place>,
     extents: Vec<Extent>,
     pub(crate) tree: BoxTree,
     pub(crate) whole: Extent,
@@ -98,6 +115,7 @@ impl Cloud {
     pub fn new(space: Space) -> Self {
         Self {
             blocks: Vec::new(),
+            places: Vec::new(),
             extents: Vec::new(),
             tree: BoxTree::default(),
             whole: Extent::EMPTY,
@@ -108,7 +126,13 @@ impl Cloud {
     /// Lets `change` fill the blocks, and then bounds them.
     pub fn edit(&mut self, change: impl FnOnce(&mut Vec<Block>)) {
         change(&mut self.blocks);
-        self.blocks.par_iter().with_min_len(256).map(Block::extent).collect_into_vec(&mut self.extents);
+        lengthen(&mut self.places, self.blocks.len() * BLOCK, Place::zeroed());
+        let blocks = self.blocks.par_iter().zip(self.places.par_chunks_exact_mut(BLOCK)).with_min_len(256);
+        let extents = blocks.map(|(block, places)| {
+            places.iter_mut().enumerate().for_each(|(index, place)| *place = block.place(index));
+            block.extent()
+        });
+        extents.collect_into_vec(&mut self.extents);
         self.plant();
     }
 
@@ -127,7 +151,7 @@ impl Cloud {
 
     /// The smoothing length of a source.
     #[inline(always)]
-    pub fn reach(&self, source: u32) -> f32 {
-        self.blocks[source as usize / BLOCK].reach[source as usize % BLOCK]
+    pub fn reach(&self, source: usize) -> f32 {
+        self.blocks[source / BLOCK].reach[source % BLOCK]
     }
 }

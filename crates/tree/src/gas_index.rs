@@ -22,7 +22,9 @@ pub struct GasIndex {
     allowance: f64,
 }
 
-fn block_of(gas: &[Gas], block: usize) -> &[Gas] {
+/// The particles of one block.
+#[inline]
+pub fn block_of(gas: &[Gas], block: usize) -> &[Gas] {
     &gas[block * BLOCK..gas.len().min((block + 1) * BLOCK)]
 }
 

@@ -6,6 +6,7 @@ use sphs_particles::{Gas, Stretch, Vector};
 use crate::extent::Extent;
 use crate::lanes::MAX_LANES;
 use crate::search::Targets;
+use crate::teams::{TEAM, teams};
 
 /// Groups are cut from runs of this many active particles. Longer runs cost more and gain little.
 const BATCH: usize = 512;
@@ -24,7 +25,7 @@ pub(crate) fn bisect(
     candidates: &mut [Candidate],
     size: usize,
     compact: &impl Fn(&[Candidate], &Extent) -> bool,
-    part: &mut impl FnMut(&[Candidate], Extent),
+    part: &mut impl FnMut(&mut [Candidate], Extent),
 ) {
     let extent = Extent::around(candidates.iter().map(|c| Extent::point(c.position, f64::from(c.reach))));
     let count = candidates.len();
@@ -49,7 +50,7 @@ fn is_compact(members: &[Candidate], extent: &Extent) -> bool {
 /// Active particles that are worked on together.
 #[derive(Clone, Debug)]
 pub struct Group {
-    /// Places in the list of active particles. Spare lanes repeat the first.
+    /// Places in the list of active particles. Each team is compact. Spare lanes repeat the last.
     slots: [u32; MAX_LANES],
     count: usize,
     /// Where the members were, and their largest smoothing length, when the group was formed.
@@ -76,7 +77,7 @@ impl Members<'_> {
         self.group.slots[lane] as usize
     }
 
-    /// The particle in a lane. Spare lanes give the first.
+    /// The particle in a lane. Spare lanes give the last.
     #[inline]
     pub fn get(&self, lane: usize) -> &Gas {
         self.gas.get(self.active[self.slot(lane)])
@@ -119,7 +120,10 @@ impl Groups {
             let mut candidates: Vec<_> = indices.iter().zip(batch * batch_size..).map(candidate).collect();
             let mut groups = Vec::with_capacity(indices.len().div_ceil(lanes));
             bisect(&mut candidates, lanes, &is_compact, &mut |members, extent| {
-                let slots = std::array::from_fn(|lane| members.get(lane).unwrap_or(&members[0]).slot);
+                if teams(lanes) > 1 {
+                    bisect(members, TEAM, &|_, _| true, &mut |_, _| ());
+                }
+                let slots = std::array::from_fn(|lane| members[lane.min(members.len() - 1)].slot);
                 groups.push(Group { slots, count: members.len(), extent });
             });
             groups

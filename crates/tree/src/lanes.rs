@@ -128,6 +128,15 @@ fn run_with<S: Simd, V: Lanes<S>, T: LaneTask>(simd: S, task: T) -> T::Output {
     task.run::<S, V>(simd)
 }
 
+/// Makes the compiler align the calling function's stack frame to a cache line. Otherwise it lets vectors
+/// that it keeps there straddle two lines, and fetching them takes half as long again.
+#[inline(always)]
+pub fn align_frame() {
+    #[repr(align(64))]
+    struct Line(#[expect(dead_code, reason = "without a size it would take no place in the frame")] u8);
+    std::hint::black_box(&mut Line(0));
+}
+
 /// A vector in space for each lane.
 #[derive(Clone, Copy, Debug)]
 #[allow(missing_docs, reason = "the components need no words")]

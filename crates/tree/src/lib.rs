@@ -9,11 +9,13 @@ pub mod gravity;
 mod groups;
 mod lanes;
 mod search;
+mod teams;
 
 pub use box_tree::BoxTree;
-pub use cloud::{BLOCK, Block, Cloud, Point};
+pub use cloud::{BLOCK, Block, Cloud, Point, lengthen};
 pub use extent::Extent;
-pub use gas_index::GasIndex;
+pub use gas_index::{GasIndex, block_of};
 pub use groups::{Group, Groups, Members};
-pub use lanes::{InstructionSet, LaneTask, Lanes, MAX_LANES, Triple};
+pub use lanes::{InstructionSet, LaneTask, Lanes, MAX_LANES, Triple, align_frame};
 pub use search::{NeighbourList, Reach, Targets};
+pub use teams::{Row, Turn};

@@ -1,6 +1,6 @@
 //! The neighbour search for one group of targets.
 //!
-//! The list holds every source that is within reach of any target, and perhaps a few more, in the
+//! A team's list holds every source that is within reach of any member, and perhaps a few more, in the
 //! order (image, key, id). The separation of a pair depends on the two positions and the image
 //! alone. So a sum in which a source out of reach adds zero does not depend on how the targets are
 //! grouped.
@@ -13,10 +13,11 @@ use fearless_simd_macros::simd;
 use sphs_particles::Vector;
 
 use crate::box_tree::{Walk, grow};
-use crate::cloud::{BLOCK, Block, Cloud, split};
-use crate::cull::Cull;
+use crate::cloud::{BLOCK, Cloud};
+use crate::cull::{Cull, Kept};
 use crate::extent::{Extent, larger, shifts};
-use crate::lanes::{Lanes, MAX_LANES, Triple};
+use crate::lanes::{Lanes, MAX_LANES, Triple, align_frame};
+use crate::teams::{MAX_TEAMS, Turn, teams};
 
 /// Which pairs are neighbours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +50,21 @@ impl Targets {
         targets
     }
 
+    /// The positions less `shift`, split as those of the sources are.
+    #[inline(always)]
+    fn viewpoint<S: Simd>(&self, simd: S, shift: Vector) -> Viewpoint {
+        let mut seen = Viewpoint::FAR_AWAY;
+        for (k, axis) in self.position.iter().enumerate() {
+            let first = f64x8::from_slice(simd, &axis[..8]) - shift[k];
+            let second = f64x8::from_slice(simd, &axis[8..]) - shift[k];
+            let high = first.narrow(second);
+            let rounded = high.widen();
+            (seen.high[k], seen.low[k]) =
+                (high.into(), (first - rounded.0).narrow(second - rounded.1).into());
+        }
+        seen
+    }
+
     #[inline(always)]
     fn extent<S: Simd>(&self, simd: S) -> Extent {
         let reach = f32x16::load_array_ref(simd, &self.reach).reduce_max().into();
@@ -62,34 +78,22 @@ impl Targets {
     }
 }
 
-/// The sources of one periodic image, and where the targets are as seen from it.
+/// Where the targets are, as seen from a periodic image of the sources.
 #[derive(Clone, Debug)]
-struct Image {
+struct Viewpoint {
     high: [[f32; MAX_LANES]; 3],
     low: [[f32; MAX_LANES]; 3],
-    sources: Range<usize>,
 }
 
-/// The targets as seen from one image of the sources.
-#[derive(Clone, Copy)]
-pub struct Viewpoint<'a, V> {
-    high: Triple<V>,
-    low: Triple<V>,
-    blocks: &'a [Block],
-}
+impl Viewpoint {
+    /// Out of any reach, but near enough for the square of a distance to be finite.
+    const FAR_AWAY: Self = Self { high: [[1e18; MAX_LANES]; 3], low: [[0.0; MAX_LANES]; 3] };
 
-impl<V> Viewpoint<'_, V> {
-    /// r_i − r_j for every target i.
     #[inline(always)]
-    pub fn separation<S: Simd>(&self, source: u32) -> Triple<V>
-    where
-        V: Lanes<S>,
-    {
-        let (block, j) = (&self.blocks[source as usize / BLOCK], source as usize % BLOCK);
-        Triple {
-            x: (self.high.x - block.high[0][j]) + (self.low.x - block.low[0][j]),
-            y: (self.high.y - block.high[1][j]) + (self.low.y - block.low[1][j]),
-            z: (self.high.z - block.high[2][j]) + (self.low.z - block.low[2][j]),
+    fn take_lanes(&mut self, lanes: Range<usize>, other: &Self) {
+        for k in 0..3 {
+            self.high[k][lanes.clone()].copy_from_slice(&other.high[k][lanes.clone()]);
+            self.low[k][lanes.clone()].copy_from_slice(&other.low[k][lanes.clone()]);
         }
     }
 }
@@ -97,38 +101,65 @@ impl<V> Viewpoint<'_, V> {
 /// The sources near a group. One list serves a thread for group after group.
 #[derive(Debug, Default)]
 pub struct NeighbourList {
-    images: Vec<Image>,
-    /// Only grows; the images say which part is in use.
-    sources: Vec<u32>,
+    /// Each team's source at each turn. These only grow; the stretches say which part is in use.
+    sources: [Vec<u32>; MAX_TEAMS],
+    /// Each image, and where its sources end in each team's list.
+    images: Vec<(Viewpoint, [usize; MAX_TEAMS])>,
+    /// Runs of turns in which no team passes on to another image.
+    stretches: Vec<(Viewpoint, Range<usize>)>,
     walk: Walk,
+    wanted_blocks: Vec<u32>,
 }
 
 impl NeighbourList {
-    /// The number of sources, each image counted.
-    pub fn slots(&self) -> usize {
-        self.images.last().map_or(0, |image| image.sources.end)
+    /// The number of turns: what a pass over the list costs.
+    pub fn turns(&self) -> usize {
+        self.stretches.last().map_or(0, |(_, turns)| turns.end)
     }
 
-    /// The number of images that have sources in the list.
-    pub fn image_count(&self) -> usize {
-        self.images.len()
-    }
-
-    /// The targets as seen from one of those images, and its sources.
+    /// Calls `meet` with each turn and its separations r_i − r_j. A team that has run out of sources is
+    /// moved far out of their reach.
     #[inline(always)]
-    pub fn image<'a, S: Simd, V: Lanes<S>>(
-        &'a self,
-        simd: S,
-        cloud: &'a Cloud,
-        index: usize,
-    ) -> (Viewpoint<'a, V>, &'a [u32]) {
-        let image = &self.images[index];
-        let (high, low) = (Triple::load(simd, &image.high), Triple::load(simd, &image.low));
-        (Viewpoint { high, low, blocks: &cloud.blocks }, &self.sources[image.sources.clone()])
+    pub fn for_each<S: Simd, V: Lanes<S>>(&self, simd: S, cloud: &Cloud, meet: impl FnMut(Turn, Triple<V>)) {
+        self.for_some(simd, cloud, 0..self.turns(), meet);
     }
 
-    /// Calls `early` with each source and its separations r_i − r_j, and `late` with what that gave,
-    /// one source behind. `late` starts with `idle`, which must stand for a pair that adds nothing.
+    /// The same for some of the turns.
+    #[inline(always)]
+    pub fn for_some<S: Simd, V: Lanes<S>>(
+        &self,
+        simd: S,
+        cloud: &Cloud,
+        turns: Range<usize>,
+        mut meet: impl FnMut(Turn, Triple<V>),
+    ) {
+        if turns.is_empty() {
+            return;
+        }
+        align_frame();
+        let list = |team: usize| &self.sources[team % teams(V::LEN)];
+        // Positions are fetched a turn ahead, as they are mostly not in the nearest cache.
+        let mut turn = Turn(std::array::from_fn(|team| list(team)[turns.start]));
+        let mut rows = turn.fetch(simd, &cloud.places, 0);
+        for (viewpoint, stretch) in &self.stretches {
+            let (start, end) = (stretch.start.max(turns.start), stretch.end.min(turns.end));
+            if start >= end {
+                continue;
+            }
+            let (high, low) = (Triple::load(simd, &viewpoint.high), Triple::load(simd, &viewpoint.low));
+            let ahead = |team: usize| &list(team)[start + 1..end + 1];
+            for (((&a, &b), &c), &d) in ahead(0).iter().zip(ahead(1)).zip(ahead(2)).zip(ahead(3)) {
+                let separation = (high - rows[0].vector(simd)) + (low - rows[1].vector(simd));
+                let next = Turn([a, b, c, d]);
+                rows = next.fetch(simd, &cloud.places, 0);
+                meet(turn, separation);
+                turn = next;
+            }
+        }
+    }
+
+    /// Calls `early` like [`Self::for_each`], and `late` with what that gave, one turn behind. `late` starts
+    /// with `idle`, which must stand for pairs that add nothing.
     ///
     /// A pair's arithmetic is one long chain, through a square root and divisions. Cut in two like this,
     /// the processor always has independent work at hand.
@@ -138,19 +169,43 @@ impl NeighbourList {
         simd: S,
         cloud: &Cloud,
         idle: Halfway,
-        mut early: impl FnMut(u32, Triple<V>) -> Halfway,
+        mut early: impl FnMut(Turn, Triple<V>) -> Halfway,
         mut late: impl FnMut(&Halfway),
     ) {
         let mut waiting = idle;
-        for image in 0..self.image_count() {
-            let (viewpoint, sources) = self.image::<S, V>(simd, cloud, image);
-            for &source in sources {
-                let next = early(source, viewpoint.separation(source));
+        self.for_each::<S, V>(
+            simd,
+            cloud,
+            #[inline(always)]
+            |turn, separation| {
+                let next = early(turn, separation);
                 late(&waiting);
                 waiting = next;
-            }
-        }
+            },
+        );
         late(&waiting);
+    }
+
+    /// Lets the teams go through their lists side by side, each at its own place among the images.
+    #[inline(always)]
+    fn cut_into_stretches<S: Simd, V: Lanes<S>>(&mut self, counts: [usize; MAX_TEAMS]) {
+        let (total, members) = (counts.into_iter().fold(0, usize::max), V::LEN / teams(V::LEN));
+        for (sources, count) in self.sources.iter_mut().zip(counts).take(teams(V::LEN)) {
+            grow(sources, total + 1)[count..].fill(0);
+        }
+        let (mut images, mut start) = ([0; MAX_TEAMS], 0);
+        while start < total {
+            let (mut viewpoint, mut end) = (Viewpoint::FAR_AWAY, total);
+            for (team, image) in images.iter_mut().enumerate().take(teams(V::LEN)) {
+                *image += self.images[*image..].iter().take_while(|(_, ends)| ends[team] <= start).count();
+                if let Some((seen, ends)) = self.images.get(*image) {
+                    viewpoint.take_lanes(team * members..(team + 1) * members, seen);
+                    end = end.min(ends[team]);
+                }
+            }
+            self.stretches.push((viewpoint, start..end));
+            start = end;
+        }
     }
 
     /// Finds the sources near `targets`, among the blocks that `wanted` accepts.
@@ -177,38 +232,34 @@ fn search<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
     targets: &Targets,
     wanted: impl Fn(usize) -> bool,
 ) {
+    align_frame();
     list.images.clear();
+    list.stretches.clear();
     if cloud.whole.is_empty() {
         return;
     }
     let group = targets.extent(simd);
     let furthest = if TWO_SIDED { group.reach.max(cloud.whole.reach) } else { group.reach };
+    let mut counts = [0; MAX_TEAMS];
     for shift in shifts(group.images(&cloud.whole, 1.001 * furthest, cloud.space), cloud.space) {
-        let (mut query, start) = (group.seen_from(shift), list.slots());
+        let mut query = group.seen_from(shift);
         // Only 48 bits of a coordinate are kept.
         let slack = 1e-13 * (0..3).map(|k| larger(-query.low[k], query.high[k])).fold(0.0, larger);
         query.reach += slack;
         let blocks = cloud.tree.visit(simd, &query, TWO_SIDED, &mut list.walk);
-        if blocks.is_empty() {
+        list.wanted_blocks.clear();
+        list.wanted_blocks.extend(blocks.iter().filter(|&&block| wanted(block as usize)));
+        if list.wanted_blocks.is_empty() {
             continue;
         }
 
-        let mut image =
-            Image { high: [[0.0; MAX_LANES]; 3], low: [[0.0; MAX_LANES]; 3], sources: start..start };
-        for (k, &shift) in shift.iter().enumerate() {
-            for lane in 0..V::LEN {
-                (image.high[k][lane], image.low[k][lane]) = split(targets.position[k][lane] - shift);
-            }
-        }
+        let image = targets.viewpoint(simd, shift);
         let cull = Cull::new::<S, V>(simd, &image.high, &image.low, &targets.reach, slack as f32);
-        let found = grow(&mut list.sources, start + (blocks.len() + 1) * BLOCK);
-        for &block in blocks.iter().filter(|&&block| wanted(block as usize)) {
-            let room = &mut found[image.sources.end..][..2 * BLOCK];
-            image.sources.end +=
-                cull.keep::<S, V, TWO_SIDED>(simd, &cloud.blocks[block as usize], block, room);
-        }
-        if !image.sources.is_empty() {
-            list.images.push(image);
-        }
+        let room = counts.into_iter().fold(0, usize::max) + (list.wanted_blocks.len() + 1) * BLOCK;
+        let mut kept = Kept { lists: list.sources.each_mut().map(|sources| grow(sources, room)), counts };
+        cull.keep::<S, V, TWO_SIDED>(simd, &cloud.blocks, &list.wanted_blocks, &mut kept);
+        counts = kept.counts;
+        list.images.push((image, counts));
     }
+    list.cut_into_stretches::<S, V>(counts);
 }

@@ -10,11 +10,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use sphs_domain::World;
+use sphs_formats::sync_directory;
 use sphs_particles::Store;
 
 pub use self::manifest::{Ledger, Manifest, Unreadable};
 use crate::failure::{Failure, Result, agree, on_root};
-use crate::output::{names, names_in, remove_files, replace_file, sync_directory};
+use crate::output::{names, names_in, remove_files, replace_file};
 
 const KEPT: usize = 2;
 const DIGITS: usize = 10;

@@ -1,20 +1,13 @@
 //! Writes that survive a kill or a power cut whole, or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
+use std::io::Write;
 use std::path::Path;
+
+use sphs_formats::sync_directory;
 
 use super::names::PARTIAL;
 use crate::failure::{Failure, Result};
-
-/// Waits until a directory's entries are on the disk.
-pub fn sync_directory(directory: &Path) -> io::Result<()> {
-    match File::open(directory)?.sync_all() {
-        // Some network file systems cannot sync a directory.
-        Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
-        outcome => outcome,
-    }
-}
 
 /// Gives the file `name` in `directory` this content: written aside, synced and renamed.
 pub fn replace_file(directory: &Path, name: &str, content: &str) -> Result<()> {

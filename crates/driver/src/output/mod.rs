@@ -9,5 +9,5 @@ mod statistics;
 pub mod summary;
 
 pub use directory::{Directory, names_in, remove_files};
-pub use durable::{replace_file, sync_directory};
+pub use durable::replace_file;
 pub use statistics::Statistics;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use sphs_domain::{Links, World};
 use sphs_hydro::{Fields, Scheme, Source, Sources};
 use sphs_particles::{Gas, Space, Tick, Ticks};
-use sphs_tree::{BLOCK, Block, Cloud, Extent, Point};
+use sphs_tree::{BLOCK, Block, Cloud, Extent, Point, block_of, lengthen};
 
 use super::{Phase, Simulation};
 
@@ -54,22 +54,12 @@ pub(super) struct Neighbourhood {
     first_own: usize,
 }
 
-fn block_of(gas: &[Gas], block: u32) -> &[Gas] {
-    &gas[block as usize * BLOCK..gas.len().min((block as usize + 1) * BLOCK)]
-}
-
 fn fill(block: &mut Block, records: &mut [Source], ghosts: impl Iterator<Item = Ghost>) {
     *block = Block::VACANT;
     for (place, ghost) in ghosts.enumerate() {
         block.set(place, ghost.point);
         records[place] = ghost.source;
     }
-}
-
-/// Resizes without the doubling that would cost a large run its memory.
-fn resize<T: Clone>(list: &mut Vec<T>, length: usize, filler: T) {
-    list.reserve_exact(length.saturating_sub(list.len()));
-    list.resize(length, filler);
 }
 
 impl Simulation<'_> {
@@ -121,7 +111,7 @@ impl Simulation<'_> {
             let own =
                 blocks[*first_own..].par_iter_mut().zip(records[*first_own * BLOCK..].par_chunks_mut(BLOCK));
             own.zip(&*own_blocks).with_min_len(64).for_each(|((block, records), &index)| {
-                for news in block_of(gas, index).iter().zip(0..).filter_map(|(gas, place)| news(place, gas)) {
+                for news in block_of(gas, index as usize).iter().zip(0..).filter_map(|(gas, place)| news(place, gas)) {
                     block.set_reach(news.place as usize, news.smoothing_length);
                     records[news.place as usize].fields = news.fields;
                 }
@@ -163,11 +153,10 @@ impl Neighbourhood {
 
         let count = self.block_count();
         let Self { cloud, records, imports, own_blocks, first_own, .. } = self;
-        if records.len() < count * BLOCK {
-            resize(records, count * BLOCK, Source::default());
-        }
+        lengthen(records, count * BLOCK, Source::default());
         cloud.edit(|blocks| {
-            resize(blocks, count, Block::VACANT);
+            lengthen(blocks, count, Block::VACANT);
+            blocks.truncate(count);
             for (list, &(start, _)) in ghosts.iter().zip(&*imports) {
                 let places =
                     blocks[start / BLOCK..].par_iter_mut().zip(records[start..].par_chunks_mut(BLOCK));
@@ -178,7 +167,7 @@ impl Neighbourhood {
                 blocks[*first_own..].par_iter_mut().zip(records[*first_own * BLOCK..].par_chunks_mut(BLOCK));
             let parts = places.zip(&*own_blocks).with_min_len(64);
             parts.for_each(|((block, records), &index)| {
-                fill(block, records, block_of(gas, index).iter().map(&own))
+                fill(block, records, block_of(gas, index as usize).iter().map(&own))
             });
         });
     }
@@ -193,7 +182,7 @@ impl Neighbourhood {
         let own =
             rungs[self.first_own * BLOCK..].par_chunks_mut(BLOCK).zip(&self.own_blocks).with_min_len(256);
         own.for_each(|(rungs, &block)| {
-            rungs.iter_mut().zip(block_of(gas, block)).for_each(|(rung, gas)| *rung = Some(gas.body.rung));
+            rungs.iter_mut().zip(block_of(gas, block as usize)).for_each(|(rung, gas)| *rung = Some(gas.body.rung));
         });
         rungs
     }

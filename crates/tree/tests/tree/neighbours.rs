@@ -41,15 +41,14 @@ impl LaneTask for Search<'_> {
         let lanes = Targets::new(|lane| *targets.get(lane).unwrap_or(&targets[0]));
         list.search::<S, V>(simd, cloud, &lanes, reach, wanted);
         let mut seen = vec![Vec::new(); targets.len()];
-        for image in 0..list.image_count() {
-            let (viewpoint, sources) = list.image::<S, V>(simd, cloud, image);
-            for &source in sources {
-                let separation = viewpoint.separation(source);
-                seen.iter_mut()
-                    .zip(0..)
-                    .for_each(|(seen, lane)| seen.push((source as usize, separation.lane(lane))));
+        list.for_each::<S, V>(simd, cloud, |turn, separation| {
+            for (lane, seen) in seen.iter_mut().enumerate() {
+                // Further than this is a team that has run out of sources.
+                if separation.x[lane] < 1e17 {
+                    seen.push((turn.source(lane), separation.lane(lane)));
+                }
             }
-        }
+        });
         seen
     }
 }

@@ -1,0 +1,111 @@
+//! The lanes of a vector in teams, each of which meets its own sources.
+//!
+//! A team must pass over the union of its members' kernels. For 442 neighbours that holds about 860
+//! sources if the team has 16 members, and 600 if it has 4. So a 16-lane vector serves four teams side by
+//! side. Narrower vectors serve one, as their sources can be broadcast for nothing.
+
+use bytemuck::Pod;
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, f32x8, u32x16};
+
+use crate::lanes::{Lanes, MAX_LANES, Triple};
+
+/// The lanes of a team, where a vector has several.
+pub(crate) const TEAM: usize = 4;
+
+/// The most teams in a vector.
+pub(crate) const MAX_TEAMS: usize = MAX_LANES / TEAM;
+
+/// The number of teams in a vector of so many lanes.
+pub(crate) const fn teams(lanes: usize) -> usize {
+    if lanes == MAX_LANES { MAX_TEAMS } else { 1 }
+}
+
+/// The sources that the teams meet at one time.
+#[derive(Clone, Copy, Debug)]
+pub struct Turn(pub(crate) [u32; MAX_TEAMS]);
+
+impl Turn {
+    /// The first source for all. It serves where the pairs are made to add nothing.
+    pub const IDLE: Self = Self([0; MAX_TEAMS]);
+
+    /// The source that a lane meets.
+    #[inline(always)]
+    pub fn source(self, lane: usize) -> usize {
+        self.0[lane / TEAM] as usize
+    }
+
+    /// A number for each lane's source.
+    #[inline(always)]
+    pub fn look_up<S: Simd, V: Lanes<S>>(self, simd: S, number: impl Fn(usize) -> f32) -> V {
+        let [a, b, c, d] = self.0;
+        let numbers = [number(a as usize), number(b as usize), number(c as usize), number(d as usize)];
+        V::from_fn(simd, |lane| numbers[lane / TEAM])
+    }
+
+    /// Eight consecutive numbers, the `part`th such, from the record of each team's source.
+    #[inline(always)]
+    pub fn fetch<S: Simd, Record: Pod>(self, simd: S, records: &[Record], part: usize) -> [Row<S>; 2] {
+        let of_team = |team: usize| {
+            let parts: &[[f32; 8]] =
+                bytemuck::cast_slice(std::slice::from_ref(&records[self.0[team] as usize]));
+            &parts[part]
+        };
+        if teams(S::f32s::LEN) == 1 {
+            let (first, second) = of_team(0).split_at(4);
+            return [Row::of_all(simd, first), Row::of_all(simd, second)];
+        }
+        let first = f32x8::load_array_ref(simd, of_team(0)).combine(f32x8::load_array_ref(simd, of_team(1)));
+        let last = f32x8::load_array_ref(simd, of_team(2)).combine(f32x8::load_array_ref(simd, of_team(3)));
+        let even_rows = u32x16::from_fn(simd, |lane| bytes_of((lane / 4 * 8 + lane % 4) as u32));
+        let odd_rows = even_rows + (bytes_of(4) - bytes_of(0));
+        [
+            Row(S::f32s::from_slice(simd, first.concat_swizzle_dyn(last, even_rows.to_bytes()).as_slice())),
+            Row(S::f32s::from_slice(simd, first.concat_swizzle_dyn(last, odd_rows.to_bytes()).as_slice())),
+        ]
+    }
+}
+
+/// The places of the four bytes of a lane.
+#[inline(always)]
+const fn bytes_of(lane: u32) -> u32 {
+    u32::from_le_bytes([0, 1, 2, 3]) + lane * 0x0404_0404
+}
+
+/// Four numbers of each team's source.
+#[derive(Clone, Copy)]
+pub struct Row<S: Simd>(S::f32s);
+
+impl<S: Simd> Row<S> {
+    /// All zeros.
+    #[inline(always)]
+    pub fn zero(simd: S) -> Self {
+        Self(S::f32s::splat(simd, 0.0))
+    }
+
+    #[inline(always)]
+    fn of_all(simd: S, numbers: &[f32]) -> Self {
+        Self(S::f32s::block_splat(f32x4::from_slice(simd, numbers)))
+    }
+
+    /// The first three numbers, each in all lanes of its team.
+    #[inline(always)]
+    pub fn vector<V: Lanes<S>>(self, simd: S) -> Triple<V> {
+        Triple { x: self.number(simd, 0), y: self.number(simd, 1), z: self.number(simd, 2) }
+    }
+
+    /// Each of the numbers, in all lanes of its team.
+    #[inline(always)]
+    pub fn spread<V: Lanes<S>>(self, simd: S) -> [V; 4] {
+        [self.number(simd, 0), self.number(simd, 1), self.number(simd, 2), self.number(simd, 3)]
+    }
+
+    #[inline(always)]
+    fn number<V: Lanes<S>>(self, simd: S, place: u32) -> V {
+        if teams(V::LEN) == 1 {
+            return V::splat(simd, self.0[place as usize]);
+        }
+        let bytes = S::u32s::splat(simd, bytes_of(place)).to_bytes();
+        V::from_slice(simd, self.0.swizzle_dyn_within_blocks(bytes).as_slice())
+    }
+}
