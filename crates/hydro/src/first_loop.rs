@@ -66,20 +66,15 @@ impl LaneTask for Task<'_, '_> {
 }
 
 /// A thread's neighbour list, and how many groups in a row have had the right h from the start.
+#[derive(Default)]
 struct Scratch {
     list: NeighbourList,
     streak: u32,
 }
 
-impl Default for Scratch {
-    fn default() -> Self {
-        Self { list: NeighbourList::default(), streak: TRUSTED_STREAK - 1 }
-    }
-}
-
 /// The fit's sums also tell whether h is right. After a streak this long that is likely enough to try
 /// them first, which in quiet gas saves a pass. The result is the same either way.
-const TRUSTED_STREAK: u32 = 3;
+const TRUSTED_STREAK: u32 = 4;
 
 #[simd]
 fn update<S: Simd, V: Lanes<S>, K: Shape>(simd: S, task: Task) {

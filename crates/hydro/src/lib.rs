@@ -1,7 +1,7 @@
 //! The kernels and the two pair loops of SPHS (Read & Hayfield 2012, MNRAS 422, 3037).
 //!
 //! `docs/method.md` has the equations in the notation used here. Each target particle has a lane of a
-//! vector, and the sources are broadcast one after another.
+//! vector, in which it meets its sources one after another.
 
 mod e0;
 mod first_loop;

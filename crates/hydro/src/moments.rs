@@ -1,7 +1,7 @@
 //! The sums behind the quadratic fit: 35 moments of the positions and 30 of the velocities.
 //!
 //! With (x, y, z) = r_i − r_j and the weight w = m_j f(q). There are more sums than registers,
-//! so a few dozen sources at a time are staged in the cache and passed over three times. Each pass
+//! so a few dozen turns at a time are staged in the cache and passed over three times. Each pass
 //! takes the monomials that share their first factors.
 
 use fearless_simd::prelude::*;
@@ -73,6 +73,7 @@ struct Adder<'a, V> {
 }
 
 impl<V> Adder<'_, V> {
+    /// The first pass's share of one turn: the monomials that start from 1 or x.
     #[inline(always)]
     fn terms_in_x<S: Simd>(&mut self, w: V, Triple { x, y, z }: Triple<V>, velocity: Triple<V>)
     where
@@ -95,6 +96,7 @@ impl<V> Adder<'_, V> {
         self.product([2, 0, 2], wxxz, z);
     }
 
+    /// Those that start from y.
     #[inline(always)]
     fn terms_in_y<S: Simd>(&mut self, w: V, Triple { x, y, z }: Triple<V>, velocity: Triple<V>)
     where
@@ -117,6 +119,7 @@ impl<V> Adder<'_, V> {
         self.product([0, 2, 2], wyyz, z);
     }
 
+    /// Those that start from z.
     #[inline(always)]
     fn terms_in_z<S: Simd>(&mut self, w: V, Triple { x, y, z }: Triple<V>, velocity: Triple<V>)
     where

@@ -62,7 +62,28 @@ impl Node {
 #[derive(Debug, Default)]
 pub(crate) struct Walk {
     nodes: Vec<u32>,
+    count: usize,
     below: Vec<u32>,
+}
+
+impl Walk {
+    /// Lists the nodes' children that are near `query`, and returns their number.
+    #[inline(always)]
+    fn descend<S: Simd>(&mut self, simd: S, level: &[Node], query: &Extent, two_sided: bool) -> usize {
+        // A little over, since the pair loops measure distances in f32.
+        const MARGIN: f64 = 1.0 + 1e-5;
+        let query = &Extent { reach: query.reach * MARGIN, ..*query };
+        let their_share = if two_sided { MARGIN } else { 0.0 };
+        let children = u32x8::from_fn(simd, |child| child as u32);
+        let (below, mut count) = (grow(&mut self.below, self.count * FAN), 0);
+        for &node in &self.nodes[..self.count] {
+            let touching = level[node as usize].touching(simd, query, their_share);
+            let found = (children + node * FAN as u32).compress(mask32x8::from_bitmask(simd, touching));
+            found.store_slice(&mut below[count..count + FAN]);
+            count += touching.count_ones() as usize;
+        }
+        count
+    }
 }
 
 /// The first `length` places of a scratch list, which only ever grows.
@@ -122,39 +143,36 @@ impl BoxTree {
         nodes.flat_map(|node| (0..FAN).map(|child| node.child(child))).filter(|e| !e.is_empty()).collect()
     }
 
-    /// The ascending items that `query` reaches, and if `two_sided` also those that reach it.
-    ///
-    /// The walk goes level by level, which leaves no branch to mispredict.
+    /// Walks down to the lowest nodes that `query` reaches, and if `two_sided` also to those that reach
+    /// it. Returns whether there are any. Going level by level leaves no branch to mispredict.
     #[inline(always)]
-    pub(crate) fn visit<'a, S: Simd>(
+    pub(crate) fn approach<S: Simd>(
+        &self,
+        simd: S,
+        query: &Extent,
+        two_sided: bool,
+        walk: &mut Walk,
+    ) -> bool {
+        walk.count = self.levels.last().map_or(0, Vec::len);
+        grow(&mut walk.nodes, 1)[0] = 0;
+        for level in self.levels.iter().skip(1).rev() {
+            walk.count = walk.descend(simd, level, query, two_sided);
+            std::mem::swap(&mut walk.nodes, &mut walk.below);
+        }
+        walk.count > 0
+    }
+
+    /// Takes the last step of a walk, to the ascending items, for its query or for any part of that.
+    #[inline(always)]
+    pub(crate) fn arrive<'a, S: Simd>(
         &self,
         simd: S,
         query: &Extent,
         two_sided: bool,
         walk: &'a mut Walk,
     ) -> &'a [u32] {
-        if self.levels.last().is_none_or(Vec::is_empty) {
-            return &[];
-        }
-        // A little over, since the pair loops measure distances in f32.
-        const MARGIN: f64 = 1.0 + 1e-5;
-        let query = &Extent { reach: query.reach * MARGIN, ..*query };
-        let their_share = if two_sided { MARGIN } else { 0.0 };
-        let children = u32x8::from_fn(simd, |child| child as u32);
-        let mut count = 1;
-        grow(&mut walk.nodes, 1)[0] = 0;
-        for level in self.levels.iter().rev() {
-            let (nodes, below) = (&walk.nodes[..count], grow(&mut walk.below, count * FAN));
-            count = 0;
-            for &node in nodes {
-                let touching = level[node as usize].touching(simd, query, their_share);
-                let found = (children + node * FAN as u32).compress(mask32x8::from_bitmask(simd, touching));
-                found.store_slice(&mut below[count..count + FAN]);
-                count += touching.count_ones() as usize;
-            }
-            std::mem::swap(&mut walk.nodes, &mut walk.below);
-        }
-        &walk.nodes[..count]
+        let count = walk.descend(simd, &self.levels[0], query, two_sided);
+        &walk.below[..count]
     }
 
     /// Appends every item with an image that `query` reaches or that reaches it. An item may come more
@@ -186,8 +204,9 @@ fn near_any_image<S: Simd>(simd: S, tree: &BoxTree, query: Extent, space: Space,
     }
     let mut walk = Walk::default();
     for shift in shifts(images, space) {
-        items.extend(
-            tree.visit(simd, &query.seen_from(shift), true, &mut walk).iter().map(|&item| item as usize),
-        );
+        let query = query.seen_from(shift);
+        if tree.approach(simd, &query, true, &mut walk) {
+            items.extend(tree.arrive(simd, &query, true, &mut walk).iter().map(|&item| item as usize));
+        }
     }
 }

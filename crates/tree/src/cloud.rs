@@ -10,6 +10,9 @@ use crate::extent::{Extent, larger, smaller};
 /// The number of consecutive particles that share a bounding box.
 pub const BLOCK: usize = 16;
 
+/// A bound on the error of a separation over the size of its coordinates.
+pub(crate) const ROUNDING: f64 = 1e-13;
+
 /// A coordinate as the sum of two f32, which keeps 48 bits of it.
 #[inline(always)]
 fn split(coordinate: f64) -> (f32, f32) {

@@ -1,11 +1,13 @@
 //! Compact groups of active particles, one particle to a lane, and the threads' share of them.
 
+use std::sync::Mutex;
+
 use rayon::prelude::*;
 use sphs_particles::{Gas, Stretch, Vector};
 
 use crate::extent::Extent;
 use crate::lanes::MAX_LANES;
-use crate::search::Targets;
+use crate::targets::Targets;
 use crate::teams::{TEAM, teams};
 
 /// Groups are cut from runs of this many active particles. Longer runs cost more and gain little.
@@ -152,7 +154,7 @@ impl Groups {
 
     /// Does `work` on every group, on all threads. It is given scratch space and a tally to add to; the
     /// tallies come back in the order of the particles.
-    pub fn for_each<Scratch: Default, Tally: Default + Send>(
+    pub fn for_each<Scratch: Default + Send, Tally: Default + Send>(
         &self,
         gas: &mut [Gas],
         work: impl Fn(&mut Members, &mut Scratch, &mut Tally) + Sync,
@@ -160,14 +162,17 @@ impl Groups {
         let stretches = Stretch::divide(gas, &self.active, self.batch_size.max(1));
         // Short pieces, so that no thread is left with a long one at the end.
         let pieces = stretches.into_par_iter().zip(&self.batches).with_max_len(2);
+        let spare = Mutex::new(Vec::new());
+        let spare = || spare.lock().expect("a panic ends the program");
         pieces
-            .map_init(Scratch::default, |scratch, (gas, groups)| {
-                let mut tally = Tally::default();
+            .map(|(gas, groups)| {
+                let (mut scratch, mut tally) = (spare().pop().unwrap_or_default(), Tally::default());
                 let mut members = Members { group: &groups[0], active: &self.active, gas };
                 for group in groups {
                     members.group = group;
-                    work(&mut members, scratch, &mut tally);
+                    work(&mut members, &mut scratch, &mut tally);
                 }
+                spare().push(scratch);
                 tally
             })
             .collect()

@@ -9,6 +9,7 @@ pub mod gravity;
 mod groups;
 mod lanes;
 mod search;
+mod targets;
 mod teams;
 
 pub use box_tree::BoxTree;
@@ -17,5 +18,6 @@ pub use extent::Extent;
 pub use gas_index::{GasIndex, block_of};
 pub use groups::{Group, Groups, Members};
 pub use lanes::{InstructionSet, LaneTask, Lanes, MAX_LANES, Triple, align_frame};
-pub use search::{NeighbourList, Reach, Targets};
+pub use search::{NeighbourList, Reach};
+pub use targets::Targets;
 pub use teams::{Row, Turn};

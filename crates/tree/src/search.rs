@@ -8,16 +8,15 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, f64x8};
 use fearless_simd_macros::simd;
-use sphs_particles::Vector;
 
 use crate::box_tree::{Walk, grow};
-use crate::cloud::{BLOCK, Cloud};
-use crate::cull::{Cull, Kept};
+use crate::cloud::{BLOCK, Cloud, ROUNDING};
+use crate::cull::Cull;
 use crate::extent::{Extent, larger, shifts};
-use crate::lanes::{Lanes, MAX_LANES, Triple, align_frame};
-use crate::teams::{MAX_TEAMS, Turn, teams};
+use crate::lanes::{Lanes, Triple, align_frame};
+use crate::targets::{Targets, Viewpoint};
+use crate::teams::{MAX_TEAMS, Turn, team_size, teams};
 
 /// Which pairs are neighbours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,76 +25,6 @@ pub enum Reach {
     OfTarget,
     /// Those within the reach of the target or of the source.
     OfEither,
-}
-
-/// The targets of a group, one to a lane. Spare lanes repeat a target.
-#[derive(Clone, Debug)]
-pub struct Targets {
-    /// Coordinates by axis and lane.
-    pub position: [[f64; MAX_LANES]; 3],
-    /// How far to search around each.
-    pub reach: [f32; MAX_LANES],
-}
-
-impl Targets {
-    /// From each lane's position and reach.
-    #[inline]
-    pub fn new(target: impl Fn(usize) -> (Vector, f32)) -> Self {
-        let mut targets = Self { position: [[0.0; MAX_LANES]; 3], reach: [0.0; MAX_LANES] };
-        for lane in 0..MAX_LANES {
-            let (position, reach) = target(lane);
-            (0..3).for_each(|k| targets.position[k][lane] = position[k]);
-            targets.reach[lane] = reach;
-        }
-        targets
-    }
-
-    /// The positions less `shift`, split as those of the sources are.
-    #[inline(always)]
-    fn viewpoint<S: Simd>(&self, simd: S, shift: Vector) -> Viewpoint {
-        let mut seen = Viewpoint::FAR_AWAY;
-        for (k, axis) in self.position.iter().enumerate() {
-            let first = f64x8::from_slice(simd, &axis[..8]) - shift[k];
-            let second = f64x8::from_slice(simd, &axis[8..]) - shift[k];
-            let high = first.narrow(second);
-            let rounded = high.widen();
-            (seen.high[k], seen.low[k]) =
-                (high.into(), (first - rounded.0).narrow(second - rounded.1).into());
-        }
-        seen
-    }
-
-    #[inline(always)]
-    fn extent<S: Simd>(&self, simd: S) -> Extent {
-        let reach = f32x16::load_array_ref(simd, &self.reach).reduce_max().into();
-        let mut extent = Extent { reach, ..Extent::EMPTY };
-        for (k, axis) in self.position.iter().enumerate() {
-            let (first, second) = (f64x8::from_slice(simd, &axis[..8]), f64x8::from_slice(simd, &axis[8..]));
-            (extent.low[k], extent.high[k]) =
-                (first.min(second).reduce_min(), first.max(second).reduce_max());
-        }
-        extent
-    }
-}
-
-/// Where the targets are, as seen from a periodic image of the sources.
-#[derive(Clone, Debug)]
-struct Viewpoint {
-    high: [[f32; MAX_LANES]; 3],
-    low: [[f32; MAX_LANES]; 3],
-}
-
-impl Viewpoint {
-    /// Out of any reach, but near enough for the square of a distance to be finite.
-    const FAR_AWAY: Self = Self { high: [[1e18; MAX_LANES]; 3], low: [[0.0; MAX_LANES]; 3] };
-
-    #[inline(always)]
-    fn take_lanes(&mut self, lanes: Range<usize>, other: &Self) {
-        for k in 0..3 {
-            self.high[k][lanes.clone()].copy_from_slice(&other.high[k][lanes.clone()]);
-            self.low[k][lanes.clone()].copy_from_slice(&other.low[k][lanes.clone()]);
-        }
-    }
 }
 
 /// The sources near a group. One list serves a thread for group after group.
@@ -108,7 +37,6 @@ pub struct NeighbourList {
     /// Runs of turns in which no team passes on to another image.
     stretches: Vec<(Viewpoint, Range<usize>)>,
     walk: Walk,
-    wanted_blocks: Vec<u32>,
 }
 
 impl NeighbourList {
@@ -141,10 +69,11 @@ impl NeighbourList {
         // Positions are fetched a turn ahead, as they are mostly not in the nearest cache.
         let mut turn = Turn(std::array::from_fn(|team| list(team)[turns.start]));
         let mut rows = turn.fetch(simd, &cloud.places, 0);
-        for (viewpoint, stretch) in &self.stretches {
+        let first = self.stretches.partition_point(|(_, stretch)| stretch.end <= turns.start);
+        for (viewpoint, stretch) in &self.stretches[first..] {
             let (start, end) = (stretch.start.max(turns.start), stretch.end.min(turns.end));
             if start >= end {
-                continue;
+                break;
             }
             let (high, low) = (Triple::load(simd, &viewpoint.high), Triple::load(simd, &viewpoint.low));
             let ahead = |team: usize| &list(team)[start + 1..end + 1];
@@ -189,8 +118,9 @@ impl NeighbourList {
     /// Lets the teams go through their lists side by side, each at its own place among the images.
     #[inline(always)]
     fn cut_into_stretches<S: Simd, V: Lanes<S>>(&mut self, counts: [usize; MAX_TEAMS]) {
-        let (total, members) = (counts.into_iter().fold(0, usize::max), V::LEN / teams(V::LEN));
+        let (total, members) = (counts.into_iter().fold(0, usize::max), team_size(V::LEN));
         for (sources, count) in self.sources.iter_mut().zip(counts).take(teams(V::LEN)) {
+            // Any source will do as a filler. The fetch ahead reads one beyond the last turn.
             grow(sources, total + 1)[count..].fill(0);
         }
         let (mut images, mut start) = ([0; MAX_TEAMS], 0);
@@ -238,28 +168,31 @@ fn search<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
     if cloud.whole.is_empty() {
         return;
     }
-    let group = targets.extent(simd);
+    let mut extents = [Extent::EMPTY; MAX_TEAMS];
+    for (team, extent) in extents.iter_mut().enumerate().take(teams(V::LEN)) {
+        *extent = targets.extent(team * team_size(V::LEN)..(team + 1) * team_size(V::LEN));
+    }
+    let group = Extent::around(extents);
     let furthest = if TWO_SIDED { group.reach.max(cloud.whole.reach) } else { group.reach };
     let mut counts = [0; MAX_TEAMS];
     for shift in shifts(group.images(&cloud.whole, 1.001 * furthest, cloud.space), cloud.space) {
-        let mut query = group.seen_from(shift);
-        // Only 48 bits of a coordinate are kept.
-        let slack = 1e-13 * (0..3).map(|k| larger(-query.low[k], query.high[k])).fold(0.0, larger);
-        query.reach += slack;
-        let blocks = cloud.tree.visit(simd, &query, TWO_SIDED, &mut list.walk);
-        list.wanted_blocks.clear();
-        list.wanted_blocks.extend(blocks.iter().filter(|&&block| wanted(block as usize)));
-        if list.wanted_blocks.is_empty() {
+        let query = group.seen_from(shift);
+        let size = (0..3).map(|k| larger(-query.low[k], query.high[k])).fold(0.0, larger);
+        let widened = |extent: Extent| Extent { reach: extent.reach + ROUNDING * size, ..extent };
+        if !cloud.tree.approach(simd, &widened(query), TWO_SIDED, &mut list.walk) {
             continue;
         }
-
-        let image = targets.viewpoint(simd, shift);
-        let cull = Cull::new::<S, V>(simd, &image.high, &image.low, &targets.reach, slack as f32);
-        let room = counts.into_iter().fold(0, usize::max) + (list.wanted_blocks.len() + 1) * BLOCK;
-        let mut kept = Kept { lists: list.sources.each_mut().map(|sources| grow(sources, room)), counts };
-        cull.keep::<S, V, TWO_SIDED>(simd, &cloud.blocks, &list.wanted_blocks, &mut kept);
-        counts = kept.counts;
-        list.images.push((image, counts));
+        let viewpoint = targets.viewpoint(simd, shift);
+        for team in 0..teams(V::LEN) {
+            let query = widened(extents[team].seen_from(shift));
+            let blocks = cloud.tree.arrive(simd, &query, TWO_SIDED, &mut list.walk);
+            let cull = Cull::new::<S, V>(&viewpoint, &targets.reach, team * team_size(V::LEN), size as f32);
+            let found = grow(&mut list.sources[team], counts[team] + blocks.len() * BLOCK);
+            let blocks = blocks.iter().copied().filter(|&block| wanted(block as usize));
+            counts[team] +=
+                cull.keep::<S, V, TWO_SIDED>(simd, &cloud.blocks, blocks, &mut found[counts[team]..]);
+        }
+        list.images.push((viewpoint, counts));
     }
     list.cut_into_stretches::<S, V>(counts);
 }

@@ -21,6 +21,11 @@ pub(crate) const fn teams(lanes: usize) -> usize {
     if lanes == MAX_LANES { MAX_TEAMS } else { 1 }
 }
 
+/// The lanes of each of those teams.
+pub(crate) const fn team_size(lanes: usize) -> usize {
+    lanes / teams(lanes)
+}
+
 /// The sources that the teams meet at one time.
 #[derive(Clone, Copy, Debug)]
 pub struct Turn(pub(crate) [u32; MAX_TEAMS]);

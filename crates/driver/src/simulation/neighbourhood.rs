@@ -111,7 +111,9 @@ impl Simulation<'_> {
             let own =
                 blocks[*first_own..].par_iter_mut().zip(records[*first_own * BLOCK..].par_chunks_mut(BLOCK));
             own.zip(&*own_blocks).with_min_len(64).for_each(|((block, records), &index)| {
-                for news in block_of(gas, index as usize).iter().zip(0..).filter_map(|(gas, place)| news(place, gas)) {
+                for news in
+                    block_of(gas, index as usize).iter().zip(0..).filter_map(|(gas, place)| news(place, gas))
+                {
                     block.set_reach(news.place as usize, news.smoothing_length);
                     records[news.place as usize].fields = news.fields;
                 }
@@ -182,7 +184,10 @@ impl Neighbourhood {
         let own =
             rungs[self.first_own * BLOCK..].par_chunks_mut(BLOCK).zip(&self.own_blocks).with_min_len(256);
         own.for_each(|(rungs, &block)| {
-            rungs.iter_mut().zip(block_of(gas, block as usize)).for_each(|(rung, gas)| *rung = Some(gas.body.rung));
+            rungs
+                .iter_mut()
+                .zip(block_of(gas, block as usize))
+                .for_each(|(rung, gas)| *rung = Some(gas.body.rung));
         });
         rungs
     }

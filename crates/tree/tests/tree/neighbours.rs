@@ -110,6 +110,27 @@ fn lists_hold_every_neighbour_once_and_in_the_global_order() {
 }
 
 #[test]
+fn a_team_lists_only_what_one_of_its_members_reaches() {
+    for Arrangement { name, space, sites } in arrangements().into_iter().take(4) {
+        let cloud = cloud_of(&sites, space);
+        for on in InstructionSet::available() {
+            let team = if on.lanes() == 16 { 4 } else { on.lanes() };
+            let lists = lists(&cloud, &sites, on.lanes(), Reach::OfTarget, on);
+            // The spare lanes of a last, short group stand for other targets.
+            let whole = sites.len() / on.lanes() * on.lanes();
+            for (members, lists) in sites[..whole].chunks(team).zip(lists.chunks(team)) {
+                for turn in 0..lists[0].len() {
+                    let reaches = |(&(_, reach), list): (&Site, &Vec<Entry>)| {
+                        norm(list[turn].1.map(f64::from)) < 1.01 * f64::from(reach)
+                    };
+                    assert!(members.iter().zip(lists).any(reaches), "{name}, {}", on.name());
+                }
+            }
+        }
+    }
+}
+
+#[test]
 fn lists_follow_changed_reaches() {
     for mut arrangement in arrangements() {
         let mut cloud = cloud_of(&arrangement.sites, arrangement.space);

@@ -42,6 +42,10 @@ pub fn arrangements() -> Vec<Arrangement> {
             let size = if random.uniform() < 0.9 { 1e-6 } else { 10.0 };
             (from_fn(|_| 1000.3 + size * random.normal()), 0.7 * size as f32)
         }),
+        // The search may go by the high parts of coordinates alone, up to about here.
+        arrange("a small clump far away", Space::Open, 600, |random| {
+            (from_fn(|_| 1000.3 + 0.5 * random.normal()), 0.29 + 0.02 * random.uniform() as f32)
+        }),
         arrange("a tiny clump on a corner", Space::Periodic([100.1; 3]), 400, |random| {
             (from_fn(|_| (1e-6 * random.normal()).rem_euclid(100.1)), 1e-6)
         }),
