@@ -85,6 +85,11 @@ def run_timed(command: Sequence[str | Path], directory: Path) -> tuple[float, st
     return seconds, log
 
 
+def time_of(snapshot: Path) -> float:
+    with h5py.File(snapshot) as file:
+        return float(file["Header"].attrs["Time"])
+
+
 def time_sphs(driver: Path, options: Sequence[str], problem: Problem, directory: Path) -> Timing:
     parameters = {
         "initial_conditions": {problem.name: problem.settings},
@@ -94,8 +99,9 @@ def time_sphs(driver: Path, options: Sequence[str], problem: Problem, directory:
     directory.mkdir()
     (directory / "problem.yaml").write_text(json.dumps(parameters), encoding="utf-8")
     wall, _ = run_timed([driver, "problem.yaml", "--threads=1", *options], directory)
-    summary, last = read_summary(directory / "summary.json"), directory / "snapshot_0001.hdf5"
-    if not last.exists():
+    summary = read_summary(directory / "summary.json")
+    last = max(directory.glob("snapshot_????.hdf5"), default=None)
+    if last is None or time_of(last) != problem.end:
         raise StudyError("sphs-driver wrote no last snapshot in one file; let it run to the end")
     name = " ".join(["SPHS", *(option for option in options if option != "--set")])
     return Timing(name, wall, summary.updates, summary.seconds, *measure(problem.name, last))

@@ -19,7 +19,7 @@ A step on P ranks of one core and n particles each takes the sum of these, with 
 - collectives: log2 P rounds each, with a latency and all the bytes in each round. Bytes are linear in P.
 
 Left out: congestion, noise, shared memory bandwidth, lower clocks on a full node, output, and the
-work of building trees of all ranks' outlines."""
+work of building trees of all ranks' outlines and, with gravity, of pruning a tree for each."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from page import COLOURS, OTHER_COLOURS, Page, draw_profile, energy_cell, grid, legend, percentage
+from page import Page, energy_cell, percentage
+from panels import COLOURS, OTHER_COLOURS, draw_profile, grid, legend
 from results import Array, Result
 from runs import ACCURACIES, SCHEMES
 

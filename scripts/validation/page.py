@@ -1,4 +1,4 @@
-"""The figures and tables of docs/validation.md, and the look that they share."""
+"""The tables of docs/validation.md, and where they and its figures go."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -6,23 +6,12 @@ from dataclasses import dataclass, field
 from io import BytesIO
 from pathlib import Path
 
-import matplotlib
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from PIL import Image
 
-from results import Array, Result
+from results import Result
 
-matplotlib.rcParams.update(
-    {"font.size": 9, "axes.titlesize": 9, "legend.frameon": False, "lines.linewidth": 1.2}
-)
-
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-COLOURS = {"sphs": "#0072b2", "sphs-energy": "#009e73", "classic": "#d55e00", "osph": "#cc79a7"}
-OTHER_COLOURS = ("#e69f00", "#56b4e9", "#cc79a7", "#555555", "#000000")
 NOT_RUN = "not run"
 
 
@@ -42,8 +31,10 @@ class Page:
         return self.cell(run, lambda result: result.measure(name), form)
 
     def table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        """Rows without any result are left out. Up to two cells name a row."""
-        rows = [row for row in rows if any(cell != NOT_RUN for cell in row[2:])]
+        """Rows without a result are left out, as is a table without rows. Up to two cells name a row."""
+        rows = [row for row in rows if any(str(cell).replace(NOT_RUN, "").strip(" /") for cell in row[2:])]
+        if not rows:
+            return
         lines = ["| " + " | ".join(map(str, row)) + " |" for row in (header, *rows)]
         self.tables[name] = "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:]]) + "\n"
 
@@ -64,39 +55,6 @@ class Page:
             before, found, after = text.partition(marker)
             text = before + marker + table + re.sub(r"\A(\|.*\n)*", "", after) if found else text
         return text
-
-
-def grid(
-    rows: int, columns: int, size: tuple[float, float], shared: bool = False
-) -> tuple[Figure, list[list[Axes]]]:
-    """A figure of panels that are each about `size` inches. Shared ones have one y axis in each row."""
-    figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
-    axes = figure.subplots(rows, columns, squeeze=False, sharey="row" if shared else False)
-    return figure, [list(row) for row in axes]
-
-
-def draw_profile(
-    axes: Axes, result: Result, quantity: str, colour: str, label: str, band: bool = True
-) -> None:
-    """The binned means and their spread, over the known answer if the panel is still empty."""
-    profile = result.profile(quantity)
-    if profile.exact is not None and not axes.has_data():
-        axes.plot(*profile.exact.T, color="black", linewidth=0.7, label="exact")
-    axes.plot(profile.centre, profile.mean, color=colour, label=label)
-    if band:
-        axes.fill_between(profile.centre, profile.low, profile.high, color=colour, alpha=0.2, linewidth=0)
-
-
-def legend(axes: Axes) -> None:
-    if axes.has_data():
-        axes.legend(fontsize=8)
-
-
-def draw_density(axes: Axes, points: Array, density: Array, limits: tuple[float, float]) -> ScalarMappable:
-    """The particles' own densities, interpolated between their places in a plane."""
-    axes.set(xticks=[], yticks=[], aspect="equal")
-    x, y = points.T
-    return axes.tripcolor(x, y, density, shading="gouraud", cmap="magma", norm=LogNorm(*limits))
 
 
 def convergence_row(page: Page, runs: dict[int, str], measure: str) -> list[str]:

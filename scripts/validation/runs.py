@@ -104,7 +104,7 @@ def kelvin_helmholtz() -> Iterator[Run]:
 
 
 BLOB_SIZES = (32, 73)
-BLOB_ENDS = (6, 3)
+BLOB_ENDS = (6, 4)
 
 
 def blob() -> Iterator[Run]:

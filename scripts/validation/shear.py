@@ -7,19 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 
-from page import (
-    COLOURS,
-    NOT_RUN,
-    OTHER_COLOURS,
-    Page,
-    convergence_row,
-    draw_density,
-    draw_profile,
-    energy_cell,
-    errors_by_size,
-    grid,
-    legend,
-)
+from page import NOT_RUN, Page, convergence_row, energy_cell, errors_by_size
+from panels import COLOURS, OTHER_COLOURS, draw_density, draw_profile, grid, legend
 from results import Result
 from runs import BLOB_SIZES, GRESHO_SIZES, GRESHO_VARIANTS, KH_SIZES, KH_VARIANTS, RUNS, SCHEMES
 

@@ -2,7 +2,8 @@
 
 from itertools import product
 
-from page import COLOURS, OTHER_COLOURS, Page, convergence_row, draw_profile, energy_cell, grid, legend
+from page import Page, convergence_row, energy_cell
+from panels import COLOURS, OTHER_COLOURS, draw_profile, grid, legend
 from runs import SCHEMES, SEDOV_SIZES, SOD_PLANES, SWEEP_KEYS, SWEEP_PLANES
 
 TUBE_QUANTITIES = ("density", "velocity along the tube", "pressure")
