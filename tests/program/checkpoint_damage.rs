@@ -56,6 +56,30 @@ fn a_run_whose_checkpoints_are_all_damaged_is_left_alone() {
 }
 
 #[test]
+fn a_checkpoint_that_is_out_of_reach_is_not_given_up() {
+    for name in ["part_0", "manifest"] {
+        let case = with_two_checkpoints();
+        let path = case.path(NEWER).join(name);
+        fs::rename(&path, case.path("aside")).unwrap();
+        fs::create_dir(&path).unwrap();
+        case.run_on(2, "--resume").fails(&[name, "cannot read", "--resume again"]);
+        fs::remove_dir(&path).unwrap();
+        fs::rename(case.path("aside"), &path).unwrap();
+        case.run("--resume").says("after 5 steps");
+    }
+}
+
+#[test]
+fn checkpoints_on_a_missing_file_system_do_not_restart_a_killed_run() {
+    let case = with_two_checkpoints();
+    fs::remove_file(case.path("out/summary.json")).unwrap();
+    fs::rename(case.path("out/checkpoint"), case.path("aside")).unwrap();
+    std::os::unix::fs::symlink(case.path("unmounted"), case.path("out/checkpoint")).unwrap();
+    case.run("--resume").fails(&["out/checkpoint: cannot read"]);
+    assert_eq!(case.out().snapshot_times(), [0.0, 0.1]);
+}
+
+#[test]
 fn a_later_format_is_refused_and_not_taken_for_damage() {
     let case = with_two_checkpoints();
     case.write_manifest(&format!("{NEWER}/manifest"), 99, "what a later release writes");

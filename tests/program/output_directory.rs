@@ -62,6 +62,20 @@ fn a_run_never_removes_its_own_input() {
 }
 
 #[test]
+fn a_run_never_writes_over_the_user_s_parameter_file() {
+    let (case, own) = (Case::new(ENDLESS), format!("# Mine.\n{ENDLESS}"));
+    case.write("out/parameters.yaml", &own);
+    let line = "out/parameters.yaml --set output.directory=out --max-steps 0";
+    for option in ["--resume", "--overwrite"] {
+        case.command(&format!("{line} {option}")).is_refused(&["its own parameter file"]);
+    }
+    assert_eq!(case.read("out/parameters.yaml"), own);
+    // A run's record is another matter.
+    case.run("--overwrite --max-steps 0").succeeds();
+    case.command(&format!("{line} --overwrite")).succeeds();
+}
+
+#[test]
 fn snapshots_from_elsewhere_are_not_resumed_over() {
     let case = Case::new(ENDLESS);
     case.write("out/snapshot_0000.hdf5", "another code's");

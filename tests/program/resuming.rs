@@ -56,6 +56,16 @@ fn a_finished_run_goes_on_only_to_a_later_end() {
 }
 
 #[test]
+fn a_run_cannot_be_ended_where_it_has_no_snapshot() {
+    let case = Case::of(&Initial::cube(4), "time: {end: 0.5, max_step: 0.03125}\noutput: {interval: 0.125}");
+    case.run("--max-steps 3").says("at time 0.09375");
+    case.run("--resume --set time.end=0.09375").is_refused(&["give a later one"]);
+    case.run("--resume --max-steps 1").succeeds();
+    case.run("--resume --set time.end=0.125").says("finished at time 0.125");
+    assert_eq!(case.out().snapshot_times(), [0.0, 0.125]);
+}
+
+#[test]
 fn other_physics_is_refused_by_its_key() {
     let case = Case::of(&Initial::galaxy(), GALAXY);
     case.run("--max-steps 2").succeeds();

@@ -8,7 +8,7 @@ use clap::{Args, Parser, Subcommand};
 use sphs_domain::World;
 
 use crate::console::{print, print_error};
-use crate::failure::{Failure, Result, Status, on_root};
+use crate::failure::{Failure, Result, Status, agree, on_root};
 use crate::parameters::{self, ParameterFile};
 use crate::plot::PlotArguments;
 use crate::run::{Existing, Machine, MachineArguments, Options, Signals};
@@ -77,7 +77,8 @@ impl RunArguments {
         let path = self.parameters.unwrap_or_default();
         let bytes = on_root(world, || Ok(parameters::read_bytes(&path)?))?;
         let file =
-            ParameterFile::from_bytes(&path, &world.broadcast(0, bytes.unwrap_or_default()), &self.set)?;
+            ParameterFile::from_bytes(&path, &world.broadcast(0, bytes.unwrap_or_default()), &self.set);
+        let file = agree(world, file.map_err(Failure::from))?;
         let existing = match (self.resume, self.overwrite) {
             (true, _) => Existing::Resume,
             (_, true) => Existing::Overwrite,

@@ -34,6 +34,14 @@ impl Failure {
         Self { status: Status::Failed, message: message.to_string() }
     }
 
+    /// Words a failed read of the run's own `path`.
+    pub fn reading(path: &Path) -> impl Fn(std::io::Error) -> Self {
+        move |error| {
+            let remedy = "check the file system and permissions, then try --resume again";
+            Self::during_run(format!("{}: cannot read: {error}; {remedy}", path.display()))
+        }
+    }
+
     /// Words a failed write to `path`.
     pub fn writing(path: &Path) -> impl Fn(std::io::Error) -> Self {
         move |error| {

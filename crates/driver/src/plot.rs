@@ -6,7 +6,8 @@ use clap::{Args, ValueEnum};
 use sphs_problems::Problem;
 use sphs_report::{Axis, PlotOptions};
 
-use crate::failure::{Failure, Result};
+use crate::console::Console;
+use crate::failure::{Failure, Result, containing_panics};
 use crate::output::names;
 use crate::parameters::{self, InitialConditions, ParameterFile};
 
@@ -131,4 +132,10 @@ pub fn problem_of(directory: &Path) -> Result<Option<Problem>> {
 /// Writes the report of the run in `directory`.
 pub fn report(directory: &Path) -> Result<PathBuf> {
     sphs_report::write_report(directory, problem_of(directory)?.as_ref()).map_err(Failure::bad_input)
+}
+
+/// The same where a report is not the point: a failure to draw is only a warning.
+pub fn report_if_possible(directory: &Path, console: &Console) -> Option<PathBuf> {
+    let warn = |failure: &Failure| console.warn(format!("no report: {}", failure.message));
+    containing_panics(|| report(directory)).inspect_err(warn).ok()
 }

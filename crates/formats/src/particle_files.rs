@@ -19,7 +19,6 @@ pub struct ParticleFiles {
     counts: Vec<[u64; TYPE_COUNT]>,
     /// For each type, once a file with that type has been seen.
     fields: [Option<Vec<(String, usize)>>; TYPE_COUNT],
-    parameters: Option<String>,
     /// The open file and its place in `paths`.
     current: (usize, Member),
 }
@@ -42,15 +41,11 @@ impl ParticleFiles {
             paths: Vec::new(),
             counts: Vec::new(),
             fields: Default::default(),
-            parameters: given.as_hdf5().and_then(|file| file.parameters.clone()),
             current: (place as usize, given),
         };
         let mut gas_has_thermal = None;
         for index in 0..summary.files {
-            let path = match &name {
-                Some(name) if index != place => name.sibling(index),
-                _ => given_path.clone(),
-            };
+            let path = member_path(&given_path, name.as_ref(), place, index);
             if index as usize != set.current.0 {
                 if !path.is_file() {
                     let problem =
@@ -64,11 +59,30 @@ impl ParticleFiles {
                 .map_err(|fault| fault.reading(&path))?;
             set.paths.push(path);
         }
-        // Like GADGET, ignore the totals of a file that stands alone: they are often stale.
+        // Like GADGET, ignore the totals of a file that stands alone, unless its name has a number: they are often stale.
         if name.is_some() {
             check_totals(&set.header, &summary).map_err(|fault| fault.reading(&given_path))?;
         }
         Ok(set)
+    }
+
+    /// Opens a set that has been checked elsewhere, and found to have these [`Self::file_counts`]. The other
+    /// files are opened only when their particles are read, and no [`Self::fields`] are listed.
+    pub fn open_known(path: &Path, counts: Vec<[u64; TYPE_COUNT]>) -> Result<Self> {
+        let given_path = locate(path)?;
+        let (given, name) = (open_member(&given_path)?, MemberName::parse(&given_path));
+        let place = place_in_set(name.as_ref(), counts.len() as u64, given_path != path)
+            .map_err(|fault| fault.reading(&given_path))?;
+        let totals = std::array::from_fn(|kind| counts.iter().map(|counts| counts[kind]).sum());
+        Ok(Self {
+            header: Header { counts: totals, ..given.summary().header.clone() },
+            paths: (0..counts.len() as u64)
+                .map(|index| member_path(&given_path, name.as_ref(), place, index))
+                .collect(),
+            counts,
+            fields: Default::default(),
+            current: (place as usize, given),
+        })
     }
 
     /// The header, with the counts of the whole set.
@@ -81,9 +95,9 @@ impl ParticleFiles {
         &self.paths
     }
 
-    /// The parameters of the run that wrote this snapshot, as YAML, if it is one of ours.
-    pub fn parameters(&self) -> Option<&str> {
-        self.parameters.as_deref()
+    /// The particles of each type in each of those files.
+    pub fn file_counts(&self) -> &[[u64; TYPE_COUNT]] {
+        &self.counts
     }
 
     /// Reads the particles of type `kind` whose places in the whole set are `range`.
@@ -186,6 +200,11 @@ impl ParticleFiles {
 
 /// Of one type. More than any machine holds, and few enough that sums of counts cannot overflow.
 const MOST_PARTICLES: u64 = 1 << 48;
+
+/// File `index` of the set in which `given` has this `name` and `place`.
+fn member_path(given: &Path, name: Option<&MemberName>, place: u64, index: u64) -> PathBuf {
+    name.filter(|_| index != place).map_or_else(|| given.to_owned(), |name| name.sibling(index))
+}
 
 fn open_member(path: &Path) -> Result<Member> {
     Member::open(path).map_err(|fault| fault.reading(path))

@@ -55,7 +55,7 @@ impl Body {
 
     /// The velocity predicted to `tick`.
     #[inline]
-    pub fn velocity_at(&self, tick: Tick, ticks: Ticks) -> Vector {
+    fn velocity_at(&self, tick: Tick, ticks: Ticks) -> Vector {
         let kick = ticks.kick(self.begin, tick);
         std::array::from_fn(|k| self.velocity[k] + f64::from(self.acceleration[k]) * kick)
     }

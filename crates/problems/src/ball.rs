@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use sphs_particles::Vector;
+use sphs_particles::{Vector, norm};
 
 use crate::lattice::Lattice;
 
@@ -12,10 +12,6 @@ const DENT_WIDTH: f64 = 0.4;
 
 /// Beyond this many sites the volume gives their number to about 1e-4, and counting takes long.
 const MOST_COUNTED: f64 = 3e7;
-
-pub(crate) fn length(vector: Vector) -> f64 {
-    (vector[0] * vector[0] + vector[1] * vector[1] + vector[2] * vector[2]).sqrt()
-}
 
 /// A ball, possibly with a Gaussian dent on the side that faces −z.
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +25,7 @@ pub(crate) struct Ball {
 impl Ball {
     pub fn contains(&self, position: Vector) -> bool {
         let offset: Vector = std::array::from_fn(|k| position[k] - self.centre[k]);
-        let distance = length(offset);
+        let distance = norm(offset);
         distance < self.radius
             && (self.dent == 0.0 || distance < self.surface(offset[0].hypot(offset[1]).atan2(-offset[2])))
     }

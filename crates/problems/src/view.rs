@@ -1,10 +1,9 @@
 //! How a problem is best pictured.
 
-use serde::Serialize;
 use sphs_particles::Vector;
 
 /// A rectangle, parallel to two axes, that shows a problem well.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct View {
     /// The axes (0 is x) that run to the right and upwards. The line of sight is the third.
     pub axes: [usize; 2],

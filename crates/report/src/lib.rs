@@ -15,4 +15,4 @@ mod snapshot;
 pub use error::Error;
 pub use measure::measure;
 pub use plot::{Axis, PlotOptions, plot_snapshot};
-pub use report::{is_report_file, write_report};
+pub use report::{FOLDER, PAGE, is_report_file, write_report};

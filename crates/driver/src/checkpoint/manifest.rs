@@ -6,23 +6,14 @@ use serde::{Deserialize, Serialize};
 use sphs_formats::Header;
 use sphs_tree::InstructionSet;
 
-use crate::output::summary::Seconds;
+use super::Ledger;
+use crate::failure::Failure;
 use crate::parameters::{ParameterFile, Parameters};
 use crate::simulation::State;
 
 pub(super) const NAME: &str = "manifest";
 const SIGNATURE: &str = "SPHS-checkpoint";
 const FORMAT: u32 = 1;
-
-/// What a run has written and spent so far.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Ledger {
-    pub next_snapshot: u32,
-    pub statistics_bytes: u64,
-    pub seconds: Seconds,
-    /// The longest that one step and its output are expected to take.
-    pub longest_step_seconds: f64,
-}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
@@ -45,6 +36,8 @@ pub struct Manifest {
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Unreadable {
     Damaged(String),
+    /// The file system failed, with this message; the file may be sound.
+    OutOfReach(String),
     /// It is sound, but has this format, which came after this release.
     Newer(u32),
 }
@@ -81,7 +74,14 @@ impl Manifest {
     /// Reads the manifest of the checkpoint at `checkpoint`.
     pub fn read(checkpoint: &Path) -> Result<Self, Unreadable> {
         let damaged = |what: &dyn std::fmt::Display| Unreadable::Damaged(format!("{NAME}: {what}"));
-        let text = std::fs::read_to_string(checkpoint.join(NAME)).map_err(|error| damaged(&error))?;
+        let path = checkpoint.join(NAME);
+        let text = std::fs::read_to_string(&path).map_err(|error| {
+            if super::is_damage(&error) {
+                damaged(&error)
+            } else {
+                Unreadable::OutOfReach(Failure::reading(&path)(error).message)
+            }
+        })?;
         let (first_line, body) = text.split_once('\n').unwrap_or_default();
         let format = first_line.split(' ').nth(1).and_then(|format| format.parse().ok()).unwrap_or(0);
         if first_line != format!("{SIGNATURE} {format} {:08x}", checksum(format, body)) {

@@ -3,18 +3,21 @@
 //! A checkpoint is written under another name, synced and renamed, so it is whole or absent.
 //! `docs/checkpoints.md` describes the format.
 
+mod ledger;
 mod manifest;
 mod part;
 
 use std::fs;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use sphs_domain::World;
 use sphs_formats::sync_directory;
 use sphs_particles::Store;
 
-pub use self::manifest::{Ledger, Manifest, Unreadable};
-use crate::failure::{Failure, Result, agree, on_root};
+pub use self::ledger::{Ledger, Seconds};
+pub use self::manifest::{Manifest, Unreadable};
+use crate::failure::{Failure, Result, Status, agree, on_root};
 use crate::output::{names, names_in, remove_files, replace_file};
 
 const KEPT: usize = 2;
@@ -32,6 +35,22 @@ pub fn list(directory: &Path) -> Vec<PathBuf> {
         names_in(&folder).into_iter().filter_map(|name| Some((step_of(&name)?, name))).collect();
     found.sort_unstable_by(|a, b| b.cmp(a));
     found.into_iter().map(|(_, name)| folder.join(name)).collect()
+}
+
+/// Fails if there may be checkpoints that [`list`] cannot see, as on a file system that is not mounted.
+pub fn check_listable(directory: &Path) -> Result<()> {
+    let folder = directory.join(names::CHECKPOINTS);
+    let is_absent = |error: io::Error| matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory);
+    if fs::symlink_metadata(&folder).is_err_and(is_absent) {
+        return Ok(());
+    }
+    let listing = fs::read_dir(&folder).and_then(|mut entries| entries.try_for_each(|entry| entry.map(drop)));
+    listing.map_err(Failure::reading(&folder))
+}
+
+/// Whether an error in reading shows that the file is damaged, and not just out of reach for now.
+fn is_damage(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::UnexpectedEof | ErrorKind::InvalidData)
 }
 
 fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
@@ -104,7 +123,13 @@ pub fn write(world: &World, directory: &Path, mut manifest: Manifest, store: &St
 }
 
 /// This rank's share of a checkpoint's particles, or what is damaged.
-pub fn read_particles(world: &World, path: &Path, manifest: &Manifest) -> std::result::Result<Store, String> {
-    agree(world, part::read_share(world, path, manifest).map_err(Failure::bad_input))
-        .map_err(|failure| failure.message)
+pub fn read_particles(
+    world: &World,
+    path: &Path,
+    manifest: &Manifest,
+) -> Result<std::result::Result<Store, String>> {
+    match agree(world, part::read_share(world, path, manifest)) {
+        Err(Failure { status: Status::BadInput, message }) => Ok(Err(message)),
+        outcome => outcome.map(Ok),
+    }
 }

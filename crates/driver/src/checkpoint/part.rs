@@ -75,7 +75,7 @@ impl List<'_> {
             file.read_exact_at(cast_slice_mut(&mut piece), offset)?;
             file.read_exact_at(&mut stored, offset + size_of_val(&piece[..]) as u64)?;
             if stored != checksum(self.step, self.part, offset, cast_slice(&piece)) {
-                return Err(io::Error::other("the checksum does not match"));
+                return Err(io::Error::new(io::ErrorKind::InvalidData, "the checksum does not match"));
             }
             let end = piece.len().min((wanted.end - first) as usize);
             records.extend(&piece[wanted.start.saturating_sub(first) as usize..end]);
@@ -85,12 +85,7 @@ impl List<'_> {
 }
 
 /// This rank's share of the gas (`which` = 0) or of the others (1), in the global order.
-fn read_list<P: Pod>(
-    world: &World,
-    checkpoint: &Path,
-    manifest: &Manifest,
-    which: usize,
-) -> std::result::Result<Vec<P>, String> {
+fn read_list<P: Pod>(world: &World, checkpoint: &Path, manifest: &Manifest, which: usize) -> Result<Vec<P>> {
     let share = world.share_of(manifest.parts.iter().map(|counts| counts[which]).sum());
     let (mut records, mut before) = (Vec::with_capacity(share.clone().count()), 0);
     for (part, counts) in manifest.parts.iter().enumerate() {
@@ -99,8 +94,11 @@ fn read_list<P: Pod>(
         if !wanted.is_empty() {
             let list = List { checkpoint, step: manifest.state.steps, part, start, count };
             list.read(wanted, &mut records).map_err(|error| match error.kind() {
-                io::ErrorKind::UnexpectedEof => format!("{}: the file is cut short", name(part)),
-                _ => format!("{}: {error}", name(part)),
+                io::ErrorKind::UnexpectedEof => {
+                    Failure::bad_input(format!("{}: the file is cut short", name(part)))
+                }
+                _ if super::is_damage(&error) => Failure::bad_input(format!("{}: {error}", name(part))),
+                _ => Failure::reading(&checkpoint.join(name(part)))(error),
             })?;
         }
         before += count;
@@ -108,11 +106,8 @@ fn read_list<P: Pod>(
     Ok(records)
 }
 
-pub(super) fn read_share(
-    world: &World,
-    checkpoint: &Path,
-    manifest: &Manifest,
-) -> std::result::Result<Store, String> {
+/// Damage is bad input; any other fault is a failure of the run.
+pub(super) fn read_share(world: &World, checkpoint: &Path, manifest: &Manifest) -> Result<Store> {
     let gas = read_list(world, checkpoint, manifest, 0)?;
     Ok(Store { gas, collisionless: read_list(world, checkpoint, manifest, 1)? })
 }

@@ -7,13 +7,16 @@ use std::time::Duration;
 
 use sphs_domain::World;
 
-use super::names;
+use super::{names, replace_file};
 use crate::checkpoint;
 use crate::console::Console;
 use crate::failure::{Failure, Result, on_root};
+use crate::parameters::Parameters;
 
 /// A killed job's processes may take a moment to go, so the lock is tried this often, this far apart.
 const LOCK_ATTEMPTS: (u32, Duration) = (10, Duration::from_millis(100));
+
+const RECORD_HEADING: &str = "# Every value in force. Each job of the run writes this file anew.\n";
 
 /// An output directory. Only the root rank changes it through this.
 pub struct Directory {
@@ -110,6 +113,17 @@ impl Directory {
         };
         file.parent() == Some(&directory)
             && file.file_name().and_then(|name| name.to_str()).is_some_and(names::is_ours)
+    }
+
+    /// Whether this parameter file is the user's own, and stands where the run records its parameters.
+    pub fn would_replace(&self, file: &Path) -> bool {
+        self.would_remove(file)
+            && !fs::read_to_string(file).is_ok_and(|text| text.starts_with(RECORD_HEADING))
+    }
+
+    /// Records the parameters in force.
+    pub fn record(&self, parameters: &Parameters) -> Result<()> {
+        replace_file(&self.path, names::PARAMETERS, &format!("{RECORD_HEADING}{}", parameters.to_yaml()))
     }
 
     /// Removes all that a run has written, but for the parameters, which the next replaces.

@@ -1,10 +1,10 @@
 //! The names of the files in an output directory.
 
+pub use sphs_report::{FOLDER as PICTURES, PAGE as REPORT};
+
 pub const PARAMETERS: &str = "parameters.yaml";
 pub const STATISTICS: &str = "statistics.csv";
 pub const SUMMARY: &str = "summary.json";
-pub const REPORT: &str = "report.html";
-pub const PICTURES: &str = "report";
 pub const CHECKPOINTS: &str = "checkpoint";
 pub const STOP: &str = "STOP";
 pub const LOCK: &str = ".lock";

@@ -2,35 +2,13 @@
 
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::names;
+use crate::checkpoint::Seconds;
 use crate::run::Machine;
 use crate::setup::memory;
-use crate::simulation::{Phase, Simulation};
-
-/// Wall-clock seconds since the start of the run, over all its jobs.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Seconds {
-    /// In steps, by phase and as a mean over the ranks.
-    pub phases: std::collections::BTreeMap<String, f64>,
-    pub steps: f64,
-    pub start_up: f64,
-    /// For snapshots, statistics and checkpoints.
-    pub output: f64,
-}
-
-impl Seconds {
-    /// Moves the phases' times out of the simulation's profile.
-    pub fn collect(&mut self, simulation: &mut Simulation) {
-        let own = std::mem::take(&mut simulation.profile.seconds).map(|seconds| (seconds * 1e6) as u64);
-        for (name, sum) in Phase::NAMES.into_iter().zip(simulation.world.sum(own)) {
-            *self.phases.entry(name.to_owned()).or_default() +=
-                sum as f64 / 1e6 / simulation.world.size() as f64;
-        }
-    }
-}
+use crate::simulation::Simulation;
 
 /// The time at which the run in `directory` finished, if it did.
 pub fn finishing_time(directory: &Path) -> Option<f64> {

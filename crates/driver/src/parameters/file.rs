@@ -28,6 +28,11 @@ pub struct ParameterFile {
 }
 
 impl ParameterFile {
+    /// Where it was read from.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Reads `bytes` as the content of the file at `path`, then applies each `KEY=VALUE` of `overrides`.
     pub fn from_bytes(path: &Path, bytes: &[u8], overrides: &[String]) -> Result<Self, Error> {
         let text = text::decode(path, bytes)?;

@@ -3,19 +3,21 @@
 use std::time::Instant;
 
 use sphs_formats::Header;
-use sphs_hydro::MassFlux;
-use sphs_particles::{Gas, Space, norm};
+use sphs_particles::Gas;
 
 use super::stop::{Reason, Watch};
-use super::{Machine, Prepared, Signals};
+use super::{Machine, Prepared, Signals, warnings};
 use crate::checkpoint::{self, Ledger, Manifest};
 use crate::console::{Console, counted, number, span};
-use crate::failure::{Failure, Result, containing_panics, from_root, on_root};
+use crate::failure::{Failure, Result, from_root, on_root};
 use crate::output::snapshot::{self, Occasion};
 use crate::output::{Directory, Statistics, names, replace_file, summary};
 use crate::parameters::Parameters;
 use crate::plot;
 use crate::simulation::{Profile, Simulation};
+
+/// One rank draws the report. For more particles than this, the others would idle for minutes.
+const MOST_REPORTED_AMONG_RANKS: u64 = 50_000_000;
 
 pub struct Job<'a> {
     machine: &'a Machine<'a>,
@@ -47,23 +49,21 @@ impl<'a> Job<'a> {
         signals: &'a Signals,
     ) -> Result<Self> {
         let Prepared { simulation, parameters, header, ledger, first_forces_seconds } = prepared;
-        let (state, scheme) = (&simulation.state, parameters.scheme);
+        let state = &simulation.state;
         let saved_step = ledger.is_some().then_some(state.steps);
         let mut ledger =
             ledger.unwrap_or(Ledger { longest_step_seconds: first_forces_seconds, ..Ledger::default() });
         ledger.seconds.start_up += machine.started.elapsed().as_secs_f64();
         let stale_snapshots = from_root(machine.world, || {
             directory.remove(names::SUMMARY)?;
-            replace_file(directory.path(), names::PARAMETERS, &parameters.to_yaml())?;
+            directory.record(&parameters)?;
             Ok(directory.snapshots_written())
         })?;
         let bytes = state.constants.total() as f64 * size_of::<Gas>() as f64;
         Ok(Self {
             statistics: Statistics::open(machine.world, directory.path(), ledger.statistics_bytes, &console)?,
             watch: Watch::new(signals, parameters.checkpoint, directory.path(), machine.started, bytes),
-            wary_of_speed: scheme.mass_flux == MassFlux::PerParticle
-                && scheme.alpha_mass > 0.0
-                && !state.constants.equal_masses,
+            wary_of_speed: warnings::minds_speed(&simulation),
             machine,
             simulation,
             parameters,
@@ -115,29 +115,8 @@ impl<'a> Job<'a> {
         self.close(stop)
     }
 
-    fn warn_of_few_neighbours(&self) {
-        let (gas, neighbours) =
-            (self.simulation.state.constants.counts[0], self.parameters.scheme.neighbours);
-        let capped = self.simulation.capped();
-        if capped > 0 {
-            let cap = f64::from(self.simulation.solver.max_smoothing_length)
-                * self.simulation.state.constants.scales.length;
-            self.console.warn(format!(
-                "the smoothing length is capped at {} for {} with fewer neighbours than asked",
-                number(cap),
-                counted(capped, "particle")
-            ));
-        } else if gas > 0 && (gas as f64) < neighbours && self.parameters.space == Space::Open {
-            self.console.warn(format!(
-                "{} are fewer than the {neighbours} neighbours asked for, so the gas is not resolved; \
-                 no smoothing length is capped",
-                counted(gas, "gas particle")
-            ));
-        }
-    }
-
     fn write_first_outputs(&mut self) -> Result<()> {
-        self.warn_of_few_neighbours();
+        warnings::of_few_neighbours(&self.simulation, &self.console);
         if !self.has_reached(self.parameters.time.end) {
             // So that the first snapshot can show the first steps.
             let scheduled = self.simulation.schedule(self.parameters.next_output_after(self.time()));
@@ -164,7 +143,9 @@ impl<'a> Job<'a> {
     /// Writes what is due when all particles are in step.
     fn write_outputs(&mut self, with_snapshot: bool) -> Result<()> {
         let begun = Instant::now();
-        self.warn_of_supersonic_flow();
+        if self.wary_of_speed {
+            self.wary_of_speed = !warnings::of_supersonic_flow(&self.simulation, &self.console);
+        }
         self.statistics.add_row(&self.simulation)?;
         if with_snapshot {
             let index = self.ledger.next_snapshot;
@@ -177,23 +158,6 @@ impl<'a> Job<'a> {
         }
         self.ledger.seconds.output += begun.elapsed().as_secs_f64();
         Ok(())
-    }
-
-    fn warn_of_supersonic_flow(&mut self) {
-        if !self.wary_of_speed {
-            return;
-        }
-        let scheme = &self.parameters.scheme;
-        let supersonic =
-            |gas: &Gas| norm(gas.body.velocity) > scheme.sound_speed(scheme.internal_energy(gas)).into();
-        if self.machine.world.max([u64::from(self.simulation.store.gas.iter().any(supersonic))]) == [1] {
-            self.wary_of_speed = false;
-            self.console.warn(format!(
-                "gas of unequal masses moves faster than sound at time {}, where the mass flux of the scheme sphs \
-                 is unreliable; use hydro.scheme: sphs-energy",
-                number(self.time())
-            ));
-        }
     }
 
     /// Writes the particles as a failure left them, and says so in its message.
@@ -255,15 +219,24 @@ impl<'a> Job<'a> {
             ),
         });
 
-        let Self { machine, simulation, parameters, directory, console, watch, .. } = self;
-        drop(simulation);
-        watch.end();
-        if parameters.output.report && !stop.is_some_and(Reason::is_urgent) && machine.world.is_root() {
-            match containing_panics(|| plot::report(directory.path())) {
-                Ok(path) => console.say(format!("wrote {}", path.display())),
-                Err(failure) => console.warn(format!("no report: {}", failure.message)),
-            }
+        if self.parameters.output.report && !stop.is_some_and(Reason::is_urgent) {
+            self.report();
         }
         Ok(())
+    }
+
+    fn report(self) {
+        let Self { machine, simulation, directory, console, watch, .. } = self;
+        if machine.world.size() > 1 && simulation.state.constants.total() > MOST_REPORTED_AMONG_RANKS {
+            let path = directory.path().display();
+            return console.say(format!("for the report of so large a run, use: sphs-driver plot {path}"));
+        }
+        drop(simulation);
+        watch.end();
+        if let Some(page) =
+            machine.world.is_root().then(|| plot::report_if_possible(directory.path(), &console)).flatten()
+        {
+            console.say(format!("wrote {}", page.display()));
+        }
     }
 }

@@ -4,6 +4,7 @@ mod job;
 mod machine;
 mod resume;
 mod stop;
+mod warnings;
 
 use std::time::Instant;
 
@@ -51,12 +52,23 @@ struct Prepared<'a> {
 }
 
 /// Fails if starting afresh would destroy what the user has not given up.
-fn check_may_start(directory: &Directory, origin: &Origin, existing: Existing) -> Result<()> {
+fn check_may_start(
+    directory: &Directory,
+    file: &ParameterFile,
+    origin: &Origin,
+    existing: Existing,
+) -> Result<()> {
     let path = directory.path().display();
     if let Some(file) = origin.paths().iter().find(|file| directory.would_remove(file)) {
         return Err(Failure::bad_input(format!(
             "{}: the run would write over its own initial conditions; choose another output.directory",
             file.display()
+        )));
+    }
+    if directory.would_replace(file.path()) {
+        return Err(Failure::bad_input(format!(
+            "{}: the run would write over its own parameter file; rename it, or choose another output.directory",
+            file.path().display()
         )));
     }
     let occupied = match existing {
@@ -97,7 +109,7 @@ fn start<'a>(
     })? {
         return Ok(None);
     }
-    on_root(world, || check_may_start(directory, &origin, existing))?;
+    on_root(world, || check_may_start(directory, file, &origin, existing))?;
 
     let beginning = origin.load(world, &parameters)?;
     let begun = Instant::now();
@@ -121,7 +133,7 @@ fn take_up<'a>(machine: &Machine<'a>, resumption: Resumption, console: &Console)
     ));
     if manifest.instruction_set != machine.instructions.name() {
         console.say(format!(
-            "the run began with {}; docs/checkpoints.md says which sets agree to the bit",
+            "the last job used {}; docs/checkpoints.md says which sets agree to the bit",
             manifest.instruction_set
         ));
     }
@@ -183,13 +195,13 @@ pub fn dry_run(machine: &Machine, file: &ParameterFile, options: &Options) -> Re
         Found::Nothing => {
             let mut origin = Origin::open(world, file)?;
             let parameters = file.resolve(origin.header())?;
-            origin.check(world, &parameters)?;
+            origin.check(world, &parameters, &console)?;
             let finished =
                 || resume::has_finished_without_checkpoint(&directory, &parameters, origin.header());
             if resuming && from_root(world, finished)? {
                 return say_finished(&console, &directory);
             }
-            warn_if(on_root(world, || check_may_start(&directory, &origin, options.existing)));
+            warn_if(on_root(world, || check_may_start(&directory, file, &origin, options.existing)));
             (origin.counts(), parameters)
         }
     };

@@ -47,7 +47,10 @@ fn refuse_changed_physics(directory: &Path, now: &Parameters, earlier: &Paramete
 /// Looks through the checkpoints, newest first. The particles are read if `load`.
 pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bool) -> Result<Found> {
     let (world, directory) = (machine.world, file.output_directory());
-    let look = || Ok((checkpoint::list(&directory), summary::finishing_time(&directory)));
+    let look = || {
+        checkpoint::check_listable(&directory)?;
+        Ok((checkpoint::list(&directory), summary::finishing_time(&directory)))
+    };
     let (checkpoints, finished_at): (Vec<PathBuf>, Option<f64>) = from_root(world, look)?;
     let mut damaged = Vec::new();
     for path in checkpoints {
@@ -60,6 +63,7 @@ pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bo
                     path.display()
                 )));
             }
+            Err(Unreadable::OutOfReach(message)) => return Err(Failure::during_run(message)),
             Err(Unreadable::Damaged(fault)) => {
                 console.warn(format!("{} is damaged: {fault}", path.display()));
                 damaged.push(path);
@@ -67,11 +71,15 @@ pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bo
             }
         };
         let parameters = file.resolve(Some(&manifest.header()))?;
-        refuse_changed_physics(&directory, &parameters, &manifest.earlier_parameters(&path)?)?;
+        let earlier = manifest.earlier_parameters(&path)?;
+        refuse_changed_physics(&directory, &parameters, &earlier)?;
         let (time, end) = (manifest.state.clock.time(), parameters.time.end);
+        // A run can end where it stands only if it has written a snapshot there.
+        let has_snapshot =
+            manifest.state.clock.is_at_end() && earlier.next_output_after(time.next_down()) == time;
         if finished_at.is_some_and(|time| end <= time) {
             return Ok(Found::Finished);
-        } else if end < time || (end == time && !manifest.state.clock.is_at_end()) {
+        } else if end < time || (end == time && !has_snapshot) {
             return Err(Failure::bad_input(format!(
                 "{}: time.end is {}, but the run has come to {}; give a later one",
                 path.display(),
@@ -81,7 +89,7 @@ pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bo
         }
         let store = if load {
             Need::of(manifest.state.constants.counts, parameters.gravity.is_some()).check(machine)?;
-            checkpoint::read_particles(world, &path, &manifest)
+            checkpoint::read_particles(world, &path, &manifest)?
         } else {
             Ok(Store::default())
         };

@@ -14,7 +14,8 @@ use sphs_particles::{Body, Gas, InitialParticle, Space, Store, TYPE_COUNT, Vecto
 use sphs_problems::{Problem, Settings};
 
 use self::screening::Screening;
-use crate::failure::{Failure, Result, agree};
+use crate::console::Console;
+use crate::failure::{Failure, Result, agree, on_root};
 use crate::parameters::{InitialConditions, ParameterFile, Parameters};
 use crate::simulation::{Beginning, Given};
 
@@ -62,6 +63,14 @@ fn make_problem(settings: &Settings, gamma: f64) -> Result<Origin> {
     Ok(Origin::Problem { problem, glass_paths })
 }
 
+/// Only the root looks into every file of a set; thousands of ranks doing so would swamp a file system.
+fn open_files(world: &World, path: &Path) -> Result<ParticleFiles> {
+    let checked = on_root(world, || ParticleFiles::open(path).map_err(Failure::bad_input))?;
+    let counts =
+        world.broadcast(0, checked.as_ref().map_or(Vec::new(), |files| files.file_counts().to_vec()));
+    checked.map_or_else(|| ParticleFiles::open_known(path, counts).map_err(Failure::bad_input), Ok)
+}
+
 fn record(particle: &InitialParticle) -> Body {
     let &InitialParticle { id, kind, position, velocity, mass, .. } = particle;
     Body { id, kind, position, velocity, mass, cost: 1, ..Body::default() }
@@ -74,8 +83,11 @@ impl Origin {
             InitialConditions::Problem(settings) => make_problem(settings, file.gamma()),
             InitialConditions::File { path, internal_energy } => {
                 let (name, internal_energy) = (path.display().to_string(), *internal_energy);
-                let files = ParticleFiles::open(path).map_err(Failure::bad_input);
-                files.map(|files| Self::File { files: Box::new(files), name, internal_energy })
+                open_files(world, path).map(|files| Self::File {
+                    files: Box::new(files),
+                    name,
+                    internal_energy,
+                })
             }
         };
         let origin = agree(world, origin)?;
@@ -119,11 +131,13 @@ impl Origin {
         }
     }
 
-    /// Hands this rank's particles to `take` in pieces. Those from a file are screened.
+    /// Hands this rank's particles to `take` in pieces. Those from a file are screened, and if
+    /// `seeks_repeats` also compared with one another.
     fn stream(
         &mut self,
         world: &World,
         parameters: &Parameters,
+        seeks_repeats: bool,
         mut take: impl FnMut(&[InitialParticle]),
     ) -> Result<()> {
         match self {
@@ -137,7 +151,8 @@ impl Origin {
             }
             Self::File { files, name, internal_energy } => {
                 let (counts, holds_entropy) = (files.header().counts, files.header().thermal_is_entropy);
-                let mut screening = Screening::new(name, parameters, *internal_energy, holds_entropy);
+                let mut screening =
+                    Screening::new(name, parameters, *internal_energy, holds_entropy, seeks_repeats);
                 let shares =
                     (0..TYPE_COUNT).map(|kind| pieces(world.share_of(counts[kind])).map(move |p| (kind, p)));
                 let read = shares.flatten().try_for_each(|(kind, piece)| {
@@ -152,12 +167,21 @@ impl Origin {
         }
     }
 
-    /// Looks for bad particles without keeping any.
-    pub fn check(&mut self, world: &World, parameters: &Parameters) -> Result<()> {
-        match self {
-            Self::File { .. } => self.stream(world, parameters, |_| {}),
-            Self::Problem { .. } => Ok(()),
+    /// Looks for bad particles, in little memory.
+    pub fn check(&mut self, world: &World, parameters: &Parameters, console: &Console) -> Result<()> {
+        /// The search for repeats keeps 32 bytes of each particle.
+        const MOST_COMPARED_ON_A_RANK: u64 = 1 << 26;
+        if matches!(self, Self::Problem { .. }) {
+            return Ok(());
         }
+        let seeks_repeats =
+            self.counts().iter().sum::<u64>() / world.size() as u64 <= MOST_COMPARED_ON_A_RANK;
+        if !seeks_repeats {
+            console.warn(
+                "repeated ids and positions are left for the run to find; on more ranks, this check would",
+            );
+        }
+        self.stream(world, parameters, seeks_repeats, |_| {})
     }
 
     /// This rank's share of the particles.
@@ -167,7 +191,7 @@ impl Origin {
             gas: Vec::with_capacity(shares[0]),
             collisionless: Vec::with_capacity(shares[1..].iter().sum()),
         };
-        self.stream(world, parameters, |particles| {
+        self.stream(world, parameters, true, |particles| {
             for particle in particles {
                 let body = Body { position: parameters.space.wrap(particle.position), ..record(particle) };
                 match particle.kind {

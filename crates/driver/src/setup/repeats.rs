@@ -7,6 +7,12 @@ use sphs_domain::World;
 pub fn first_repeated(world: &World, mut entries: Vec<[u64; 2]>, times: usize) -> Option<u64> {
     entries.par_sort_unstable();
     if world.size() > 1 {
+        // Equal hashes all go to one rank, which needs only the first few.
+        let mut run = (None, 0);
+        entries.retain(|&[hash, _]| {
+            run = (Some(hash), if run.0 == Some(hash) { run.1 + 1 } else { 1 });
+            run.1 <= times
+        });
         let owner = |entry: &[u64; 2]| ((u128::from(entry[0]) * world.size() as u128) >> 64) as usize;
         let (own, foreign): (Vec<_>, Vec<_>) = entries
             .chunk_by(|a, b| owner(a) == owner(b))

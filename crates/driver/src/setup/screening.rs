@@ -13,6 +13,7 @@ pub struct Screening<'a> {
     parameters: &'a Parameters,
     internal_energy: Option<f64>,
     holds_entropy: bool,
+    seeks_repeats: bool,
     /// Each particle's id as (hash, id), and each gas particle's position likewise.
     ids: Vec<[u64; 2]>,
     positions: Vec<[u64; 2]>,
@@ -28,8 +29,17 @@ impl<'a> Screening<'a> {
         parameters: &'a Parameters,
         internal_energy: Option<f64>,
         holds_entropy: bool,
+        seeks_repeats: bool,
     ) -> Self {
-        Self { file, parameters, internal_energy, holds_entropy, ids: Vec::new(), positions: Vec::new() }
+        Self {
+            file,
+            parameters,
+            internal_energy,
+            holds_entropy,
+            seeks_repeats,
+            ids: Vec::new(),
+            positions: Vec::new(),
+        }
     }
 
     fn fault(&self, particle: &InitialParticle) -> Option<String> {
@@ -51,7 +61,7 @@ impl<'a> Screening<'a> {
         } else if !positive(thermal) {
             format!("has the {thermal_name} {thermal:?}; give it a finite one above zero")
         } else if !(0.0..1e6).contains(&alpha) {
-            format!("has an Alpha of {alpha:?}; give it one from 0 to 1")
+            format!("has an Alpha of {alpha:?}; give it one of 0 or more, and below 1e6")
         } else {
             return None;
         })
@@ -68,6 +78,9 @@ impl<'a> Screening<'a> {
                 "{}: particle {id} (type {}) {fault}",
                 self.file, particle.kind
             )));
+        }
+        if !self.seeks_repeats {
+            return Ok(());
         }
         self.ids.push([hash(&[id]), id]);
         if particle.kind == 0 {

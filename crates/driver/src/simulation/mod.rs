@@ -27,7 +27,8 @@ use neighbourhood::Neighbourhood;
 pub use profile::{Phase, Profile};
 pub use scales::Scales;
 pub use start::{Beginning, Given};
-pub use state::{Constants, State};
+use state::Constants;
+pub use state::State;
 
 use crate::failure::Result;
 use crate::parameters::{Parameters, Time};
@@ -129,6 +130,14 @@ impl<'a> Simulation<'a> {
         self.check_health()
     }
 
+    /// Enters a step with this many active particles on all ranks.
+    fn count_step(&mut self, updates: u64) {
+        self.state.steps += 1;
+        self.state.updates += updates;
+        self.state.in_step = updates == self.state.constants.total();
+        self.count_work();
+    }
+
     /// Finds the active particles, and predicts them to the present.
     fn drift(&mut self) {
         let (now, ticks) = (self.state.clock.now, self.ticks());
@@ -156,7 +165,7 @@ impl<'a> Simulation<'a> {
     }
 
     /// The drift and kick factors of the present block.
-    pub fn ticks(&self) -> sphs_particles::Ticks {
+    fn ticks(&self) -> sphs_particles::Ticks {
         self.state.clock.ticks(self.state.constants.scales)
     }
 }

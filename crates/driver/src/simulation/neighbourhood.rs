@@ -144,14 +144,15 @@ impl Neighbourhood {
         gas: &[Gas],
         own: impl Fn(&Gas) -> Ghost + Sync,
     ) {
-        let blocks_of =
-            |lists: &[Vec<Ghost>]| lists.iter().map(|list| list.len().div_ceil(BLOCK)).sum::<usize>();
-        self.first_own = blocks_of(&ghosts[..lower_ranks]);
-        let import = |link: usize| {
+        let blocks_of = |list: &Vec<Ghost>| list.len().div_ceil(BLOCK);
+        self.first_own = ghosts[..lower_ranks].iter().map(blocks_of).sum();
+        self.imports.clear();
+        let mut ghost_blocks = 0;
+        for (link, list) in ghosts.iter().enumerate() {
             let own_before = if link < lower_ranks { 0 } else { self.own_blocks.len() };
-            ((blocks_of(&ghosts[..link]) + own_before) * BLOCK, ghosts[link].len())
-        };
-        self.imports = (0..ghosts.len()).map(import).collect();
+            self.imports.push(((ghost_blocks + own_before) * BLOCK, list.len()));
+            ghost_blocks += blocks_of(list);
+        }
 
         let count = self.block_count();
         let Self { cloud, records, imports, own_blocks, first_own, .. } = self;

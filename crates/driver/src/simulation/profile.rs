@@ -102,12 +102,8 @@ impl Profile {
 }
 
 impl Simulation<'_> {
-    /// Enters a step with this many active particles on all ranks.
-    pub(super) fn count_step(&mut self, updates: u64) {
-        self.state.steps += 1;
-        self.state.updates += updates;
-        self.state.in_step = updates == self.state.constants.total();
-
+    /// Enters the active particles' work in the profile.
+    pub(super) fn count_work(&mut self) {
         let gas = self.active.gas.active().iter().map(|&i| &self.store.gas[i as usize].body);
         let others = self.active.collisionless.iter().map(|&i| &self.store.collisionless[i as usize]);
         let mut by_rung = [0; 64];

@@ -118,11 +118,11 @@ fn check(
         console.say(format!("  {name:<18}{value:<11}{limit:<22}{}", if holds { "ok" } else { "FAILED" }));
         passed &= holds;
     }
-    if !passed && world.is_root() {
-        match plot::report(&directory) {
-            Ok(page) => console.say(format!("  see {}", page.display())),
-            Err(failure) => console.warn(format!("no report: {}", failure.message)),
-        }
+    if !passed
+        && world.is_root()
+        && let Some(page) = plot::report_if_possible(&directory, console)
+    {
+        console.say(format!("  see {}", page.display()));
     }
     Ok(passed)
 }

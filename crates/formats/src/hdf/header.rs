@@ -25,12 +25,12 @@ const COMOVING_FLAGS: [(&str, &str); 3] = [
     ("Cosmology", "Cosmological run"),       // SWIFT
 ];
 
-/// The parameters in a snapshot of ours, whose format must be one that we know.
-pub(super) fn read_provenance(file: &File) -> Result<Option<String>, Fault> {
+/// Refuses a snapshot of ours whose format we do not know.
+pub(super) fn check_format(file: &File) -> Result<(), Fault> {
     let provenance = Attributes::of(file, "Provenance");
     match provenance.number("FormatVersion")? {
-        None => Ok(None),
-        Some(version) if version <= FORMAT_VERSION.into() => provenance.text("Parameters"),
+        None => Ok(()),
+        Some(version) if version <= FORMAT_VERSION.into() => Ok(()),
         Some(version) => refuse!(
             "is a snapshot of format version {version}, and this program reads up to version {FORMAT_VERSION}; \
              use a newer SPHS"

@@ -37,7 +37,6 @@ type Table = BTreeMap<String, Column>;
 #[derive(Debug)]
 pub(crate) struct Hdf5File {
     pub(crate) summary: Summary,
-    pub(crate) parameters: Option<String>,
     mass_table: [f64; TYPE_COUNT],
     tables: Vec<Table>,
 }
@@ -58,11 +57,11 @@ impl Hdf5File {
 
     fn from_file(file: &File) -> Result<Self, Fault> {
         // First, since a later format may differ in anything else.
-        let parameters = header::read_provenance(file)?;
+        header::check_format(file)?;
         let (summary, mass_table) = header::read(file)?;
         let counts = summary.header.counts;
         let tables = (0..TYPE_COUNT).map(|kind| open_table(file, kind, counts[kind], mass_table[kind]));
-        let mut opened = Self { summary, parameters, mass_table, tables: tables.collect::<Result<_, _>>()? };
+        let mut opened = Self { summary, mass_table, tables: tables.collect::<Result<_, _>>()? };
         opened.summary.has_thermal = opened.thermal().is_some();
         Ok(opened)
     }

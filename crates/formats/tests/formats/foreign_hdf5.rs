@@ -101,7 +101,7 @@ fn bare_header() -> Header {
 #[test]
 fn a_bare_file_gets_numbered_ids_and_without_energies_zeros() {
     let mut draft = Draft::new();
-    assert_eq!((draft.open().header(), draft.open().parameters()), (&bare_header(), None));
+    assert_eq!(draft.open().header(), &bare_header());
     assert_eq!(load(&draft.saved()), draft.particles);
     draft.file.unlink("PartType0/InternalEnergy").unwrap();
     draft.particles.iter_mut().for_each(|particle| particle.thermal = 0.0);

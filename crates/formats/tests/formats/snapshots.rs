@@ -102,7 +102,7 @@ fn assert_is_version_1(path: &Path) {
         thermal_is_entropy: false,
         comoving: false,
     };
-    assert_eq!((files.header(), files.parameters()), (&header, Some(&*info().parameters)));
+    assert_eq!(files.header(), &header);
     assert_eq!(sample::read_all(&mut files).unwrap(), particles());
     for kind in [0, 2] {
         assert_eq!(files.fields(kind).len(), fields_of(kind).len() + 1);
@@ -189,7 +189,10 @@ fn a_set_in_open_space_serves_as_initial_conditions() {
     }
     let mut files = ParticleFiles::open(&named("snapshot_0001")).unwrap();
     assert_eq!((files.header().box_sides, files.header().periodic), (None, Some(false)));
-    assert_eq!(files.parameters(), Some(&*info.parameters));
+    let mut known = ParticleFiles::open_known(&named("snapshot_0001"), files.file_counts().to_vec()).unwrap();
+    assert_eq!((known.header(), known.paths()), (files.header(), files.paths()));
+    let gas = 0..files.header().counts[0];
+    assert_eq!(known.read(0, gas.clone()).unwrap(), files.read(0, gas).unwrap());
     assert_eq!(files.fields(0).len(), FIELDS.len() + 1);
     assert_eq!(files.read_field(0, "Pressure", 2..6).unwrap(), values(&particles()[2..6], Field::Pressure));
 }

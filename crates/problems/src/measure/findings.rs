@@ -1,9 +1,7 @@
 //! What goes into the analysis of a snapshot, and what comes out.
 
 use serde::Serialize;
-use sphs_particles::Vector;
-
-use crate::ball::length;
+use sphs_particles::{Vector, norm};
 
 /// One particle of a snapshot.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -33,7 +31,7 @@ impl Sample {
     /// The distance from `centre` and the velocity away from it.
     pub(crate) fn radial(&self, centre: Vector) -> (f64, f64) {
         let offset: Vector = std::array::from_fn(|k| self.position[k] - centre[k]);
-        let radius = length(offset);
+        let radius = norm(offset);
         let outward: f64 = (0..3).map(|k| offset[k] * self.velocity[k]).sum();
         (radius, if radius > 0.0 { outward / radius } else { 0.0 })
     }
@@ -115,7 +113,7 @@ pub struct Profile {
 /// `low` and `high` span the counting noise.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Bin {
-    /// The mean coordinate.
+    /// The mean coordinate, or where the quantity is a count, the middle of the interval.
     pub centre: f64,
     /// The mean of the quantity.
     pub mean: f64,

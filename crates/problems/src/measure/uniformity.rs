@@ -1,7 +1,8 @@
 //! How well gas of density 1 is sampled, as in Table 1 of Read & Hayfield (2012), and how still it is.
 
+use sphs_particles::norm;
+
 use super::{Distribution, Findings, Mean, Sample, Tally};
-use crate::ball::length;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Uniformity {
@@ -13,7 +14,7 @@ pub(crate) struct Uniformity {
 impl Tally for Uniformity {
     fn add(&mut self, sample: &Sample) {
         self.densities.add(sample.density, 1.0, 0.0);
-        self.squared_speed.add(length(sample.velocity).powi(2), 1.0);
+        self.squared_speed.add(norm(sample.velocity).powi(2), 1.0);
         if let Some(e0) = sample.e0 {
             self.e0.add(e0, 1.0);
         }

@@ -2,10 +2,10 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use sphs_particles::{InitialParticle, Space};
+use sphs_particles::{InitialParticle, Space, norm};
 
 use super::{Setup, gas};
-use crate::ball::{Ball, length};
+use crate::ball::Ball;
 use crate::error::{at_least, countable};
 use crate::lattice::Lattice;
 use crate::measure::{Axis, Distribution, Flow, Tally};
@@ -72,7 +72,7 @@ impl Setup for Collapse {
     fn particle(&self, site: u64) -> Option<InitialParticle> {
         let position = Some(self.lattice.position(site)).filter(|&position| SPHERE.contains(position))?;
         // Moving each site from r to r^(3/2) turns the enclosed mass r³ into r².
-        let shrink = length(position).sqrt();
+        let shrink = norm(position).sqrt();
         Some(gas(position.map(|x| x * shrink), [0.0; 3], 1.0 / self.count as f64, INTERNAL_ENERGY))
     }
 

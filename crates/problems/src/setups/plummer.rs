@@ -6,10 +6,9 @@ use std::f64::consts::{PI, TAU};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use sphs_particles::{InitialParticle, Random, Space, Vector};
+use sphs_particles::{InitialParticle, Random, Space, Vector, norm};
 
 use super::Setup;
-use crate::ball::length;
 use crate::error::{at_least, countable};
 use crate::measure::{Axis, Distribution, Tally};
 use crate::{Bin, Error, Findings, GravityDefaults, Profile, Sample, View};
@@ -157,9 +156,9 @@ impl ClusterTally {
 
 impl Tally for ClusterTally {
     fn add(&mut self, sample: &Sample) {
-        let radius = length(sample.position);
+        let radius = norm(sample.position);
         self.radii.add(radius, sample.mass, 0.0);
-        self.kinetic_energy += 0.5 * sample.mass * length(sample.velocity).powi(2);
+        self.kinetic_energy += 0.5 * sample.mass * norm(sample.velocity).powi(2);
         if let Some(index) = SHELLS.bin(radius) {
             self.shells[index].count += 1.0;
             self.shells[index].mass += sample.mass;

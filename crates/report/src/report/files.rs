@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 
 use crate::Error;
 
+/// The report's name in an output directory.
 pub const PAGE: &str = "report.html";
+/// The folder beside it that has its pictures.
 pub const FOLDER: &str = "report";
 pub const FINDINGS: &str = "findings.json";
 /// Each file is written under this name in `FOLDER` and then renamed, so that none is ever seen in part.

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use sphs_particles::Space;
 use sphs_problems::{Findings, Problem};
 
-pub use files::is_report_file;
+pub use files::{FOLDER, PAGE, is_report_file};
 
 use crate::draw::number;
 use crate::snapshot::Snapshot;

@@ -24,6 +24,9 @@ impl Octree {
                 pruned
             }
         }
+        if regions.is_empty() {
+            return Forest::default();
+        }
         // The verdicts are the same with any instruction set.
         InstructionSet::best().run(Prune(&self.forest, regions))
     }
