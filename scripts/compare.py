@@ -10,12 +10,15 @@ Courant factor. What follows `--` goes to sphs-driver.
 import argparse
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import h5py
@@ -90,7 +93,8 @@ def time_of(snapshot: Path) -> float:
         return float(file["Header"].attrs["Time"])
 
 
-def time_sphs(driver: Path, options: Sequence[str], problem: Problem, directory: Path) -> Timing:
+def run_sphs(driver: Path, options: Sequence[str], problem: Problem, directory: Path) -> float:
+    """Returns the wall time."""
     parameters = {
         "initial_conditions": {problem.name: problem.settings},
         "time": {"end": problem.end, "max_step": problem.max_step},
@@ -98,7 +102,16 @@ def time_sphs(driver: Path, options: Sequence[str], problem: Problem, directory:
     }
     directory.mkdir()
     (directory / "problem.yaml").write_text(json.dumps(parameters), encoding="utf-8")
-    wall, _ = run_timed([driver, "problem.yaml", "--threads=1", *options], directory)
+    return run_timed([driver, "problem.yaml", "--threads=1", *options], directory)[0]
+
+
+def write_start(driver: Path, options: Sequence[str], problem: Problem, directory: Path) -> Path:
+    run_sphs(driver, [*options, "--max-steps=0"], problem, directory)
+    return directory / "snapshot_0000.hdf5"
+
+
+def time_sphs(driver: Path, options: Sequence[str], problem: Problem, directory: Path) -> Timing:
+    wall = run_sphs(driver, options, problem, directory)
     summary = read_summary(directory / "summary.json")
     last = max(directory.glob("snapshot_????.hdf5"), default=None)
     if last is None or time_of(last) != problem.end:
@@ -124,6 +137,21 @@ def time_swift(
     updates, seconds = swift.read_steps((directory / "timesteps.txt").read_text(encoding="utf-8"))
     result = measure(problem.name, max(directory.glob("snapshot_*.hdf5")))
     return Timing(swift.describe(log), wall, updates, seconds, *result)
+
+
+def time_together(own: Callable[[Path], Timing], peer: Callable[[], Timing], work: Path) -> list[Timing]:
+    """Repeats our run while the peer's lasts, so that both meet the same ups and downs of the core."""
+    with ThreadPoolExecutor(max_workers=1) as pool:
+        theirs, ours = pool.submit(peer), list[Timing]()
+        while not ours or not theirs.done():
+            ours.append(own(work / f"beside_{len(ours)}"))
+    # The last of ours had the core to itself for a time.
+    shared = ours[:-1]
+    if not shared:
+        raise StudyError("--together needs a peer that takes longer than SPHS; compare without it")
+    wall = statistics.fmean(run.wall_seconds for run in shared)
+    in_steps = statistics.fmean(run.step_seconds for run in shared)
+    return [replace(shared[0], wall_seconds=wall, step_seconds=in_steps), theirs.result()]
 
 
 def table(timings: Sequence[Timing]) -> str:
@@ -154,6 +182,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--swift", nargs="+", default=[], metavar="PATH", help="binaries of SWIFT, built without MPI")
     add("--driver", metavar="PATH", help="sphs-driver (that of this checkout, or on the PATH)")
     add("--repeats", type=positive_int, default=1, metavar="N", help="take turns N times; keep the fastest")
+    add("--together", action="store_true", help="share the core with one peer: true ratios on a noisy host")
     add("--core", type=int, metavar="N", help="the core to run on (the first that is allowed)")
     add("--eta", type=positive_float, default=1.2348, help="SWIFT's h in particle spacings (1.2348)")
     add("--top-cells", type=positive_int, metavar="N", help="SWIFT's max_top_level_cells (8 or 12)")
@@ -172,16 +201,23 @@ def main() -> None:
     options = make_parser().parse_args(own)
     problem = Problem.named(options.problem, options.resolution)
     driver, peers = common.find_driver(options.driver), [common.find_program(name) for name in options.swift]
+    if options.together and (len(peers), options.repeats) != (1, 1):
+        raise StudyError("--together: give one --swift binary, and no --repeats")
     keep_to_one_core(options.core)
+    own_run = partial(time_sphs, driver, driver_options, problem)
     rounds = []
     for _ in range(options.repeats):
         with tempfile.TemporaryDirectory() as name:
             work = Path(name)
-            timings = [time_sphs(driver, driver_options, problem, work / "sphs")]
-            start = work / "sphs/snapshot_0000.hdf5"
-            timings += [
-                time_swift(peer, options, problem, start, work / str(k)) for k, peer in enumerate(peers)
-            ]
+            if options.together:
+                start = write_start(driver, driver_options, problem, work / "sphs")
+                peer_run = partial(time_swift, peers[0], options, problem, start, work / "peer")
+                timings = time_together(own_run, peer_run, work)
+            else:
+                timings, start = [own_run(work / "sphs")], work / "sphs/snapshot_0000.hdf5"
+                timings += [
+                    time_swift(peer, options, problem, start, work / str(k)) for k, peer in enumerate(peers)
+                ]
         rounds.append(timings)
     fastest = [min(tries, key=lambda timing: timing.wall_seconds) for tries in zip(*rounds, strict=True)]
     print(f"{problem.name}, {fastest[0].particles:,} particles, to time {problem.end:g}\n\n{table(fastest)}")

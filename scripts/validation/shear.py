@@ -125,7 +125,7 @@ def blob(page: Page) -> None:
     rows, largest = [], {}
     for size, scheme in product(BLOB_SIZES, SCHEMES):
         run = f"blob/{scheme}-{size}"
-        masses = measures_at(page, run, "cloud_mass", (0, 2, 3, 4, 6))
+        masses = measures_at(page, run, "cloud_mass", (0, 2, 3, 4))
         rows.append([f"`{scheme}`", size, *masses, energy_cell(page, run)])
         if result := page.results.get(run):
             style, label = "-" if size == BLOB_SIZES[-1] else ":", f"{scheme}, {size} across"
@@ -139,5 +139,5 @@ def blob(page: Page) -> None:
             largest[scheme] = (label, result)
     legend(axes)
     page.save("blob_mass", figure)
-    page.table("blob", ["Scheme", "Across", "Cloud mass at 0", "τ", "1.5τ", "2τ", "3τ", "Energy error"], rows)
+    page.table("blob", ["Scheme", "Across", "Cloud mass at 0", "τ", "1.5τ", "2τ", "Energy error"], rows)
     draw_maps(page, "blob", dict(largest.values()), BLOB_TIMES, (3.4, 1.7), draw_tunnel)

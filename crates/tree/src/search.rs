@@ -119,9 +119,12 @@ impl NeighbourList {
     #[inline(always)]
     fn cut_into_stretches<S: Simd, V: Lanes<S>>(&mut self, counts: [usize; MAX_TEAMS]) {
         let (total, members) = (counts.into_iter().fold(0, usize::max), team_size(V::LEN));
+        // A source near the group fills the shorter lists, as its distance from FAR_AWAY cannot overflow.
+        let longest = counts.iter().position(|&count| count == total && total > 0);
+        let filler = longest.map_or(0, |team| self.sources[team][total - 1]);
         for (sources, count) in self.sources.iter_mut().zip(counts).take(teams(V::LEN)) {
-            // Any source will do as a filler. The fetch ahead reads one beyond the last turn.
-            grow(sources, total + 1)[count..].fill(0);
+            // The fetch ahead reads one beyond the last turn.
+            grow(sources, total + 1)[count..].fill(filler);
         }
         let (mut images, mut start) = ([0; MAX_TEAMS], 0);
         while start < total {

@@ -10,7 +10,7 @@ use crate::failure::{Failure, Result, agree};
 use crate::run::Machine;
 
 /// Peak bytes per particle: for gas as measured in `docs/performance.md`, else from the records' sizes.
-const BYTES_PER_GAS_PARTICLE: f64 = 330.0;
+const BYTES_PER_GAS_PARTICLE: f64 = 365.0;
 const BYTES_PER_OTHER_PARTICLE: f64 = 170.0;
 const BYTES_FOR_GRAVITY: f64 = 110.0;
 const BYTES_PER_RANK: f64 = 30e6;

@@ -1,6 +1,6 @@
 //! A particle's result depends on no bit of how the work is divided.
 
-use sphs_hydro::Solver;
+use sphs_hydro::{Preset, Solver};
 use sphs_particles::{Gas, Random};
 use sphs_tree::InstructionSet;
 
@@ -77,4 +77,17 @@ fn the_number_of_threads_changes_nothing() {
         })
     });
     assert!(one == five);
+}
+
+#[test]
+fn a_particle_whose_distance_overflows_changes_nothing() {
+    let near = Scene::ball(300).stirred();
+    let mut with_outlier = near.clone();
+    with_outlier.gas.insert(0, Scene::at_rest([[-1e25; 3]], near.space).gas[0]);
+    for on in InstructionSet::available() {
+        let (solver, others) = (solver(Preset::Classic.scheme(), on), with_outlier.everyone()[1..].to_vec());
+        let mut scene = with_outlier.clone();
+        scene.first_loop(&solver, others.clone(), on.lanes(), 0.0).unwrap();
+        assert!(scene.second_loop(&solver, others, on.lanes()) == near.settled(&solver).rates(&solver));
+    }
 }
