@@ -4,10 +4,12 @@ use std::fmt::Display;
 use std::panic::{self, UnwindSafe};
 use std::path::Path;
 
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use sphs_domain::World;
 
 /// The exit statuses of a failure.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Status {
     /// Something went wrong during the run.
     Failed = 1,
@@ -16,7 +18,7 @@ pub enum Status {
 }
 
 /// An error, in the words that the user will read.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Failure {
     pub status: Status,
     pub message: String,
@@ -57,14 +59,16 @@ impl From<crate::parameters::Error> for Failure {
     }
 }
 
-/// Fails on every rank, with the first rank's failure, if `result` is one on any.
-pub fn agree<T>(world: &World, result: Result<T>) -> Result<T> {
-    let encode = |failure: &Failure| [&[failure.status as u8], failure.message.as_bytes()].concat();
-    let Some(first) = world.first_message(result.as_ref().err().map(encode)) else {
-        return result;
-    };
-    let status = if first[0] == Status::BadInput as u8 { Status::BadInput } else { Status::Failed };
-    Err(Failure { status, message: String::from_utf8_lossy(&first[1..]).into_owned() })
+/// Fails on every rank, with the first rank's error, if `result` is one on any.
+pub fn agree<T, E: Serialize + DeserializeOwned>(
+    world: &World,
+    result: std::result::Result<T, E>,
+) -> std::result::Result<T, E> {
+    let encode = |error: &E| serde_json::to_vec(error).expect("an error is plain data");
+    match world.first_message(result.as_ref().err().map(encode)) {
+        Some(first) => Err(serde_json::from_slice(&first).expect("all ranks run the same program")),
+        None => result,
+    }
 }
 
 /// Does `work` on the root alone; all ranks learn of a failure.
@@ -75,7 +79,7 @@ pub fn on_root<T>(world: &World, work: impl FnOnce() -> Result<T>) -> Result<Opt
 /// Does `work` on the root alone; all ranks get its result.
 pub fn from_root<T>(world: &World, work: impl FnOnce() -> Result<T>) -> Result<T>
 where
-    T: serde::Serialize + serde::de::DeserializeOwned,
+    T: Serialize + DeserializeOwned,
 {
     let encoded = on_root(world, || serde_json::to_vec(&work()?).map_err(Failure::during_run))?;
     serde_json::from_slice(&world.broadcast(0, encoded.unwrap_or_default())).map_err(Failure::during_run)

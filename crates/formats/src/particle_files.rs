@@ -28,24 +28,18 @@ impl ParticleFiles {
     ///
     /// The lengths of all blocks and datasets are checked against the headers; no particle is read.
     pub fn open(path: &Path) -> Result<Self> {
-        let given_path = locate(path)?;
-        let given = open_member(&given_path)?;
-        let summary = given.summary().clone();
-        let name = MemberName::parse(&given_path);
-        let by_stem = given_path != path;
-        let place = place_in_set(name.as_ref(), summary.files, by_stem)
-            .map_err(|fault| fault.reading(&given_path))?;
-
+        let (given, member) = Given::open(path, None)?;
+        let summary = member.summary().clone();
         let mut set = Self {
             header: Header { counts: [0; TYPE_COUNT], ..summary.header.clone() },
             paths: Vec::new(),
             counts: Vec::new(),
             fields: Default::default(),
-            current: (place as usize, given),
+            current: (given.place as usize, member),
         };
         let mut gas_has_thermal = None;
         for index in 0..summary.files {
-            let path = member_path(&given_path, name.as_ref(), place, index);
+            let path = given.sibling(index);
             if index as usize != set.current.0 {
                 if !path.is_file() {
                     let problem =
@@ -59,9 +53,10 @@ impl ParticleFiles {
                 .map_err(|fault| fault.reading(&path))?;
             set.paths.push(path);
         }
-        // Like GADGET, ignore the totals of a file that stands alone, unless its name has a number: they are often stale.
-        if name.is_some() {
-            check_totals(&set.header, &summary).map_err(|fault| fault.reading(&given_path))?;
+        // Like GADGET, ignore the totals of a file that stands alone, unless its name has a number: they are
+        // often stale.
+        if given.name.is_some() {
+            check_totals(&set.header, &summary).map_err(|fault| fault.reading(&given.path))?;
         }
         Ok(set)
     }
@@ -69,19 +64,14 @@ impl ParticleFiles {
     /// Opens a set that has been checked elsewhere, and found to have these [`Self::file_counts`]. The other
     /// files are opened only when their particles are read, and no [`Self::fields`] are listed.
     pub fn open_known(path: &Path, counts: Vec<[u64; TYPE_COUNT]>) -> Result<Self> {
-        let given_path = locate(path)?;
-        let (given, name) = (open_member(&given_path)?, MemberName::parse(&given_path));
-        let place = place_in_set(name.as_ref(), counts.len() as u64, given_path != path)
-            .map_err(|fault| fault.reading(&given_path))?;
+        let (given, member) = Given::open(path, Some(counts.len() as u64))?;
         let totals = std::array::from_fn(|kind| counts.iter().map(|counts| counts[kind]).sum());
         Ok(Self {
-            header: Header { counts: totals, ..given.summary().header.clone() },
-            paths: (0..counts.len() as u64)
-                .map(|index| member_path(&given_path, name.as_ref(), place, index))
-                .collect(),
+            header: Header { counts: totals, ..member.summary().header.clone() },
+            paths: (0..counts.len() as u64).map(|index| given.sibling(index)).collect(),
             counts,
             fields: Default::default(),
-            current: (place as usize, given),
+            current: (given.place as usize, member),
         })
     }
 
@@ -201,9 +191,28 @@ impl ParticleFiles {
 /// Of one type. More than any machine holds, and few enough that sums of counts cannot overflow.
 const MOST_PARTICLES: u64 = 1 << 48;
 
-/// File `index` of the set in which `given` has this `name` and `place`.
-fn member_path(given: &Path, name: Option<&MemberName>, place: u64, index: u64) -> PathBuf {
-    name.filter(|_| index != place).map_or_else(|| given.to_owned(), |name| name.sibling(index))
+/// The file that a path stands for, and its place in its set.
+struct Given {
+    path: PathBuf,
+    name: Option<MemberName>,
+    place: u64,
+}
+
+impl Given {
+    /// The set has so many `files`, or else as many as the header says.
+    fn open(path: &Path, files: Option<u64>) -> Result<(Self, Member)> {
+        let located = locate(path)?;
+        let (member, name) = (open_member(&located)?, MemberName::parse(&located));
+        let place = place_in_set(name.as_ref(), files.unwrap_or(member.summary().files), located != path)
+            .map_err(|fault| fault.reading(&located))?;
+        Ok((Self { path: located, name, place }, member))
+    }
+
+    /// File `index` of the set.
+    fn sibling(&self, index: u64) -> PathBuf {
+        let name = self.name.as_ref().filter(|_| index != self.place);
+        name.map_or_else(|| self.path.clone(), |name| name.sibling(index))
+    }
 }
 
 fn open_member(path: &Path) -> Result<Member> {

@@ -6,8 +6,7 @@ use serde::{Deserialize, Serialize};
 use sphs_formats::Header;
 use sphs_tree::InstructionSet;
 
-use super::Ledger;
-use crate::failure::Failure;
+use super::{Ledger, Unreadable};
 use crate::parameters::{ParameterFile, Parameters};
 use crate::simulation::State;
 
@@ -30,16 +29,6 @@ pub struct Manifest {
     pub ledger: Ledger,
     /// The gas and the other particles in each part.
     pub parts: Vec<[u64; 2]>,
-}
-
-/// Why a manifest cannot be used.
-#[derive(Debug, Serialize, Deserialize)]
-pub enum Unreadable {
-    Damaged(String),
-    /// The file system failed, with this message; the file may be sound.
-    OutOfReach(String),
-    /// It is sound, but has this format, which came after this release.
-    Newer(u32),
 }
 
 impl Manifest {
@@ -74,14 +63,8 @@ impl Manifest {
     /// Reads the manifest of the checkpoint at `checkpoint`.
     pub fn read(checkpoint: &Path) -> Result<Self, Unreadable> {
         let damaged = |what: &dyn std::fmt::Display| Unreadable::Damaged(format!("{NAME}: {what}"));
-        let path = checkpoint.join(NAME);
-        let text = std::fs::read_to_string(&path).map_err(|error| {
-            if super::is_damage(&error) {
-                damaged(&error)
-            } else {
-                Unreadable::OutOfReach(Failure::reading(&path)(error).message)
-            }
-        })?;
+        let text = std::fs::read_to_string(checkpoint.join(NAME))
+            .map_err(|error| Unreadable::from_error(checkpoint, NAME, error))?;
         let (first_line, body) = text.split_once('\n').unwrap_or_default();
         let format = first_line.split(' ').nth(1).and_then(|format| format.parse().ok()).unwrap_or(0);
         if first_line != format!("{SIGNATURE} {format} {:08x}", checksum(format, body)) {

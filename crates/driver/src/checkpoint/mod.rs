@@ -6,6 +6,7 @@
 mod ledger;
 mod manifest;
 mod part;
+mod unreadable;
 
 use std::fs;
 use std::io::{self, ErrorKind};
@@ -16,8 +17,9 @@ use sphs_formats::sync_directory;
 use sphs_particles::Store;
 
 pub use self::ledger::{Ledger, Seconds};
-pub use self::manifest::{Manifest, Unreadable};
-use crate::failure::{Failure, Result, Status, agree, on_root};
+pub use self::manifest::Manifest;
+pub use self::unreadable::Unreadable;
+use crate::failure::{Failure, Result, agree, on_root};
 use crate::output::{names, names_in, remove_files, replace_file};
 
 const KEPT: usize = 2;
@@ -28,29 +30,19 @@ fn step_of(name: &str) -> Option<u64> {
     names::number_in(name.strip_prefix("step_")?, DIGITS)
 }
 
-/// The checkpoints of the run in `directory`, newest first.
-pub fn list(directory: &Path) -> Vec<PathBuf> {
-    let folder = directory.join(names::CHECKPOINTS);
-    let mut found: Vec<_> =
-        names_in(&folder).into_iter().filter_map(|name| Some((step_of(&name)?, name))).collect();
-    found.sort_unstable_by(|a, b| b.cmp(a));
-    found.into_iter().map(|(_, name)| folder.join(name)).collect()
-}
-
-/// Fails if there may be checkpoints that [`list`] cannot see, as on a file system that is not mounted.
-pub fn check_listable(directory: &Path) -> Result<()> {
+/// The checkpoints of the run in `directory`, newest first. Fails if there may be some that it cannot see,
+/// as on a file system that is not mounted.
+pub fn list(directory: &Path) -> Result<Vec<PathBuf>> {
     let folder = directory.join(names::CHECKPOINTS);
     let is_absent = |error: io::Error| matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory);
     if fs::symlink_metadata(&folder).is_err_and(is_absent) {
-        return Ok(());
+        return Ok(Vec::new());
     }
-    let listing = fs::read_dir(&folder).and_then(|mut entries| entries.try_for_each(|entry| entry.map(drop)));
-    listing.map_err(Failure::reading(&folder))
-}
-
-/// Whether an error in reading shows that the file is damaged, and not just out of reach for now.
-fn is_damage(error: &io::Error) -> bool {
-    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::UnexpectedEof | ErrorKind::InvalidData)
+    let entries = fs::read_dir(&folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
+    let numbered = |entry: &fs::DirEntry| Some((step_of(entry.file_name().to_str()?)?, entry.path()));
+    let mut found: Vec<_> = entries.map_err(Failure::reading(&folder))?.iter().filter_map(numbered).collect();
+    found.sort_unstable_by(|a, b| b.cmp(a));
+    Ok(found.into_iter().map(|(_, path)| path).collect())
 }
 
 fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
@@ -88,7 +80,7 @@ fn remove_those_aside(directory: &Path, suffix: &str) -> Result<()> {
 
 /// Removes all checkpoints of the run in `directory`.
 pub fn remove_all(directory: &Path) -> Result<()> {
-    list(directory).iter().try_for_each(|path| remove(path))?;
+    list(directory)?.iter().try_for_each(|path| remove(path))?;
     [names::PARTIAL, DAMAGED].into_iter().try_for_each(|suffix| remove_those_aside(directory, suffix))
 }
 
@@ -111,7 +103,7 @@ pub fn write(world: &World, directory: &Path, mut manifest: Manifest, store: &St
         replace_file(&aside, manifest::NAME, &manifest.to_text())?;
         let rename = fs::rename(&aside, &path).and_then(|()| sync_directory(&folder));
         rename.and_then(|()| sync_directory(directory)).map_err(Failure::writing(&path))?;
-        list(directory).iter().skip(KEPT).try_for_each(|old| remove(old))
+        list(directory)?.iter().skip(KEPT).try_for_each(|old| remove(old))
     };
     let outcome =
         agree(world, part::write(&aside, step, world.rank(), store)).and_then(|()| on_root(world, publish));
@@ -122,14 +114,11 @@ pub fn write(world: &World, directory: &Path, mut manifest: Manifest, store: &St
     outcome.map(drop)
 }
 
-/// This rank's share of a checkpoint's particles, or what is damaged.
+/// This rank's share of a checkpoint's particles. All ranks agree on what is wrong, if anything.
 pub fn read_particles(
     world: &World,
     path: &Path,
     manifest: &Manifest,
-) -> Result<std::result::Result<Store, String>> {
-    match agree(world, part::read_share(world, path, manifest)) {
-        Err(Failure { status: Status::BadInput, message }) => Ok(Err(message)),
-        outcome => outcome.map(Ok),
-    }
+) -> std::result::Result<Store, Unreadable> {
+    agree(world, part::read_share(world, path, manifest))
 }

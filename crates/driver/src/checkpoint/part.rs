@@ -11,8 +11,8 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use sphs_domain::World;
 use sphs_particles::{Body, Gas, Store};
 
-use super::Manifest;
-use crate::failure::{Failure, Result};
+use super::{Manifest, Unreadable};
+use crate::failure::Failure;
 use crate::output::names::number_in;
 
 const PIECE: u64 = 4096;
@@ -42,7 +42,7 @@ fn length<P>(count: u64) -> u64 {
     count * size_of::<P>() as u64 + count.div_ceil(PIECE) * CHECKSUM_BYTES
 }
 
-pub(super) fn write(checkpoint: &Path, step: u64, part: usize, store: &Store) -> Result<()> {
+pub(super) fn write(checkpoint: &Path, step: u64, part: usize, store: &Store) -> Result<(), Failure> {
     let path = checkpoint.join(name(part));
     let write = || {
         let (mut file, mut offset) = (BufWriter::new(File::create(&path)?), 0);
@@ -85,7 +85,12 @@ impl List<'_> {
 }
 
 /// This rank's share of the gas (`which` = 0) or of the others (1), in the global order.
-fn read_list<P: Pod>(world: &World, checkpoint: &Path, manifest: &Manifest, which: usize) -> Result<Vec<P>> {
+fn read_list<P: Pod>(
+    world: &World,
+    checkpoint: &Path,
+    manifest: &Manifest,
+    which: usize,
+) -> Result<Vec<P>, Unreadable> {
     let share = world.share_of(manifest.parts.iter().map(|counts| counts[which]).sum());
     let (mut records, mut before) = (Vec::with_capacity(share.clone().count()), 0);
     for (part, counts) in manifest.parts.iter().enumerate() {
@@ -93,21 +98,16 @@ fn read_list<P: Pod>(world: &World, checkpoint: &Path, manifest: &Manifest, whic
         let wanted = share.start.saturating_sub(before)..share.end.saturating_sub(before).min(count);
         if !wanted.is_empty() {
             let list = List { checkpoint, step: manifest.state.steps, part, start, count };
-            list.read(wanted, &mut records).map_err(|error| match error.kind() {
-                io::ErrorKind::UnexpectedEof => {
-                    Failure::bad_input(format!("{}: the file is cut short", name(part)))
-                }
-                _ if super::is_damage(&error) => Failure::bad_input(format!("{}: {error}", name(part))),
-                _ => Failure::reading(&checkpoint.join(name(part)))(error),
-            })?;
+            list.read(wanted, &mut records)
+                .map_err(|error| Unreadable::from_error(checkpoint, &name(part), error))?;
         }
         before += count;
     }
     Ok(records)
 }
 
-/// Damage is bad input; any other fault is a failure of the run.
-pub(super) fn read_share(world: &World, checkpoint: &Path, manifest: &Manifest) -> Result<Store> {
+/// This rank's share of the particles.
+pub(super) fn read_share(world: &World, checkpoint: &Path, manifest: &Manifest) -> Result<Store, Unreadable> {
     let gas = read_list(world, checkpoint, manifest, 0)?;
     Ok(Store { gas, collisionless: read_list(world, checkpoint, manifest, 1)? })
 }

@@ -233,8 +233,8 @@ impl<'a> Job<'a> {
         }
         drop(simulation);
         watch.end();
-        if let Some(page) =
-            machine.world.is_root().then(|| plot::report_if_possible(directory.path(), &console)).flatten()
+        if machine.world.is_root()
+            && let Some(page) = plot::report_if_possible(directory.path(), &console)
         {
             console.say(format!("wrote {}", page.display()));
         }

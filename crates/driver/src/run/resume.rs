@@ -44,29 +44,32 @@ fn refuse_changed_physics(directory: &Path, now: &Parameters, earlier: &Paramete
     })
 }
 
+/// Warns of a damaged checkpoint, and returns its path. Any other fault ends the search.
+fn pass_over(path: PathBuf, fault: Unreadable, console: &Console) -> Result<PathBuf> {
+    match fault {
+        Unreadable::Damaged(fault) => {
+            console.warn(format!("{} is damaged: {fault}", path.display()));
+            Ok(path)
+        }
+        Unreadable::OutOfReach(failure) => Err(failure),
+        Unreadable::Newer(format) => Err(Failure::bad_input(format!(
+            "{}: the checkpoint has format {format}; resume with the release that wrote it, or a later one",
+            path.display()
+        ))),
+    }
+}
+
 /// Looks through the checkpoints, newest first. The particles are read if `load`.
 pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bool) -> Result<Found> {
     let (world, directory) = (machine.world, file.output_directory());
-    let look = || {
-        checkpoint::check_listable(&directory)?;
-        Ok((checkpoint::list(&directory), summary::finishing_time(&directory)))
-    };
+    let look = || Ok((checkpoint::list(&directory)?, summary::finishing_time(&directory)));
     let (checkpoints, finished_at): (Vec<PathBuf>, Option<f64>) = from_root(world, look)?;
     let mut damaged = Vec::new();
     for path in checkpoints {
         let manifest = match from_root(world, || Ok(Manifest::read(&path)))? {
             Ok(manifest) => manifest,
-            Err(Unreadable::Newer(format)) => {
-                let remedy = "resume with the release that wrote it, or a later one";
-                return Err(Failure::bad_input(format!(
-                    "{}: the checkpoint has format {format}; {remedy}",
-                    path.display()
-                )));
-            }
-            Err(Unreadable::OutOfReach(message)) => return Err(Failure::during_run(message)),
-            Err(Unreadable::Damaged(fault)) => {
-                console.warn(format!("{} is damaged: {fault}", path.display()));
-                damaged.push(path);
+            Err(fault) => {
+                damaged.push(pass_over(path, fault, console)?);
                 continue;
             }
         };
@@ -89,7 +92,7 @@ pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bo
         }
         let store = if load {
             Need::of(manifest.state.constants.counts, parameters.gravity.is_some()).check(machine)?;
-            checkpoint::read_particles(world, &path, &manifest)?
+            checkpoint::read_particles(world, &path, &manifest)
         } else {
             Ok(Store::default())
         };
@@ -97,9 +100,8 @@ pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bo
             Ok(store) => {
                 return Ok(Found::Checkpoint(Box::new(Resumption { parameters, manifest, store, damaged })));
             }
-            Err(fault) => console.warn(format!("{} is damaged: {fault}", path.display())),
+            Err(fault) => damaged.push(pass_over(path, fault, console)?),
         }
-        damaged.push(path);
     }
     if !damaged.is_empty() {
         return Err(Failure::bad_input(format!(

@@ -155,7 +155,7 @@ impl Origin {
                     Screening::new(name, parameters, *internal_energy, holds_entropy, seeks_repeats);
                 let shares =
                     (0..TYPE_COUNT).map(|kind| pieces(world.share_of(counts[kind])).map(move |p| (kind, p)));
-                let read = shares.flatten().try_for_each(|(kind, piece)| {
+                let read: Result<()> = shares.flatten().try_for_each(|(kind, piece)| {
                     let mut particles = files.read(kind as u8, piece).map_err(Failure::bad_input)?;
                     particles.iter_mut().try_for_each(|particle| screening.admit(particle))?;
                     take(&particles);
