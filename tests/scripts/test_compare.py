@@ -1,6 +1,7 @@
 """What is handed to SWIFT, and what is made of its output."""
 
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import h5py
 import numpy as np
@@ -58,3 +59,16 @@ def test_the_error_of_a_vortex(tmp_path: Path, excess: float) -> None:
     count, result = compare.measure("gresho", tmp_path / "vortex.hdf5")
     assert count == 1600
     assert result == expected
+
+
+def test_only_runs_that_shared_the_core_throughout_are_averaged(
+    tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    """The peer ends during our third run, which is therefore faster and must not count."""
+    pool = MagicMock()
+    peer = pool.return_value.__enter__.return_value.submit.return_value
+    peer.done.side_effect = [False, False, True]
+    monkeypatch.setattr(compare, "ThreadPoolExecutor", pool)
+    runs = iter(compare.Timing("SPHS", wall, 100, wall / 2, 10, {}) for wall in (4.0, 6.0, 1.0))
+    ours, _ = compare.time_together(lambda _: next(runs), peer.result, tmp_path)
+    assert (ours.wall_seconds, ours.step_seconds) == (5.0, 2.5)

@@ -119,7 +119,7 @@ impl Links {
         let exports =
             world.exchange(&requests).into_par_iter().map(|(rank, asked)| (rank, select(&asked))).collect();
         let mut links = Self { exports, importing_from: requests.iter().map(|(rank, _)| *rank).collect() };
-        let mut ghosts = links.send(world, |_, index| Some(ghost(index)));
+        let mut ghosts = links.send(world, ghost);
 
         // Both ends know of a link that turned out empty, and drop it.
         links.exports.retain(|(_, indices)| !indices.is_empty());
@@ -134,18 +134,29 @@ impl Links {
         &self.importing_from
     }
 
-    /// Sends what `news` has to say of each particle that is a ghost elsewhere, given its place among
-    /// that link's ghosts and its local index. Returns the news from each of [`Self::owners`].
-    pub fn send<T: Pod + Send>(
+    /// Sends a record of each particle that is a ghost elsewhere, given its local index. Returns the records
+    /// from each of [`Self::owners`].
+    pub fn send<T: Pod + Send>(&self, world: &World, record: impl Fn(u32) -> T + Sync) -> Vec<Vec<T>> {
+        self.swap(world, |indices| {
+            indices.par_iter().with_min_len(1024).map(|&index| record(index)).collect()
+        })
+    }
+
+    /// The same for those of which there is `news`, which is also given their place among the link's ghosts.
+    pub fn send_some<T: Pod + Send>(
         &self,
         world: &World,
         news: impl Fn(u32, u32) -> Option<T> + Sync,
     ) -> Vec<Vec<T>> {
-        let collect = |(rank, indices): &(usize, Vec<u32>)| {
+        self.swap(world, |indices| {
             let places = indices.par_iter().with_min_len(1024).enumerate();
-            (*rank, places.filter_map(|(place, &index)| news(place as u32, index)).collect::<Vec<T>>())
-        };
-        world.swap(&self.exports.iter().map(collect).collect::<Vec<_>>(), &self.importing_from)
+            places.filter_map(|(place, &index)| news(place as u32, index)).collect()
+        })
+    }
+
+    fn swap<T: Pod>(&self, world: &World, message: impl Fn(&[u32]) -> Vec<T>) -> Vec<Vec<T>> {
+        let outgoing: Vec<_> = self.exports.iter().map(|(rank, indices)| (*rank, message(indices))).collect();
+        world.swap(&outgoing, &self.importing_from)
     }
 
     /// Sends each of [`Self::owners`] a list of (place among its ghosts, value), and returns what came

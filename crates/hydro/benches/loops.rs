@@ -6,12 +6,13 @@ mod cloud;
 mod lattice;
 
 use criterion::{Criterion, Throughput};
-use sphs_hydro::{LONGEST_SMOOTHING_LENGTH, Preset, Solver, Source, Sources};
+use sphs_hydro::{Fields, LONGEST_SMOOTHING_LENGTH, Preset, Solver, Sources};
 use sphs_particles::Gas;
-use sphs_tree::{Cloud, Groups, InstructionSet};
+use sphs_tree::{Cloud, Groups, InstructionSet, Site};
 
-fn lay_out(gas: &[Gas], solver: &Solver) -> (Cloud, Vec<Source>) {
-    (cloud::periodic(gas, lattice::CUBE.side), gas.iter().map(|gas| solver.scheme.source(gas)).collect())
+fn lay_out(gas: &[Gas], solver: &Solver) -> (Cloud, Vec<Site>, Vec<Fields>) {
+    let (sites, fields) = gas.iter().map(|gas| (solver.scheme.site(gas), solver.scheme.fields(gas))).unzip();
+    (cloud::periodic(gas, lattice::CUBE.side), sites, fields)
 }
 
 fn main() {
@@ -31,13 +32,17 @@ fn main() {
         let groups = Groups::new(&gas, (0..gas.len() as u32).collect(), instructions.lanes());
 
         // Once beforehand, so that the timed loop starts from good smoothing lengths, as in a run.
-        let (cloud, records) = lay_out(&gas, &solver);
-        let found =
-            solver.first_loop(&groups, &mut gas, &elapsed, Sources { cloud: &cloud, records: &records });
+        let (cloud, sites, fields) = lay_out(&gas, &solver);
+        let found = solver.first_loop(
+            &groups,
+            &mut gas,
+            &elapsed,
+            Sources { cloud: &cloud, sites: &sites, fields: &fields },
+        );
         assert!(found.outgrown.is_empty() && found.without_solution.is_none());
 
-        let (cloud, records) = lay_out(&gas, &solver);
-        let sources = Sources { cloud: &cloud, records: &records };
+        let (cloud, sites, fields) = lay_out(&gas, &solver);
+        let sources = Sources { cloud: &cloud, sites: &sites, fields: &fields };
         group.bench_function(format!("first loop/{name}"), |bencher| {
             bencher.iter(|| solver.first_loop(&groups, &mut gas, &elapsed, sources));
         });

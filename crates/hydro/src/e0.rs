@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use sphs_particles::Gas;
-use sphs_tree::{Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple};
+use sphs_tree::{GRID_STEP, Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple};
 
 use crate::Solver;
 use crate::shape::{Shape, depth, with_shape};
@@ -53,13 +53,16 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape>(
     list.for_each::<S, V>(
         simd,
         sources.cloud,
+        sources.sites,
         #[inline(always)]
-        |turn, d| {
-            let (j, r) = (sources.fetch(simd, turn).in_lanes::<V>(simd), d.dot(d).sqrt());
+        |meeting| {
+            let d = meeting.steps;
+            let (j, r) = (sources.fetch(simd, &meeting).in_lanes::<V>(simd), d.dot(d).sqrt());
             let k = K::fall(depth(r, i.inverse_h)) * i.slope_scale
                 + K::fall(depth(r, j.inverse_h)) * j.slope_scale;
-            sum.add_scaled(r.simd_gt(0.0).select(k * j.volume / r, V::splat(simd, 0.0)), d);
+            let e = d * r.simd_gt(0.0).select(V::splat(simd, 1.0) / r, V::splat(simd, 0.0));
+            sum.add_scaled(k * (j.mass / j.density), e);
         },
     );
-    sum * (V::splat(simd, -2.0 * K::FALL_FACTOR) / i.inverse_h)
+    sum * (V::splat(simd, -2.0 * K::FALL_FACTOR * GRID_STEP) / i.inverse_h)
 }

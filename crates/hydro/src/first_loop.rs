@@ -81,13 +81,15 @@ fn update<S: Simd, V: Lanes<S>, K: Shape>(simd: S, task: Task) {
     let Task { solver, sources, elapsed, members, scratch: Scratch { list, streak }, tally } = task;
     let (scheme, count) = (&solver.scheme, members.count());
     let velocity = velocities(simd, members);
-    let mut search = Search::begin::<S, V>(simd, solver, sources.cloud, members.targets(), count, list);
+    let trusted = *streak >= TRUSTED_STREAK;
+    let mut search =
+        Search::begin::<S, V>(simd, solver, sources.cloud, members.targets(), count, !trusted, list);
     let mut early_fit = None;
-    if scheme.switch == Switch::Fitted && *streak >= TRUSTED_STREAK {
+    if scheme.switch == Switch::Fitted && trusted {
         let fitted = early_fit.insert(fit::<S, V, K>(simd, sources, list, search.lengths(simd), velocity));
         search.accept(fitted.kernel.as_slice());
     }
-    search.finish::<S, V, K>(simd, sources.cloud, list);
+    search.finish::<S, V, K>(simd, sources, list);
     *streak = if search.has_moved { 0 } else { *streak + 1 };
 
     let (h, lanes) = (search.lengths::<S, V>(simd), &search.lanes);

@@ -7,10 +7,35 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use sphs_tree::{Lanes, NeighbourList, Triple};
 
-use crate::moments::{Moments, TERMS, moments, term::*};
+use crate::moments::{Moments, moments, place};
 use crate::shape::Shape;
 use crate::source::Sources;
 use crate::switch::Gradients;
+
+/// The powers of x, y and z in the ten terms of the fit.
+const TERMS: [[usize; 3]; 10] = [
+    [0, 0, 0],
+    [1, 0, 0],
+    [0, 1, 0],
+    [0, 0, 1],
+    [2, 0, 0],
+    [0, 2, 0],
+    [0, 0, 2],
+    [1, 1, 0],
+    [1, 0, 1],
+    [0, 1, 1],
+];
+
+// Places in `TERMS`.
+const X: usize = 1;
+const Y: usize = 2;
+const Z: usize = 3;
+const XX: usize = 4;
+const YY: usize = 5;
+const ZZ: usize = 6;
+const XY: usize = 7;
+const XZ: usize = 8;
+const YZ: usize = 9;
 
 const N: usize = TERMS.len();
 
@@ -19,6 +44,12 @@ const LEAST_OWN_SHARE: f32 = 1e-4;
 
 /// A term also needs this share of the total weight, or it is the rounding of a flat coordinate.
 const LEAST_WEIGHT: f32 = 1e-10;
+
+/// A loop over the terms, written out so that the compiler knows every index.
+macro_rules! for_each_term {
+    ($term:ident => $body:block) => { for_each_term!($term, $body, 0 1 2 3 4 5 6 7 8 9) };
+    ($term:ident, $body:block, $($index:literal)*) => { $({ let $term: usize = $index; $body })* };
+}
 
 /// What the fit finds for a group.
 pub(crate) struct Fit<V> {
@@ -38,7 +69,7 @@ pub(crate) fn fit<S: Simd, V: Lanes<S>, K: Shape>(
     velocity: Triple<V>,
 ) -> Fit<V> {
     let moments = moments::<S, V, K>(simd, sources, list, h, velocity);
-    Fit { kernel: moments.kernel, mass: moments.position[0][0][0], gradients: solve(simd, &moments, h) }
+    Fit { kernel: moments.kernel, mass: moments.position[0], gradients: solve(simd, &moments, h) }
 }
 
 #[simd]
@@ -54,38 +85,40 @@ fn solve<S: Simd, V: Lanes<S>>(simd: S, moments: &Moments<V>, h: V) -> Gradients
     let degree = |term: usize| TERMS[term][0] + TERMS[term][1] + TERMS[term][2];
     let mut lower = [[zero; N]; N];
     let mut inverse_pivot = [zero; N];
-    for i in 0..N {
+    for_each_term!(i => {
         // Row i of L D, from which row i of L follows.
         let mut row = [zero; N];
         let mut diagonal = zero;
-        for j in 0..=i {
+        for j in 0..i + 1 {
             let (p, q) = (TERMS[i], TERMS[j]);
-            diagonal = moments.position[p[0] + q[0]][p[1] + q[1]][p[2] + q[2]] * scale[degree(i) + degree(j)];
+            let moment = moments.position[place([p[0] + q[0], p[1] + q[1], p[2] + q[2]])];
+            diagonal = moment * scale[degree(i) + degree(j)];
             let mut entry = diagonal;
             for k in 0..j {
                 entry.add_product(-row[k], lower[j][k]);
             }
             (row[j], lower[i][j]) = (entry, entry * inverse_pivot[j]);
         }
-        let least = (diagonal * LEAST_OWN_SHARE).max(moments.position[0][0][0] * LEAST_WEIGHT);
+        let least = (diagonal * LEAST_OWN_SHARE).max(moments.position[0] * LEAST_WEIGHT);
         inverse_pivot[i] = row[i].simd_gt(least).select(V::splat(simd, 1.0) / row[i], zero);
-    }
+    });
 
-    let mut c = moments.velocity;
-    for i in 0..N {
-        c[i] = c[i] * scale[degree(i)];
+    let mut c = [Triple::splat(simd, [0.0; 3]); N];
+    for_each_term!(i => {
+        c[i] = moments.velocity[place(TERMS[i])] * scale[degree(i)];
         for k in 0..i {
             let earlier = c[k];
             c[i].add_scaled(-lower[i][k], earlier);
         }
-    }
-    for i in (0..N).rev() {
+    });
+    for_each_term!(from_last => {
+        let i = N - 1 - from_last;
         c[i] = c[i] * inverse_pivot[i];
         for k in i + 1..N {
             let later = c[k];
             c[i].add_scaled(-lower[k][i], later);
         }
-    }
+    });
 
     let [px, py, pz] = projector(simd, &lower, &inverse_pivot);
     let dx = c[X] * px.x + c[Y] * px.y + c[Z] * px.z;
@@ -98,7 +131,8 @@ fn solve<S: Simd, V: Lanes<S>>(simd: S, moments: &Moments<V>, h: V) -> Gradients
         z: c[XZ].dot(px) + c[YZ].dot(py) + (c[ZZ] + c[ZZ]).dot(pz),
     };
     let bend = Triple { x: px.dot(bend), y: py.dot(bend), z: pz.dot(bend) };
-    Gradients { divergence: dx.x + dy.y + dz.z, curl: curl.dot(curl).sqrt(), bend: bend.dot(bend).sqrt() }
+    // The offsets were r_i − r_j, which turns the sign of the first derivatives.
+    Gradients { divergence: -(dx.x + dy.y + dz.z), curl: curl.dot(curl).sqrt(), bend: bend.dot(bend).sqrt() }
 }
 
 /// The projection onto the directions that the neighbours span: the identity, unless they lie in a plane

@@ -24,4 +24,4 @@ pub use scheme::{Density, Kernel, MassFlux, Momentum, Preset, Scheme, Switch, Th
 pub use second_loop::Rates;
 pub use smoothing::{GROWTH_ALLOWANCE, LONGEST_SMOOTHING_LENGTH};
 pub use solver::Solver;
-pub use source::{Fields, Source, Sources};
+pub use source::{Fields, Sources};

@@ -9,9 +9,9 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use sphs_particles::Gas;
-use sphs_tree::{
-    BLOCK, Cloud, Groups, InstructionSet, LaneTask, Lanes, Members, NeighbourList, Reach, Triple, Turn,
-};
+use sphs_tree::{BLOCK, Groups, InstructionSet, LaneTask, Lanes, Meeting, Members, NeighbourList, Reach};
+
+use crate::Sources;
 
 /// Two rungs are a factor of 4.
 const SPREAD: u8 = 2;
@@ -23,7 +23,7 @@ pub fn limit_rungs(
     instructions: InstructionSet,
     groups: &Groups,
     gas: &mut [Gas],
-    cloud: &Cloud,
+    sources: Sources,
     rungs: &[Option<u8>],
 ) -> Option<Vec<u8>> {
     let widen = |(low, high): (u8, u8), (a, b): (u8, u8)| (low.min(a), high.max(b));
@@ -34,14 +34,14 @@ pub fn limit_rungs(
         return None;
     }
     let demands: Vec<AtomicU8> = rungs.iter().map(|_| AtomicU8::new(0)).collect();
-    let limits = Limits { cloud, rungs, ranges: &ranges, lowest, highest, demands: &demands };
+    let limits = Limits { sources, rungs, ranges: &ranges, lowest, highest, demands: &demands };
     groups.for_each(gas, |members, list, _: &mut ()| instructions.run(Task { limits, members, list }));
     Some(demands.into_iter().map(AtomicU8::into_inner).collect())
 }
 
 #[derive(Clone, Copy)]
 struct Limits<'a> {
-    cloud: &'a Cloud,
+    sources: Sources<'a>,
     rungs: &'a [Option<u8>],
     /// The lowest and highest rung of each block, and of all.
     ranges: &'a [(u8, u8)],
@@ -71,7 +71,7 @@ fn limit_group<S: Simd, V: Lanes<S>>(
     members: &mut Members,
     list: &mut NeighbourList,
 ) {
-    let Limits { cloud, ranges, demands, .. } = limits;
+    let Limits { sources: Sources { cloud, sites, .. }, ranges, demands, .. } = limits;
     let targets = members.targets();
     let h = V::load(simd, &targets.reach);
     let mut own = V::from_fn(simd, |lane| f32::from(members.get(lane).body.rung));
@@ -82,9 +82,10 @@ fn limit_group<S: Simd, V: Lanes<S>>(
         list.for_each::<S, V>(
             simd,
             cloud,
+            sites,
             #[inline(always)]
-            |turn, d| {
-                let (near, rung) = limits.meet(simd, turn, d, h);
+            |meeting| {
+                let (near, rung) = limits.meet(simd, meeting, h);
                 own = near.select(own.max(rung - f32::from(SPREAD)), own);
             },
         );
@@ -98,13 +99,14 @@ fn limit_group<S: Simd, V: Lanes<S>>(
         list.for_each::<S, V>(
             simd,
             cloud,
+            sites,
             #[inline(always)]
-            |turn, d| {
-                let (near, rung) = limits.meet(simd, turn, d, h);
+            |meeting| {
+                let (near, rung) = limits.meet(simd, meeting, h);
                 let mut lanes = (near & rung.simd_lt(demand)).to_bitmask();
                 while lanes != 0 {
                     let lane = lanes.trailing_zeros() as usize;
-                    raise(&demands[turn.source(lane)], demand[lane] as u8);
+                    raise(&demands[meeting.turn.source(lane)], demand[lane] as u8);
                     lanes &= lanes - 1;
                 }
             },
@@ -122,8 +124,9 @@ fn raise(demand: &AtomicU8, rung: u8) {
 impl Limits<'_> {
     /// Whether each lane's source is its neighbour, and that source's rung.
     #[inline(always)]
-    fn meet<S: Simd, V: Lanes<S>>(&self, simd: S, turn: Turn, d: Triple<V>, h: V) -> (V::Mask, V) {
-        let reach = h.max(turn.look_up::<S, V>(simd, |source| self.cloud.reach(source)));
+    fn meet<S: Simd, V: Lanes<S>>(&self, simd: S, meeting: Meeting<S, V>, h: V) -> (V::Mask, V) {
+        let (turn, d) = (meeting.turn, meeting.separation());
+        let reach = h.max(turn.look_up::<S, V>(simd, |source| self.sources.cloud.reach(source)));
         let rung = turn.look_up(simd, |source| self.rungs[source].map_or(0.0, f32::from));
         (d.dot(d).simd_lt(reach * reach), rung)
     }

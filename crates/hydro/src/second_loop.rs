@@ -3,9 +3,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use sphs_particles::{Gas, Vector};
-use sphs_tree::{Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple, Turn};
+use sphs_tree::{GRID_STEP, Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple};
 
-use crate::shape::{Shape, depth, with_shape};
+use crate::shape::{Shape, with_shape};
 use crate::source::{Fetched, Properties, Sources};
 use crate::{LONGEST_SMOOTHING_LENGTH, MassFlux, Momentum, Scheme, Solver, Thermal};
 
@@ -73,8 +73,8 @@ impl LaneTask for Task<'_, '_> {
 
         let own = Properties::<V>::of_members(simd, scheme, members);
         let conservative = scheme.momentum == Momentum::Conservative;
-        let exchanges_mass = !solver.equal_masses && scheme.alpha_mass > 0.0;
-        let sum_pairs = with_shape!(scheme.kernel, K => match (conservative, exchanges_mass) {
+        let general = !solver.equal_masses || scheme.momentum == Momentum::E0Subtracted;
+        let sum_pairs = with_shape!(scheme.kernel, K => match (conservative, general) {
             (false, false) => sum_pairs::<S, V, K, false, false>,
             (false, true) => sum_pairs::<S, V, K, false, true>,
             (true, false) => sum_pairs::<S, V, K, true, false>,
@@ -108,7 +108,7 @@ struct Sums<V> {
     signal_speed: V,
 }
 
-/// A turn, and where the targets are from its sources.
+/// A turn, and where the targets are from its sources, in steps of the grid.
 struct Geometry<S: Simd, V> {
     fetched: Fetched<S>,
     d: Triple<V>,
@@ -116,8 +116,15 @@ struct Geometry<S: Simd, V> {
     inverse_r: V,
 }
 
+/// 2P/ρ².
+#[inline(always)]
+fn pressure_weight<S: Simd, V: Lanes<S>>(gas: &Properties<V>) -> V {
+    (gas.pressure + gas.pressure) / gas.density / gas.density
+}
+
+/// Unless `GENERAL`, all masses are equal and E0 is not subtracted, which saves a sixth of the work.
 #[simd]
-fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXCHANGES_MASS: bool>(
+fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const GENERAL: bool>(
     simd: S,
     scheme: &Scheme,
     sources: Sources,
@@ -125,11 +132,14 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXC
     i: &Properties<V>,
 ) -> Sums<V> {
     let (zero, one) = (V::splat(simd, 0.0), V::splat(simd, 1.0));
-    let signed_pressure = if scheme.momentum == Momentum::E0Subtracted { -i.pressure } else { i.pressure };
-    let inverse_mass = one / i.mass;
+    let signed_pressure =
+        if GENERAL && scheme.momentum == Momentum::E0Subtracted { -i.pressure } else { i.pressure };
+    let (inverse_mass, own_pressure_weight) = (one / i.mass, pressure_weight(i));
     // The symmetric force is summed without its factor 1/ρ_i.
     let force_scale = if CONSERVATIVE { one } else { i.density };
-    let viscosity_factor = force_scale * (-0.5 * scheme.alpha_viscosity as f32);
+    // The dissipation is summed without m_j where that is the same for all.
+    let common_mass = if GENERAL { one } else { i.mass };
+    let viscosity_factor = force_scale * common_mass * (-0.5 * scheme.alpha_viscosity as f32);
 
     let mut sums = Sums {
         acceleration: Triple::splat(simd, [0.0; 3]),
@@ -142,9 +152,10 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXC
         signal_speed: i.sound_speed + i.sound_speed,
     };
     // A pair at zero distance exerts nothing, like one that is out of reach.
-    let out_of_reach = V::splat(simd, 2.0 * LONGEST_SMOOTHING_LENGTH);
+    let out_of_reach = V::held(simd, 2.0 * LONGEST_SMOOTHING_LENGTH / GRID_STEP);
+    let (fall, minus_three) = (K::held_fall::<S, V>(simd), V::held(simd, -3.0));
     let idle = Geometry {
-        fetched: sources.fetch(simd, Turn::IDLE),
+        fetched: Fetched::idle(simd),
         d: Triple::splat(simd, [0.0; 3]),
         r: out_of_reach,
         inverse_r: zero,
@@ -152,48 +163,53 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXC
     list.pipeline::<S, V, _>(
         simd,
         sources.cloud,
+        sources.sites,
         idle,
         #[inline(always)]
-        |turn, d| {
+        |meeting| {
+            let d = meeting.steps;
             let squared = d.dot(d);
             let r = squared.simd_gt(0.0).select(squared.sqrt(), out_of_reach);
-            Geometry { fetched: sources.fetch(simd, turn), d, r, inverse_r: one / r }
+            Geometry { fetched: sources.fetch(simd, &meeting), d, r, inverse_r: one / r }
         },
         #[inline(always)]
         |&Geometry { fetched, d, r, inverse_r }| {
-            let j = fetched.in_lanes::<V>(simd);
+            let (j, e) = (fetched.in_lanes::<V>(simd), d * inverse_r);
 
             // The two halves of K and their sum, all over −FALL_FACTOR.
-            let k_i = K::fall(depth(r, i.inverse_h)) * i.slope_scale;
-            let fall_j = K::fall(depth(r, j.inverse_h));
+            let k_i = fall(r, i.inverse_h) * i.slope_scale;
+            let fall_j = fall(r, j.inverse_h);
             let k = fall_j.mul_add(j.slope_scale, k_i);
 
             let v_ij = i.velocity - j.velocity;
-            let w = v_ij.dot(d) * inverse_r;
-            let v_sig = w.mul_add(-3.0, i.sound_speed + j.sound_speed);
+            let w = v_ij.dot(e);
+            let v_sig = w.mul_add(minus_three, i.sound_speed + j.sound_speed);
             sums.signal_speed = k.simd_gt(0.0).select(sums.signal_speed.max(v_sig), sums.signal_speed);
 
-            // s max(v_sig, 0) K/ρ̄ is common to Π and D: v_sig is positive wherever w is negative.
-            let dissipation = (i.dissipation + j.dissipation) / (i.density + j.density) * v_sig.max(0.0) * k;
+            // s max(v_sig, 0)/ρ̄ is common to Π and D: v_sig is positive wherever w is negative. K takes
+            // longest to find, so it is the last factor of every term.
+            let dissipation = (i.dissipation + j.dissipation) / (i.density + j.density) * v_sig.max(0.0);
             let contrast = (i.pressure - j.pressure).abs() / (i.pressure + j.pressure);
-            let viscosity = dissipation * j.mass * w.min(0.0);
-            let u_ij = i.energy - j.energy;
-            sums.viscous_heating.add_product(viscosity, w);
-            sums.conduction.add_product(dissipation * j.mass * contrast, u_ij);
+            let weighted = if GENERAL { dissipation * j.mass } else { dissipation };
+            let (viscosity, u_ij, wk) = (weighted * w.min(0.0), i.energy - j.energy, w * k);
+            sums.viscous_heating.add_product(viscosity, wk);
+            sums.conduction.add_product(weighted * (contrast * u_ij), k);
 
-            let pressure = if CONSERVATIVE {
-                let x = (j.mass - i.grad_h) * (i.pressure_weight * k_i);
-                let k_j = fall_j * j.slope_scale;
+            let force = if CONSERVATIVE {
+                let (g_i, g_j) = (i.volume_or_grad_h, j.volume_or_grad_h);
+                let x = (j.mass - g_i) * (own_pressure_weight * k_i);
+                let y_over_k = inverse_mass.mul_add(-g_j, 1.0) * j.mass * pressure_weight(&j);
                 sums.work.add_product(x, w);
-                (inverse_mass.mul_add(-j.grad_h, 1.0) * j.mass).mul_add(k_j * j.pressure_weight, x)
+                (viscosity * viscosity_factor).mul_add(k, y_over_k.mul_add(fall_j * j.slope_scale, x))
             } else {
-                sums.work.add_product(k * j.volume, w);
-                (signed_pressure + j.pressure) * (k * j.volume)
+                let volume = j.volume_or_grad_h;
+                sums.work.add_product(volume, wk);
+                viscosity.mul_add(viscosity_factor, (signed_pressure + j.pressure) * volume) * k
             };
-            sums.acceleration.add_scaled(viscosity.mul_add(viscosity_factor, pressure) * inverse_r, d);
+            sums.acceleration.add_scaled(force, e);
 
-            if EXCHANGES_MASS {
-                let flux = dissipation * contrast * ((i.mass + j.mass) * (i.mass - j.mass));
+            if GENERAL {
+                let flux = dissipation * contrast * ((i.mass + j.mass) * (i.mass - j.mass)) * k;
                 sums.mass_flux += flux;
                 sums.momentum_flux.add_scaled(flux, v_ij);
                 // u_i − u_j is twice the excess of u_i over the u that the mass carries.
@@ -207,8 +223,8 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const EXC
     Sums {
         acceleration: sums.acceleration * (-factor / force_scale),
         work: sums.work * factor,
-        viscous_heating: sums.viscous_heating * factor,
-        conduction: sums.conduction * factor,
+        viscous_heating: sums.viscous_heating * factor * common_mass,
+        conduction: sums.conduction * factor * common_mass,
         mass_flux: sums.mass_flux * factor,
         momentum_flux: sums.momentum_flux * factor,
         energy_flux: sums.energy_flux * factor,

@@ -17,6 +17,13 @@ pub(crate) trait Shape {
     /// −f′ / `FALL_FACTOR`.
     fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V;
 
+    /// The same as a function of r and 1/h, for a loop that is short of registers.
+    #[inline(always)]
+    fn held_fall<S: Simd, V: Lanes<S>>(_: S) -> impl Fn(V, V) -> V {
+        #[inline(always)]
+        |r, inverse_h| Self::fall(depth(r, inverse_h))
+    }
+
     /// Adds a pair to some sums that start at zero.
     #[inline(always)]
     fn tally<S: Simd, V: Lanes<S>>([value, fall, ..]: &mut [V; 5], depth: V) {
@@ -76,6 +83,12 @@ impl Hoct4 {
         let a = depth.min(Self::CORE_DEPTH);
         [depth - a, a, beyond(a, 0.25, Self::FOURTH_ROOTS[0]), beyond(a, 0.5, Self::FOURTH_ROOTS[1])]
     }
+
+    /// a³ + b³ − c³.
+    #[inline(always)]
+    fn cubes<S: Simd, V: Lanes<S>>(a: V, b: V, c: V) -> V {
+        (-(c * c)).mul_add(c, (b * b).mul_add(b, a * a * a))
+    }
 }
 
 impl Shape for Hoct4 {
@@ -91,8 +104,19 @@ impl Shape for Hoct4 {
     #[inline(always)]
     fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V {
         let a = depth.max(0.0).min(Self::CORE_DEPTH);
-        let (b, c) = (beyond(a, 0.25, Self::THIRD_ROOTS[0]), beyond(a, 0.5, Self::THIRD_ROOTS[1]));
-        (-(c * c)).mul_add(c, (b * b).mul_add(b, a * a * a))
+        Self::cubes(a, beyond(a, 0.25, Self::THIRD_ROOTS[0]), beyond(a, 0.5, Self::THIRD_ROOTS[1]))
+    }
+
+    #[inline(always)]
+    fn held_fall<S: Simd, V: Lanes<S>>(simd: S) -> impl Fn(V, V) -> V {
+        let ([b, c], one, core) = (Self::THIRD_ROOTS, V::held(simd, 1.0), V::held(simd, Self::CORE_DEPTH));
+        let (b_scale, b_start) = (V::held(simd, b), V::held(simd, -0.25 * b));
+        let (c_scale, c_start) = (V::held(simd, c), V::held(simd, -0.5 * c));
+        #[inline(always)]
+        move |r, inverse_h| {
+            let a = (-r).mul_add(inverse_h, one).max(0.0).min(core);
+            Self::cubes(a, a.mul_add(b_scale, b_start).max(0.0), a.mul_add(c_scale, c_start).max(0.0))
+        }
     }
 
     /// For a term (e − q)⁴, −q f′ is 4 e (e − q)³ − 4 (e − q)⁴: so sums of powers do, and are cheaper.

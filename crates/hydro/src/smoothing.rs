@@ -7,10 +7,11 @@ use std::f64::consts::PI;
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_tree::{Cloud, Lanes, MAX_LANES, NeighbourList, Reach, Targets};
+use sphs_tree::{Cloud, GRID_STEP, Lanes, MAX_LANES, Meeting, NeighbourList, Reach, Targets};
 
 use crate::Solver;
 use crate::shape::{Shape, depth};
+use crate::source::Sources;
 
 /// The sources must cover this multiple of each target's h. One that needs more is put off.
 pub const GROWTH_ALLOWANCE: f32 = 1.12;
@@ -137,11 +138,13 @@ impl Search {
         cloud: &Cloud,
         mut targets: Targets,
         count: usize,
+        expects_change: bool,
         list: &mut NeighbourList,
     ) -> Self {
         let (cap, scheme) = (solver.max_smoothing_length, &solver.scheme);
         let lanes = targets.reach.map(|h| Iterate::new(h.min(cap)));
-        targets.reach = lanes.map(|lane| lane.h * LIST_MARGIN);
+        let margin = if expects_change { LIST_MARGIN } else { 1.0 };
+        targets.reach = lanes.map(|lane| lane.h * margin);
         list.search::<S, V>(simd, cloud, &targets, Reach::OfTarget, |_| true);
         let wanted_sum = (scheme.neighbours / (4.0 * PI / 3.0 * scheme.kernel.norm())) as f32;
         Self { lanes, count, targets, cap, wanted_sum, has_moved: false }
@@ -168,14 +171,14 @@ impl Search {
     pub fn finish<S: Simd, V: Lanes<S>, K: Shape>(
         &mut self,
         simd: S,
-        cloud: &Cloud,
+        sources: Sources,
         list: &mut NeighbourList,
     ) {
         let mut iteration = 0;
         while self.lanes[..self.count].iter().any(|lane| lane.progress == Progress::Searching) {
-            let (sum, fall) = kernel_sums::<S, V, K>(simd, cloud, list, self.lengths(simd));
+            let (sum, fall) = kernel_sums::<S, V, K>(simd, sources, list, self.lengths(simd));
             self.accept(sum.as_slice());
-            let mut beyond_list = false;
+            let mut list_is_stale = false;
             for (i, lane) in self.lanes[..self.count].iter_mut().enumerate() {
                 if lane.progress == Progress::Searching {
                     lane.advance(
@@ -184,14 +187,15 @@ impl Search {
                         self.cap,
                         iteration < NEWTON_ITERATIONS,
                     );
-                    beyond_list |= lane.reach() > 0.0 && lane.h > self.targets.reach[i];
+                    list_is_stale |= lane.reach() > 0.0 && lane.h > self.targets.reach[i];
+                    list_is_stale |= self.targets.resolve(i, lane.h);
                     self.has_moved = true;
                 }
             }
-            if beyond_list {
+            if list_is_stale {
                 self.targets.reach =
                     std::array::from_fn(|i| if i < self.count { self.lanes[i].reach() } else { 0.0 });
-                list.search::<S, V>(simd, cloud, &self.targets, Reach::OfTarget, |_| true);
+                list.search::<S, V>(simd, sources.cloud, &self.targets, Reach::OfTarget, |_| true);
             }
             iteration += 1;
         }
@@ -200,14 +204,20 @@ impl Search {
 
 /// Σ f and −Σ q f′.
 #[simd]
-fn kernel_sums<S: Simd, V: Lanes<S>, K: Shape>(simd: S, cloud: &Cloud, list: &NeighbourList, h: V) -> (V, V) {
-    let (inverse_h, mut tally) = (V::splat(simd, 1.0) / h, [V::splat(simd, 0.0); 5]);
+fn kernel_sums<S: Simd, V: Lanes<S>, K: Shape>(
+    simd: S,
+    sources: Sources,
+    list: &NeighbourList,
+    h: V,
+) -> (V, V) {
+    let (inverse_h, mut tally) = (V::splat(simd, GRID_STEP) / h, [V::splat(simd, 0.0); 5]);
     list.pipeline::<S, V, _>(
         simd,
-        cloud,
-        h + h,
+        sources.cloud,
+        sources.sites,
+        h * (2.0 / GRID_STEP),
         #[inline(always)]
-        |_, d| d.dot(d).sqrt(),
+        |Meeting { steps, .. }| steps.dot(steps).sqrt(),
         #[inline(always)]
         |&r| K::tally(&mut tally, depth(r, inverse_h)),
     );

@@ -3,32 +3,21 @@
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::prelude::*;
 use sphs_particles::Gas;
-use sphs_tree::{Cloud, Lanes, Members, Row, Triple, Turn};
+use sphs_tree::{Cloud, GRID_STEP, Lanes, Meeting, Members, Row, Site, Triple};
 
 use crate::{Density, Momentum, Scheme};
 
-/// What the first loop changes of a source.
-#[repr(C)]
+/// What the first loop changes of a source, and only the second reads: the last eight [`Properties`].
+#[repr(C, align(32))]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-pub struct Fields([f32; 10]);
+pub struct Fields([f32; 8]);
 
-/// A gas particle at the time of the force, but for its position: the numbers of [`Properties`], in order.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-pub struct Source {
-    velocity: [f32; 3],
-    mass: f32,
-    /// The part that is renewed between the loops.
-    pub fields: Fields,
-    weighted_mass: f32,
-    unused: f32,
-}
-
-/// A gas particle in each lane. Sources are fetched in rows of four numbers, so the rarely used come last.
+/// A gas particle at the time of the force, in each lane.
 #[derive(Clone, Copy)]
 pub(crate) struct Properties<V> {
     pub velocity: Triple<V>,
     pub mass: V,
+    /// With h in steps of the grid, as the second loop has r.
     pub inverse_h: V,
     /// N/(2h⁴): turns f′ into this particle's half of K.
     pub slope_scale: V,
@@ -38,22 +27,16 @@ pub(crate) struct Properties<V> {
     pub energy: V,
     /// αB.
     pub dissipation: V,
-    /// m/ρ.
-    pub volume: V,
-    /// 2P/ρ² and g, for the conservative momentum equation.
-    pub pressure_weight: V,
-    pub grad_h: V,
-    /// m A^(1/γ), for the entropy-weighted density.
-    pub weighted_mass: V,
+    /// m/ρ, or g with the conservative momentum equation.
+    pub volume_or_grad_h: V,
 }
 
 impl<V> Properties<V> {
     #[inline(always)]
-    fn new([motion, kernel, state, rare]: [[V; 4]; 4]) -> Self {
+    fn new([motion, kernel, state]: [[V; 4]; 3]) -> Self {
         let [x, y, z, mass] = motion;
         let [inverse_h, slope_scale, density, pressure] = kernel;
-        let [sound_speed, energy, dissipation, volume] = state;
-        let [pressure_weight, grad_h, weighted_mass, _] = rare;
+        let [sound_speed, energy, dissipation, volume_or_grad_h] = state;
         Self {
             velocity: Triple { x, y, z },
             mass,
@@ -64,10 +47,7 @@ impl<V> Properties<V> {
             sound_speed,
             energy,
             dissipation,
-            volume,
-            pressure_weight,
-            grad_h,
-            weighted_mass,
+            volume_or_grad_h,
         }
     }
 
@@ -77,98 +57,90 @@ impl<V> Properties<V> {
     where
         V: Lanes<S>,
     {
-        let mut numbers = [[V::splat(simd, 0.0); 4]; 4];
+        let mut numbers = [[V::splat(simd, 0.0); 4]; 3];
         for lane in 0..V::LEN {
-            let source: [f32; 16] = bytemuck::cast(scheme.source(members.get(lane)));
-            numbers
-                .as_flattened_mut()
-                .iter_mut()
-                .zip(source)
-                .for_each(|(lanes, number)| lanes[lane] = number);
+            let gas = members.get(lane);
+            let own = motion(gas).into_iter().chain(scheme.fields(gas).0);
+            numbers.as_flattened_mut().iter_mut().zip(own).for_each(|(lanes, number)| lanes[lane] = number);
         }
         Self::new(numbers)
     }
 }
 
-/// The sources of a step: their positions, and the rest under the same indices.
+/// The sources of a step, under the same indices in each part.
 #[derive(Clone, Copy)]
 pub struct Sources<'a> {
-    /// Positions and smoothing lengths.
+    /// Positions and smoothing lengths, to be searched.
     pub cloud: &'a Cloud,
-    /// Everything else.
-    pub records: &'a [Source],
+    /// From [`Scheme::site`].
+    pub sites: &'a [Site],
+    /// From [`Scheme::fields`].
+    pub fields: &'a [Fields],
 }
 
 impl Sources<'_> {
-    /// The velocities and masses of the sources at this turn.
+    /// All that the second loop reads of the sources that are met.
     #[inline(always)]
-    pub(crate) fn motion<S: Simd>(&self, simd: S, turn: Turn) -> Row<S> {
-        turn.fetch(simd, self.records, 0)[0]
-    }
-
-    /// The records of the sources at this turn. A row that goes unused costs nothing.
-    #[inline(always)]
-    pub(crate) fn fetch<S: Simd>(&self, simd: S, turn: Turn) -> Fetched<S> {
-        Fetched([turn.fetch(simd, self.records, 0), turn.fetch(simd, self.records, 1)])
+    pub(crate) fn fetch<S: Simd, V>(&self, simd: S, meeting: &Meeting<S, V>) -> Fetched<S> {
+        let [kernel, state] = meeting.turn.fetch(simd, self.fields);
+        Fetched([meeting.site[1], kernel, state])
     }
 }
 
 /// The records of a turn's sources.
 #[derive(Clone, Copy)]
-pub(crate) struct Fetched<S: Simd>([[Row<S>; 2]; 2]);
+pub(crate) struct Fetched<S: Simd>([Row<S>; 3]);
 
 impl<S: Simd> Fetched<S> {
+    /// Of sources with every number 1, for pairs that are made to add nothing.
+    #[inline(always)]
+    pub fn idle(simd: S) -> Self {
+        Self([Row::splat(simd, 1.0); 3])
+    }
+
     /// The source that each lane meets.
     #[inline(always)]
     pub fn in_lanes<V: Lanes<S>>(self, simd: S) -> Properties<V> {
-        let [[a, b], [c, d]] = self.0;
-        Properties::new([a.spread(simd), b.spread(simd), c.spread(simd), d.spread(simd)])
+        let [motion, kernel, state] = self.0;
+        Properties::new([motion.spread(simd), kernel.spread(simd), state.spread(simd)])
     }
 }
 
-impl Scheme {
-    /// A particle, already predicted to the time of the force, as a source.
-    #[inline]
-    pub fn source(&self, gas: &Gas) -> Source {
-        Source { fields: self.fields(gas), ..self.source_for_first_loop(gas) }
-    }
+/// The velocity and the mass.
+#[inline(always)]
+fn motion(gas: &Gas) -> [f32; 4] {
+    let [x, y, z] = gas.body.velocity;
+    [x as f32, y as f32, z as f32, gas.body.mass as f32]
+}
 
-    /// The same without its [`Fields`], which the first loop does not read.
+impl Scheme {
+    /// All that the first loop reads of a particle, already predicted to the time of the force. The first
+    /// row ends with m A^(1/γ), for the entropy-weighted density. The second is the velocity and the mass.
     #[inline]
-    pub fn source_for_first_loop(&self, gas: &Gas) -> Source {
+    pub fn site(&self, gas: &Gas) -> Site {
         let weight = match self.density {
             Density::Plain => 1.0,
             Density::EntropyWeighted => self.entropy_weight(gas),
         };
-        Source {
-            velocity: gas.body.velocity.map(|v| v as f32),
-            mass: gas.body.mass as f32,
-            weighted_mass: (gas.body.mass * weight) as f32,
-            ..Source::default()
-        }
+        let [x, y, z, mass] = motion(gas);
+        Site::new(gas.body.position, [(gas.body.mass * weight) as f32, x, y, z, mass])
     }
 
-    /// The part of [`Self::source`] that the first loop changes.
+    /// What the second loop reads besides.
     #[inline]
     pub fn fields(&self, gas: &Gas) -> Fields {
         let energy = self.internal_energy(gas);
-        let pressure = self.pressure(gas.density, energy) as f32;
         let inverse_h = 1.0 / gas.smoothing_length;
         let conservative = self.momentum == Momentum::Conservative;
-        let slope_scale =
-            (0.5 * self.kernel.norm()) as f32 * (inverse_h * inverse_h) * (inverse_h * inverse_h);
-        let pressure_weight = if conservative { 2.0 * pressure / gas.density / gas.density } else { 0.0 };
         Fields([
-            inverse_h,
-            slope_scale,
+            inverse_h * GRID_STEP,
+            (0.5 * self.kernel.norm()) as f32 * (inverse_h * inverse_h) * (inverse_h * inverse_h),
             gas.density,
-            pressure,
+            self.pressure(gas.density, energy) as f32,
             self.sound_speed(energy),
             energy as f32,
             gas.alpha * gas.balsara,
-            gas.body.mass as f32 / gas.density,
-            pressure_weight,
-            gas.grad_h,
+            if conservative { gas.grad_h } else { gas.body.mass as f32 / gas.density },
         ])
     }
 

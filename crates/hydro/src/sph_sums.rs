@@ -36,19 +36,21 @@ pub(crate) fn sph_sums<S: Simd, V: Lanes<S>, K: Shape>(
     list.for_each::<S, V>(
         simd,
         sources.cloud,
+        sources.sites,
         #[inline(always)]
-        |turn, d| {
-            let source = sources.fetch(simd, turn).in_lanes::<V>(simd);
+        |meeting| {
+            let (d, [place, motion]) = (meeting.separation(), meeting.site);
+            let ([.., weighted], [.., m]) = (place.spread::<V>(simd), motion.spread::<V>(simd));
             let r = d.dot(d).sqrt();
             let depth = depth(r, inverse_h);
-            let (f, f_fall, m) = (K::value(depth), K::fall(depth), source.mass);
+            let (f, f_fall) = (K::value(depth), K::fall(depth));
             mass.add_product(f, m);
-            weighted_mass.add_product(f, source.weighted_mass);
+            weighted_mass.add_product(f, weighted);
             fall.add_product(r, f_fall);
             mass_fall.add_product(r, f_fall * m);
 
             let weight = r.simd_gt(0.0).select(f_fall * m / r, zero);
-            let v = velocity - source.velocity;
+            let v = velocity - motion.vector(simd);
             divergence.add_product(weight, v.dot(d));
             let (x, y) = (d.y.mul_sub(v.z, d.z * v.y), d.z.mul_sub(v.x, d.x * v.z));
             curl.add_scaled(weight, Triple { x, y, z: d.x.mul_sub(v.y, d.y * v.x) });

@@ -14,6 +14,9 @@ use crate::lanes::{InstructionSet, LaneTask, Lanes};
 
 const FAN: usize = 8;
 
+/// The square of a reach counts as a little more, since the pair loops measure distances in f32.
+const MARGIN: f64 = 1.0 + 2e-5;
+
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
 struct Node {
@@ -43,9 +46,9 @@ impl Node {
         Extent::around((0..FAN).map(|child| self.child(child)))
     }
 
-    /// A bit for each child within reach of `query`, its own reach counting `their_share` times.
+    /// A bit for each child that `query` reaches, and if `two_sided` for each that reaches it.
     #[inline(always)]
-    fn touching<S: Simd>(&self, simd: S, query: &Extent, their_share: f64) -> u64 {
+    fn touching<S: Simd>(&self, simd: S, query: &Extent, two_sided: bool) -> u64 {
         let mut squared = f64x8::splat(simd, 0.0);
         for k in 0..3 {
             let above = f64x8::load_array_ref(simd, &self.low[k]) - query.high[k];
@@ -53,8 +56,11 @@ impl Node {
             let gap = above.max(below).max(0.0);
             squared = gap.mul_add(gap, squared);
         }
-        let reach = (f64x8::load_array_ref(simd, &self.reach) * their_share).max(query.reach);
-        squared.simd_lt(reach * reach).to_bitmask()
+        let mut reach = f64x8::splat(simd, query.reach);
+        if two_sided {
+            reach = reach.max(f64x8::load_array_ref(simd, &self.reach));
+        }
+        squared.simd_lt(reach * MARGIN * reach).to_bitmask()
     }
 }
 
@@ -70,14 +76,10 @@ impl Walk {
     /// Lists the nodes' children that are near `query`, and returns their number.
     #[inline(always)]
     fn descend<S: Simd>(&mut self, simd: S, level: &[Node], query: &Extent, two_sided: bool) -> usize {
-        // A little over, since the pair loops measure distances in f32.
-        const MARGIN: f64 = 1.0 + 1e-5;
-        let query = &Extent { reach: query.reach * MARGIN, ..*query };
-        let their_share = if two_sided { MARGIN } else { 0.0 };
         let children = u32x8::from_fn(simd, |child| child as u32);
         let (below, mut count) = (grow(&mut self.below, self.count * FAN), 0);
         for &node in &self.nodes[..self.count] {
-            let touching = level[node as usize].touching(simd, query, their_share);
+            let touching = level[node as usize].touching(simd, query, two_sided);
             let found = (children + node * FAN as u32).compress(mask32x8::from_bitmask(simd, touching));
             found.store_slice(&mut below[count..count + FAN]);
             count += touching.count_ones() as usize;

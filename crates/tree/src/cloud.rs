@@ -44,10 +44,10 @@ impl Point {
     }
 }
 
-/// A source's position as the pair loops fetch it: the high parts and the low parts, in rows of four.
+/// A source's position as the pair loops fetch it where the grid does not serve: the high parts and the low parts, in rows of four.
 #[repr(C, align(32))]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
-pub(crate) struct Place([[f32; 4]; 2]);
+pub(crate) struct Place(pub [[f32; 4]; 2]);
 
 /// Up to [`BLOCK`] consecutive sources. A vacant place is at NaN, which nothing is near to.
 #[derive(Clone, Copy, Debug)]
@@ -107,7 +107,7 @@ pub struct Cloud {
     pub(crate) blocks: Vec<Block>,
     /// The blocks' positions again, source by source.
     pub(crate) places: Vec<Place>,
-    extents: Vec<Extent>,
+    pub(crate) extents: Vec<Extent>,
     pub(crate) tree: BoxTree,
     pub(crate) whole: Extent,
     pub(crate) space: Space,

@@ -1,7 +1,7 @@
 //! Picks out the sources of some blocks that are within reach of at least one member of a team.
 //!
 //! Here the sources are in the lanes. With s and t measured from the first member, |s − t|² is
-//! |s|² + (|t|² − 2 s·t), which takes three multiply-adds for each member. It is coarser than the pair
+//! |s|² − (2 s·t − |t|²), which takes three multiply-adds for each member. It is coarser than the pair
 //! loops' own distance, so the limits are widened by more than its rounding.
 
 use fearless_simd::prelude::*;
@@ -26,9 +26,9 @@ pub(crate) struct Cull {
     origin_high: [f32; 3],
     /// Only where the low parts of the sources' coordinates matter.
     origin_low: Option<[f32; 3]>,
-    /// −2t of each member.
+    /// 2t of each member.
     doubled: [[f32; 3]; MAX_LANES / 2],
-    /// |t|² less the member's limit, which is the square of its reach.
+    /// The member's limit, which is the square of its reach, less |t|².
     offset: [f32; MAX_LANES / 2],
     least_limit: f32,
     /// What rounding adds to a reach, and to its square.
@@ -40,7 +40,7 @@ impl Cull {
     /// For the team that starts at lane `first`, whose coordinates are at most `size`.
     #[inline(always)]
     pub fn new<S: Simd, V: Lanes<S>>(
-        Viewpoint { high, low }: &Viewpoint,
+        Viewpoint { high, low, .. }: &Viewpoint,
         reach: &[f32; MAX_LANES],
         first: usize,
         size: f32,
@@ -59,14 +59,14 @@ impl Cull {
         for member in 1..team_size(V::LEN) {
             for k in 0..3 {
                 let t = (high[k][first + member] - high[k][first]) + (low[k][first + member] - low[k][first]);
-                cull.doubled[member][k] = -2.0 * t;
-                cull.offset[member] += t * t;
+                cull.doubled[member][k] = 2.0 * t;
+                cull.offset[member] -= t * t;
             }
-            cull.square_slack = larger(cull.square_slack, 1e-5 * cull.offset[member]);
+            cull.square_slack = larger(cull.square_slack, -1e-5 * cull.offset[member]);
         }
         for member in 0..team_size(V::LEN) {
             let limit = (reach[first + member] * WIDER + slack).powi(2) + cull.square_slack;
-            cull.offset[member] -= limit;
+            cull.offset[member] += limit;
             cull.least_limit = smaller(cull.least_limit, limit);
         }
         cull
@@ -86,7 +86,7 @@ impl Cull {
         let mut count = 0;
         for index in indices {
             for place in (0..BLOCK).step_by(lanes) {
-                let near = self.excess::<S, V, TWO_SIDED>(simd, &blocks[index as usize], place).simd_lt(0.0);
+                let near = self.near::<S, V, TWO_SIDED>(simd, &blocks[index as usize], place);
                 let sources =
                     S::u32s::from_fn(simd, |lane| lane as u32) + (index * BLOCK as u32 + place as u32);
                 sources.compress(near).store_slice(&mut kept[count..][..lanes]);
@@ -96,24 +96,24 @@ impl Cull {
         count
     }
 
-    /// Negative for those to keep of the vector of sources that starts at `place`.
+    /// Those to keep of the vector of sources that starts at `place`.
     #[inline(always)]
-    fn excess<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
+    fn near<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
         &self,
         simd: S,
         block: &Block,
         place: usize,
-    ) -> S::f32s {
+    ) -> S::mask32s {
         let mut s =
             Triple::<S::f32s>::load_from(simd, &block.high, place) - Triple::splat(simd, self.origin_high);
         if let Some(origin_low) = self.origin_low {
             s = s + (Triple::load_from(simd, &block.low, place) - Triple::splat(simd, origin_low));
         }
-        // The least over the members of |s − t|² − |s|², less the member's limit.
-        let mut least = S::f32s::splat(simd, self.offset[0]);
+        // The largest |s|² at which some member's limit is met.
+        let mut most = S::f32s::splat(simd, self.offset[0]);
         for member in 1..team_size(V::LEN) {
             let [x, y, z] = self.doubled[member];
-            least = least.min(s.z.mul_add(z, s.y.mul_add(y, s.x.mul_add(x, self.offset[member]))));
+            most = most.max(s.z.mul_add(z, s.y.mul_add(y, s.x.mul_add(x, self.offset[member]))));
         }
         let mut squared = s.dot(s);
         if TWO_SIDED {
@@ -121,6 +121,6 @@ impl Cull {
                 S::f32s::from_slice(simd, &block.reach[place..][..S::f32s::LEN]).mul_add(WIDER, self.slack);
             squared -= reach.mul_add(reach, self.square_slack - self.least_limit).max(0.0);
         }
-        least + squared
+        squared.simd_lt(most)
     }
 }

@@ -28,6 +28,14 @@ pub fn block_of(gas: &[Gas], block: usize) -> &[Gas] {
     &gas[block * BLOCK..gas.len().min((block + 1) * BLOCK)]
 }
 
+/// Whether the union of two regions would draw hardly more sources than they do.
+fn fill_a_box(a: &Extent, b: &Extent) -> bool {
+    let (both, shorter) = (a.union(*b), a.reach.min(b.reach));
+    let volume =
+        |extent: &Extent| -> f64 { (0..3).map(|k| extent.high[k] - extent.low[k] + 0.4 * shorter).product() };
+    both.reach < 1.05 * shorter && volume(&both) < volume(a) + volume(b)
+}
+
 impl GasIndex {
     /// An index of no gas. An active particle's h may grow by the factor `allowance` within a step.
     pub fn new(space: Space, instructions: InstructionSet, allowance: f32) -> Self {
@@ -93,9 +101,18 @@ impl GasIndex {
         self.tree.outline()
     }
 
-    /// The region from which a group with this extent may need sources.
-    pub fn region(&self, group: Extent) -> Extent {
-        Extent { reach: group.reach * self.allowance, ..group }
+    /// Regions that hold the groups with these extents, and reach as far as they may need sources. Groups
+    /// that fill a box together share it, as each region costs a search.
+    pub fn regions(&self, groups: impl Iterator<Item = Extent>) -> Vec<Extent> {
+        let mut regions: Vec<Extent> = Vec::new();
+        for group in groups {
+            let mut region = Extent { reach: group.reach * self.allowance, ..group };
+            while let Some(last) = regions.pop_if(|last| fill_a_box(last, &region)) {
+                region = region.union(last);
+            }
+            regions.push(region);
+        }
+        regions
     }
 
     /// The ascending blocks that may hold a neighbour of a particle in one of the regions.

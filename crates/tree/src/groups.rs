@@ -55,7 +55,7 @@ pub struct Group {
     /// Places in the list of active particles. Each team is compact. Spare lanes repeat the last.
     slots: [u32; MAX_LANES],
     count: usize,
-    /// Where the members were, and their largest smoothing length, when the group was formed.
+    /// Where the members are, and their largest smoothing length.
     pub extent: Extent,
 }
 
@@ -98,6 +98,13 @@ impl Members<'_> {
     }
 }
 
+/// Reads a number from each cache line of these particles. In order they stream in from memory, which the
+/// groups' own order would wait for.
+fn warm_cache(gas: &Stretch<Gas>, indices: &[u32]) {
+    let bits = |gas: &Gas| gas.body.id ^ gas.body.begin ^ u64::from(gas.alpha.to_bits());
+    std::hint::black_box(indices.iter().fold(0, |all, &index| all ^ bits(gas.get(index))));
+}
+
 /// Active gas particles in groups.
 #[derive(Debug, Default)]
 pub struct Groups {
@@ -134,12 +141,14 @@ impl Groups {
         Self { active, batches, batch_size }
     }
 
-    /// Brings the groups' extents up to date with smoothing lengths that have changed.
+    /// Brings the groups' extents up to date with positions and smoothing lengths that have changed.
     pub fn bound_again(&mut self, gas: &[Gas]) {
-        for group in self.batches.iter_mut().flatten() {
-            let lengths = group.slots.map(|slot| gas[self.active[slot as usize] as usize].smoothing_length);
-            group.extent.reach = lengths.into_iter().fold(0.0, f32::max).into();
-        }
+        let extent = |&slot: &u32| {
+            let gas = &gas[self.active[slot as usize] as usize];
+            Extent::point(gas.body.position, gas.smoothing_length.into())
+        };
+        let groups = self.batches.par_iter_mut().flatten_iter();
+        groups.for_each(|group| group.extent = Extent::around(group.slots.iter().map(extent)));
     }
 
     /// The indices of the active particles, ascending.
@@ -159,13 +168,16 @@ impl Groups {
         gas: &mut [Gas],
         work: impl Fn(&mut Members, &mut Scratch, &mut Tally) + Sync,
     ) -> Vec<Tally> {
-        let stretches = Stretch::divide(gas, &self.active, self.batch_size.max(1));
+        let batch_size = self.batch_size.max(1);
+        let stretches = Stretch::divide(gas, &self.active, batch_size);
         // Short pieces, so that no thread is left with a long one at the end.
-        let pieces = stretches.into_par_iter().zip(&self.batches).with_max_len(2);
+        let pieces =
+            (stretches, &self.batches, self.active.par_chunks(batch_size)).into_par_iter().with_max_len(2);
         let spare = Mutex::new(Vec::new());
         let spare = || spare.lock().expect("a panic ends the program");
         pieces
-            .map(|(gas, groups)| {
+            .map(|(gas, groups, indices)| {
+                warm_cache(&gas, indices);
                 let (mut scratch, mut tally) = (spare().pop().unwrap_or_default(), Tally::default());
                 let mut members = Members { group: &groups[0], active: &self.active, gas };
                 for group in groups {

@@ -19,6 +19,13 @@ pub trait Lanes<S: Simd>: SimdFloat<S, Element = f32> {
         Self::from_slice(simd, &values[..Self::LEN])
     }
 
+    /// A constant for a loop that is short of registers. Where the compiler can see the number it broadcasts
+    /// it afresh in every turn, and that costs as much as an addition.
+    #[inline(always)]
+    fn held(simd: S, number: f32) -> Self {
+        std::hint::black_box(Self::splat(simd, number))
+    }
+
     /// The lanes as a per-target array, padded with zeros.
     #[inline(always)]
     fn unload(self) -> [f32; MAX_LANES] {

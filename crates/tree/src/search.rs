@@ -14,9 +14,10 @@ use crate::box_tree::{Walk, grow};
 use crate::cloud::{BLOCK, Cloud, ROUNDING};
 use crate::cull::Cull;
 use crate::extent::{Extent, larger, shifts};
+use crate::grid::{self, GRID_STEP, Site};
 use crate::lanes::{Lanes, Triple, align_frame};
 use crate::targets::{Targets, Viewpoint};
-use crate::teams::{MAX_TEAMS, Turn, team_size, teams};
+use crate::teams::{MAX_TEAMS, Row, Turn, team_size, teams};
 
 /// Which pairs are neighbours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +37,29 @@ pub struct NeighbourList {
     images: Vec<(Viewpoint, [usize; MAX_TEAMS])>,
     /// Runs of turns in which no team passes on to another image.
     stretches: Vec<(Viewpoint, Range<usize>)>,
+    /// Whether the grid alone gives every separation. That saves time, and changes no result.
+    on_grid: bool,
     walk: Walk,
+}
+
+/// What the lanes meet in one turn.
+#[derive(Clone, Copy)]
+pub struct Meeting<S: Simd, V> {
+    /// The sources.
+    pub turn: Turn,
+    /// Their [`Site`]s.
+    pub site: [Row<S>; 2],
+    /// r_i − r_j over [`GRID_STEP`].
+    pub steps: Triple<V>,
+}
+
+impl<S: Simd, V: Lanes<S>> Meeting<S, V> {
+    /// r_i − r_j.
+    #[inline(always)]
+    pub fn separation(&self) -> Triple<V> {
+        let Triple { x, y, z } = self.steps;
+        Triple { x: x * GRID_STEP, y: y * GRID_STEP, z: z * GRID_STEP }
+    }
 }
 
 impl NeighbourList {
@@ -45,11 +68,17 @@ impl NeighbourList {
         self.stretches.last().map_or(0, |(_, turns)| turns.end)
     }
 
-    /// Calls `meet` with each turn and its separations r_i − r_j. A team that has run out of sources is
+    /// Calls `meet` with each turn. `sites` has the same indices as `cloud`. A team that has run out of sources is
     /// moved far out of their reach.
     #[inline(always)]
-    pub fn for_each<S: Simd, V: Lanes<S>>(&self, simd: S, cloud: &Cloud, meet: impl FnMut(Turn, Triple<V>)) {
-        self.for_some(simd, cloud, 0..self.turns(), meet);
+    pub fn for_each<S: Simd, V: Lanes<S>>(
+        &self,
+        simd: S,
+        cloud: &Cloud,
+        sites: &[Site],
+        meet: impl FnMut(Meeting<S, V>),
+    ) {
+        self.for_some(simd, cloud, sites, 0..self.turns(), meet);
     }
 
     /// The same for some of the turns.
@@ -58,8 +87,9 @@ impl NeighbourList {
         &self,
         simd: S,
         cloud: &Cloud,
+        sites: &[Site],
         turns: Range<usize>,
-        mut meet: impl FnMut(Turn, Triple<V>),
+        mut meet: impl FnMut(Meeting<S, V>),
     ) {
         if turns.is_empty() {
             return;
@@ -68,21 +98,25 @@ impl NeighbourList {
         let list = |team: usize| &self.sources[team % teams(V::LEN)];
         // Positions are fetched a turn ahead, as they are mostly not in the nearest cache.
         let mut turn = Turn(std::array::from_fn(|team| list(team)[turns.start]));
-        let mut rows = turn.fetch(simd, &cloud.places, 0);
+        let mut site = turn.fetch(simd, sites);
         let first = self.stretches.partition_point(|(_, stretch)| stretch.end <= turns.start);
         for (viewpoint, stretch) in &self.stretches[first..] {
             let (start, end) = (stretch.start.max(turns.start), stretch.end.min(turns.end));
             if start >= end {
                 break;
             }
-            let (high, low) = (Triple::load(simd, &viewpoint.high), Triple::load(simd, &viewpoint.low));
+            let lines = viewpoint.lines(simd);
             let ahead = |team: usize| &list(team)[start + 1..end + 1];
             for (((&a, &b), &c), &d) in ahead(0).iter().zip(ahead(1)).zip(ahead(2)).zip(ahead(3)) {
-                let separation = (high - rows[0].vector(simd)) + (low - rows[1].vector(simd));
-                let next = Turn([a, b, c, d]);
-                rows = next.fetch(simd, &cloud.places, 0);
-                meet(turn, separation);
-                turn = next;
+                let mut steps = site[0].steps_to(simd, lines);
+                if !self.on_grid {
+                    rarely();
+                    steps = viewpoint.correct(simd, steps, turn.fetch(simd, &cloud.places));
+                }
+                let meeting = Meeting { turn, site, steps };
+                turn = Turn([a, b, c, d]);
+                site = turn.fetch(simd, sites);
+                meet(meeting);
             }
         }
     }
@@ -97,17 +131,19 @@ impl NeighbourList {
         &self,
         simd: S,
         cloud: &Cloud,
+        sites: &[Site],
         idle: Halfway,
-        mut early: impl FnMut(Turn, Triple<V>) -> Halfway,
+        mut early: impl FnMut(Meeting<S, V>) -> Halfway,
         mut late: impl FnMut(&Halfway),
     ) {
         let mut waiting = idle;
         self.for_each::<S, V>(
             simd,
             cloud,
+            sites,
             #[inline(always)]
-            |turn, separation| {
-                let next = early(turn, separation);
+            |meeting| {
+                let next = early(meeting);
                 late(&waiting);
                 waiting = next;
             },
@@ -117,9 +153,9 @@ impl NeighbourList {
 
     /// Lets the teams go through their lists side by side, each at its own place among the images.
     #[inline(always)]
-    fn cut_into_stretches<S: Simd, V: Lanes<S>>(&mut self, counts: [usize; MAX_TEAMS]) {
+    fn cut_into_stretches<S: Simd, V: Lanes<S>>(&mut self, cloud: &Cloud, counts: [usize; MAX_TEAMS]) {
         let (total, members) = (counts.into_iter().fold(0, usize::max), team_size(V::LEN));
-        // A source near the group fills the shorter lists, as its distance from FAR_AWAY cannot overflow.
+        // One source fills the shorter lists, and their teams see it from far away.
         let longest = counts.iter().position(|&count| count == total && total > 0);
         let filler = longest.map_or(0, |team| self.sources[team][total - 1]);
         for (sources, count) in self.sources.iter_mut().zip(counts).take(teams(V::LEN)) {
@@ -128,7 +164,7 @@ impl NeighbourList {
         }
         let (mut images, mut start) = ([0; MAX_TEAMS], 0);
         while start < total {
-            let (mut viewpoint, mut end) = (Viewpoint::FAR_AWAY, total);
+            let (mut viewpoint, mut end) = (Viewpoint::far_from(cloud.places[filler as usize]), total);
             for (team, image) in images.iter_mut().enumerate().take(teams(V::LEN)) {
                 *image += self.images[*image..].iter().take_while(|(_, ends)| ends[team] <= start).count();
                 if let Some((seen, ends)) = self.images.get(*image) {
@@ -157,6 +193,11 @@ impl NeighbourList {
     }
 }
 
+/// Tells the compiler to spend no registers on the calling branch.
+#[cold]
+#[inline(always)]
+fn rarely() {}
+
 #[simd]
 fn search<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
     simd: S,
@@ -177,6 +218,8 @@ fn search<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
     }
     let group = Extent::around(extents);
     let furthest = if TWO_SIDED { group.reach.max(cloud.whole.reach) } else { group.reach };
+    let grid_reach = 0.98 * f64::from(grid::RANGE) - group.longest_side().1;
+    list.on_grid = group.reach < grid_reach;
     let mut counts = [0; MAX_TEAMS];
     for shift in shifts(group.images(&cloud.whole, 1.001 * furthest, cloud.space), cloud.space) {
         let query = group.seen_from(shift);
@@ -186,9 +229,13 @@ fn search<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
             continue;
         }
         let viewpoint = targets.viewpoint(simd, shift);
+        list.on_grid &= viewpoint.is_on_grid();
         for team in 0..teams(V::LEN) {
             let query = widened(extents[team].seen_from(shift));
             let blocks = cloud.tree.arrive(simd, &query, TWO_SIDED, &mut list.walk);
+            if furthest >= grid_reach && TWO_SIDED {
+                list.on_grid &= blocks.iter().all(|&block| cloud.extents[block as usize].reach < grid_reach);
+            }
             let cull = Cull::new::<S, V>(&viewpoint, &targets.reach, team * team_size(V::LEN), size as f32);
             let found = grow(&mut list.sources[team], counts[team] + blocks.len() * BLOCK);
             let blocks = blocks.iter().copied().filter(|&block| wanted(block as usize));
@@ -197,5 +244,5 @@ fn search<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
         }
         list.images.push((viewpoint, counts));
     }
-    list.cut_into_stretches::<S, V>(counts);
+    list.cut_into_stretches::<S, V>(cloud, counts);
 }

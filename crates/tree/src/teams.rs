@@ -31,9 +31,6 @@ pub(crate) const fn team_size(lanes: usize) -> usize {
 pub struct Turn(pub(crate) [u32; MAX_TEAMS]);
 
 impl Turn {
-    /// The first source for all. It serves where the pairs are made to add nothing.
-    pub const IDLE: Self = Self([0; MAX_TEAMS]);
-
     /// The source that a lane meets.
     #[inline(always)]
     pub fn source(self, lane: usize) -> usize {
@@ -48,14 +45,10 @@ impl Turn {
         V::from_fn(simd, |lane| numbers[lane / TEAM])
     }
 
-    /// Eight consecutive numbers, the `part`th such, from the record of each team's source.
+    /// The record of each team's source, which holds eight numbers.
     #[inline(always)]
-    pub fn fetch<S: Simd, Record: Pod>(self, simd: S, records: &[Record], part: usize) -> [Row<S>; 2] {
-        let of_team = |team: usize| {
-            let parts: &[[f32; 8]] =
-                bytemuck::cast_slice(std::slice::from_ref(&records[self.0[team] as usize]));
-            &parts[part]
-        };
+    pub fn fetch<S: Simd, Record: Pod>(self, simd: S, records: &[Record]) -> [Row<S>; 2] {
+        let of_team = |team: usize| bytemuck::cast_ref::<Record, [f32; 8]>(&records[self.0[team] as usize]);
         if teams(S::f32s::LEN) == 1 {
             let (first, second) = of_team(0).split_at(4);
             return [Row::of_all(simd, first), Row::of_all(simd, second)];
@@ -82,10 +75,10 @@ const fn bytes_of(lane: u32) -> u32 {
 pub struct Row<S: Simd>(S::f32s);
 
 impl<S: Simd> Row<S> {
-    /// All zeros.
+    /// One number throughout.
     #[inline(always)]
-    pub fn zero(simd: S) -> Self {
-        Self(S::f32s::splat(simd, 0.0))
+    pub fn splat(simd: S, number: f32) -> Self {
+        Self(S::f32s::splat(simd, number))
     }
 
     #[inline(always)]
@@ -97,6 +90,18 @@ impl<S: Simd> Row<S> {
     #[inline(always)]
     pub fn vector<V: Lanes<S>>(self, simd: S) -> Triple<V> {
         Triple { x: self.number(simd, 0), y: self.number(simd, 1), z: self.number(simd, 2) }
+    }
+
+    /// The steps to these places on the grid from the one that the row starts with.
+    #[inline(always)]
+    pub(crate) fn steps_to<V: Lanes<S>>(self, simd: S, [x, y, z]: [S::i32s; 3]) -> Triple<V> {
+        Triple { x: self.below(simd, x, 0), y: self.below(simd, y, 1), z: self.below(simd, z, 2) }
+    }
+
+    #[inline(always)]
+    fn below<V: Lanes<S>>(self, simd: S, lines: S::i32s, axis: u32) -> V {
+        let steps = lines - self.number::<S::f32s>(simd, axis).bitcast::<S::i32s>();
+        V::from_slice(simd, steps.to_float::<S::f32s>().as_slice())
     }
 
     /// Each of the numbers, in all lanes of its team.

@@ -93,8 +93,8 @@ pub fn ghosts_cover_every_neighbour(world: &World) {
         assert!(outlines.cover(&index.outline()));
 
         let active: Vec<&Gas> = gas.iter().step_by(5).collect();
-        let region = |gas: &&Gas| index.region(Extent::point(gas.body.position, gas.smoothing_length.into()));
-        let regions: Vec<Extent> = active.iter().map(region).collect();
+        let group = |gas: &&Gas| Extent::point(gas.body.position, gas.smoothing_length.into());
+        let regions = index.regions(active.iter().map(group));
         let select = |asked: &[Extent]| index.particles_near(&gas, asked, 0, TICKS);
         let id_at = |index: u32| gas[index as usize].body.id;
         let (links, ghosts) = Links::make(world, &outlines, &regions, (space, on), select, id_at);
@@ -114,7 +114,7 @@ pub fn ghosts_cover_every_neighbour(world: &World) {
         }
         assert_eq!(world.sum([needed])[0] > 0, count > GROUP_CELL as u64);
 
-        assert_eq!(links.send(world, |_, index| Some(id_at(index))), ghosts);
+        assert_eq!(links.send(world, id_at), ghosts);
         let echo = |ids: &Vec<u64>| ids.iter().zip(0..).map(|(&id, place)| [place, id as u32]).collect();
         let answers = links.send_back(world, ghosts.iter().map(echo).collect());
         assert!(answers.iter().all(|&[index, id]| id_at(index) == u64::from(id)));

@@ -56,6 +56,8 @@ pub struct Simulation<'a> {
     index: GasIndex,
     outlines: Outlines,
     active: Active,
+    /// The groups of the last step in which all gas was active. They serve again until the gas is sorted anew.
+    groups_of_all: Option<Groups>,
     neighbourhood: Neighbourhood,
     /// Whether the coming step is the first of its block.
     block_is_new: bool,
@@ -90,6 +92,7 @@ impl<'a> Simulation<'a> {
             index: GasIndex::new(space, on, GROWTH_ALLOWANCE),
             outlines: Outlines::default(),
             active: Active::default(),
+            groups_of_all: None,
             neighbourhood: Neighbourhood::new(space),
             block_is_new: false,
             trouble: None,
@@ -141,8 +144,10 @@ impl<'a> Simulation<'a> {
     /// Finds the active particles, and predicts them to the present.
     fn drift(&mut self) {
         let (now, ticks) = (self.state.clock.now, self.ticks());
-        let gas = self.index.active(&self.store.gas, now);
-        let gas_kicks = change_each(&mut self.store.gas, &gas, |gas, _| {
+        let known = self.groups_of_all.take_if(|_| self.state.clock.is_at_end());
+        let found = if known.is_some() { Vec::new() } else { self.index.active(&self.store.gas, now) };
+        let indices = known.as_ref().map_or(&found[..], Groups::active);
+        let gas_kicks = change_each(&mut self.store.gas, indices, |gas, _| {
             let kick = ticks.kick(gas.body.begin, now);
             *gas = gas.at(now, ticks);
             kick
@@ -155,7 +160,13 @@ impl<'a> Simulation<'a> {
             *body = body.at(now, ticks);
             kick
         });
-        let gas = self.group(gas);
+        let gas = match known {
+            Some(mut groups) => {
+                groups.bound_again(&self.store.gas);
+                groups
+            }
+            None => self.group(found),
+        };
         self.active = Active { gas, gas_kicks, collisionless, collisionless_kicks };
         self.profile.lap(Phase::Drift);
     }

@@ -6,9 +6,9 @@
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 use sphs_domain::{Links, World};
-use sphs_hydro::{Fields, Scheme, Source, Sources};
+use sphs_hydro::{Fields, Scheme, Sources};
 use sphs_particles::{Gas, Space, Tick, Ticks};
-use sphs_tree::{BLOCK, Block, Cloud, Extent, Point, block_of, lengthen};
+use sphs_tree::{BLOCK, Block, Cloud, Point, Site, block_of, lengthen};
 
 use super::{Phase, Simulation};
 
@@ -16,20 +16,25 @@ use super::{Phase, Simulation};
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct Ghost {
+    site: Site,
+    fields: Fields,
     point: Point,
-    source: Source,
+    padding: u32,
 }
 
 impl Ghost {
     #[inline]
     fn of(gas: &Gas, scheme: &Scheme, now: Tick, ticks: Ticks) -> Self {
-        let point = |gas: &Gas| Point::new(gas.body.position, gas.smoothing_length);
+        let with = |gas: &Gas, fields: Fields| {
+            let point = Point::new(gas.body.position, gas.smoothing_length);
+            Self { site: scheme.site(gas), fields, point, padding: 0 }
+        };
         if gas.body.begin == now {
             // An active particle has been predicted already, and its fields come with the refresh.
-            return Self { point: point(gas), source: scheme.source_for_first_loop(gas) };
+            return with(gas, Fields::default());
         }
         let predicted = gas.at(now, ticks);
-        Self { point: point(&predicted), source: scheme.source(&predicted) }
+        with(&predicted, scheme.fields(&predicted))
     }
 }
 
@@ -39,13 +44,15 @@ impl Ghost {
 struct Refresh {
     place: u32,
     smoothing_length: f32,
-    fields: Fields,
+    /// As bytes, which need no padding.
+    fields: [u8; size_of::<Fields>()],
 }
 
 /// The sources of a step, and where each came from.
 pub(super) struct Neighbourhood {
     cloud: Cloud,
-    records: Vec<Source>,
+    sites: Vec<Site>,
+    fields: Vec<Fields>,
     links: Links,
     /// The first source and the number of ghosts from each of the links' owners.
     imports: Vec<(usize, usize)>,
@@ -54,12 +61,22 @@ pub(super) struct Neighbourhood {
     first_own: usize,
 }
 
-fn fill(block: &mut Block, records: &mut [Source], ghosts: impl Iterator<Item = Ghost>) {
-    *block = Block::VACANT;
-    for (place, ghost) in ghosts.enumerate() {
-        block.set(place, ghost.point);
-        records[place] = ghost.source;
-    }
+/// Fills the blocks of sources from `first` on, one for each of `parts`.
+fn fill<Part: Send, Ghosts: Iterator<Item = Ghost>>(
+    (blocks, sites, fields): (&mut [Block], &mut [Site], &mut [Fields]),
+    first: usize,
+    parts: impl IndexedParallelIterator<Item = Part>,
+    ghosts: impl Fn(Part) -> Ghosts + Sync,
+) {
+    let (sites, fields) = (&mut sites[first * BLOCK..], &mut fields[first * BLOCK..]);
+    let places = (&mut blocks[first..], sites.par_chunks_mut(BLOCK), fields.par_chunks_mut(BLOCK), parts);
+    places.into_par_iter().with_min_len(64).for_each(|(block, sites, fields, part)| {
+        *block = Block::VACANT;
+        for (place, ghost) in ghosts(part).enumerate() {
+            block.set(place, ghost.point);
+            (sites[place], fields[place]) = (ghost.site, ghost.fields);
+        }
+    });
 }
 
 impl Simulation<'_> {
@@ -67,7 +84,7 @@ impl Simulation<'_> {
     pub(super) fn gather(&mut self) {
         let (now, ticks, scheme) = (self.state.clock.now, self.ticks(), &self.solver.scheme);
         let (gas, index) = (&self.store.gas, &self.index);
-        let regions: Vec<Extent> = self.active.gas.iter().map(|group| index.region(group.extent)).collect();
+        let regions = index.regions(self.active.gas.iter().map(|group| group.extent));
         let (links, ghosts) = Links::make(
             self.world,
             &self.outlines,
@@ -93,29 +110,34 @@ impl Simulation<'_> {
     /// Passes on what the first loop found for the active gas.
     pub(super) fn refresh(&mut self) {
         let (now, scheme, gas) = (self.state.clock.now, &self.solver.scheme, &self.store.gas);
-        let Neighbourhood { cloud, records, links, imports, own_blocks, first_own } = &mut self.neighbourhood;
+        let Neighbourhood { cloud, fields, links, imports, own_blocks, first_own, .. } =
+            &mut self.neighbourhood;
         let news = |place: u32, gas: &Gas| {
             let smoothing_length = gas.smoothing_length;
-            (gas.body.end == now).then(|| Refresh { place, smoothing_length, fields: scheme.fields(gas) })
+            (gas.body.end == now).then(|| Refresh {
+                place,
+                smoothing_length,
+                fields: bytemuck::cast(scheme.fields(gas)),
+            })
         };
-        let received = links.send(self.world, |place, index| news(place, &gas[index as usize]));
+        let received = links.send_some(self.world, |place, index| news(place, &gas[index as usize]));
         self.profile.lap(Phase::Ghosts);
         cloud.edit_reaches(|blocks| {
             for (list, &(start, _)) in received.iter().zip(&*imports) {
                 for news in list {
                     let source = start + news.place as usize;
                     blocks[source / BLOCK].set_reach(source % BLOCK, news.smoothing_length);
-                    records[source].fields = news.fields;
+                    fields[source] = bytemuck::cast(news.fields);
                 }
             }
             let own =
-                blocks[*first_own..].par_iter_mut().zip(records[*first_own * BLOCK..].par_chunks_mut(BLOCK));
-            own.zip(&*own_blocks).with_min_len(64).for_each(|((block, records), &index)| {
+                blocks[*first_own..].par_iter_mut().zip(fields[*first_own * BLOCK..].par_chunks_mut(BLOCK));
+            own.zip(&*own_blocks).with_min_len(64).for_each(|((block, fields), &index)| {
                 for news in
                     block_of(gas, index as usize).iter().zip(0..).filter_map(|(gas, place)| news(place, gas))
                 {
                     block.set_reach(news.place as usize, news.smoothing_length);
-                    records[news.place as usize].fields = news.fields;
+                    fields[news.place as usize] = bytemuck::cast(news.fields);
                 }
             });
         });
@@ -125,12 +147,12 @@ impl Simulation<'_> {
 
 impl Neighbourhood {
     pub fn new(space: Space) -> Self {
-        let (records, imports, own_blocks) = Default::default();
-        Self { cloud: Cloud::new(space), records, links: Links::default(), imports, own_blocks, first_own: 0 }
+        let (sites, fields, links, imports, own_blocks) = Default::default();
+        Self { cloud: Cloud::new(space), sites, fields, links, imports, own_blocks, first_own: 0 }
     }
 
     pub fn sources(&self) -> Sources<'_> {
-        Sources { cloud: &self.cloud, records: &self.records }
+        Sources { cloud: &self.cloud, sites: &self.sites, fields: &self.fields }
     }
 
     fn block_count(&self) -> usize {
@@ -155,30 +177,26 @@ impl Neighbourhood {
         }
 
         let count = self.block_count();
-        let Self { cloud, records, imports, own_blocks, first_own, .. } = self;
-        lengthen(records, count * BLOCK, Source::default());
+        let Self { cloud, sites, fields, imports, own_blocks, first_own, .. } = self;
+        lengthen(sites, count * BLOCK, Site::default());
+        lengthen(fields, count * BLOCK, Fields::default());
         cloud.edit(|blocks| {
             lengthen(blocks, count, Block::VACANT);
             blocks.truncate(count);
             for (list, &(start, _)) in ghosts.iter().zip(&*imports) {
-                let places =
-                    blocks[start / BLOCK..].par_iter_mut().zip(records[start..].par_chunks_mut(BLOCK));
-                let parts = places.zip(list.par_chunks(BLOCK)).with_min_len(64);
-                parts.for_each(|((block, records), ghosts)| fill(block, records, ghosts.iter().copied()));
+                fill((blocks, sites, fields), start / BLOCK, list.par_chunks(BLOCK), |part| {
+                    part.iter().copied()
+                });
             }
-            let places =
-                blocks[*first_own..].par_iter_mut().zip(records[*first_own * BLOCK..].par_chunks_mut(BLOCK));
-            let parts = places.zip(&*own_blocks).with_min_len(64);
-            parts.for_each(|((block, records), &index)| {
-                fill(block, records, block_of(gas, index as usize).iter().map(&own))
-            });
+            let members = |&block: &u32| block_of(gas, block as usize).iter().map(&own);
+            fill((blocks, sites, fields), *first_own, own_blocks.par_iter(), members);
         });
     }
 
     /// Each source's rung.
     pub fn rungs(&self, world: &World, gas: &[Gas]) -> Vec<Option<u8>> {
         let mut rungs = vec![None; self.block_count() * BLOCK];
-        let received = self.links.send(world, |_, index| Some(gas[index as usize].body.rung));
+        let received = self.links.send(world, |index| gas[index as usize].body.rung);
         for (list, &(start, _)) in received.iter().zip(&self.imports) {
             rungs[start..].iter_mut().zip(list).for_each(|(rung, &sent)| *rung = Some(sent));
         }

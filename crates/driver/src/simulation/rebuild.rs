@@ -119,6 +119,7 @@ impl Simulation<'_> {
         if let Some(gravity) = &mut self.gravity {
             gravity.plant(&self.store, &decomposition.branches(self.world.rank()));
         }
+        self.groups_of_all = None;
         self.index_gas();
     }
 

@@ -63,7 +63,10 @@ impl Simulation<'_> {
 
         let changed = self.active.gas.active().iter().copied().chain(woken);
         self.index.refit(&self.store.gas, changed, self.ticks());
-        self.active = Default::default();
+        let groups = std::mem::take(&mut self.active).gas;
+        if groups.active().len() == self.store.gas.len() {
+            self.groups_of_all = Some(groups);
+        }
         self.profile.lap(Phase::TimeSteps);
         Ok(())
     }
@@ -116,8 +119,8 @@ impl Simulation<'_> {
         }
         let (clock, gas, groups) = (self.state.clock, &mut self.store.gas, &self.active.gas);
         let rungs = self.neighbourhood.rungs(self.world, gas);
-        let cloud = self.neighbourhood.sources().cloud;
-        let Some(demands) = limit_rungs(self.solver.instructions, groups, gas, cloud, &rungs) else {
+        let sources = self.neighbourhood.sources();
+        let Some(demands) = limit_rungs(self.solver.instructions, groups, gas, sources, &rungs) else {
             return wake(gas, self.neighbourhood.deliver(self.world, &[]), clock);
         };
         change_each(gas, groups.active(), |gas, _| gas.body.end = clock.next_end_on(gas.body.rung));

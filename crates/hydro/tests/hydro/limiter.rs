@@ -1,6 +1,6 @@
 //! The time-step limiter against a search of all pairs.
 
-use sphs_hydro::limit_rungs;
+use sphs_hydro::{Preset, limit_rungs};
 use sphs_particles::{Gas, Random};
 use sphs_tree::{BLOCK, Groups, InstructionSet};
 
@@ -12,7 +12,13 @@ fn limited(scene: &Scene, active: &[u32], instructions: InstructionSet) -> Vec<u
     rungs.resize(rungs.len().next_multiple_of(BLOCK), None);
     let mut gas = scene.gas.clone();
     let groups = Groups::new(&gas, active.to_vec(), instructions.lanes());
-    let demands = limit_rungs(instructions, &groups, &mut gas, &scene.cloud(), &rungs);
+    let demands = limit_rungs(
+        instructions,
+        &groups,
+        &mut gas,
+        scene.lay_out(&Preset::default().scheme()).sources(),
+        &rungs,
+    );
     let demands = demands.unwrap_or(vec![0; rungs.len()]);
     gas.iter().zip(demands).map(|(gas, demand)| gas.body.rung.max(demand)).collect()
 }

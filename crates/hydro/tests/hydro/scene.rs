@@ -3,9 +3,9 @@
 use std::array::from_fn;
 use std::sync::Mutex;
 
-use sphs_hydro::{Kernel, LONGEST_SMOOTHING_LENGTH, Preset, Rates, Scheme, Solver, Source, Sources};
+use sphs_hydro::{Fields, Kernel, LONGEST_SMOOTHING_LENGTH, Preset, Rates, Scheme, Solver, Sources};
 use sphs_particles::{Body, Gas, Random, Space, Vector};
-use sphs_tree::{BLOCK, Block, Cloud, Groups, InstructionSet, Point};
+use sphs_tree::{BLOCK, Block, Cloud, Groups, InstructionSet, Point, Site};
 
 pub const KERNELS: [Kernel; 5] =
     [Kernel::Hoct4, Kernel::Ct, Kernel::CubicSpline, Kernel::WendlandC4, Kernel::WendlandC6];
@@ -30,6 +30,15 @@ pub fn assert_close(what: &str, pairs: impl IntoIterator<Item = (f64, f64)>, tol
     for (place, (found, expected)) in pairs.into_iter().enumerate() {
         let close = (found - expected).abs() <= tolerance * scale;
         assert!(close, "{what}, value {place}: {found} for {expected}, on a scale of {scale}");
+    }
+}
+
+/// A scene as the loops read it.
+pub struct LaidOut(Cloud, Vec<Site>, Vec<Fields>);
+
+impl LaidOut {
+    pub fn sources(&self) -> Sources<'_> {
+        Sources { cloud: &self.0, sites: &self.1, fields: &self.2 }
     }
 }
 
@@ -85,16 +94,28 @@ impl Scene {
         self
     }
 
-    /// Stirred gas in a box, in a box thinner than any kernel, and in open space.
-    pub fn assorted() -> [Self; 3] {
-        [Self::lattice([6, 6, 5], 0.45), Self::lattice([11, 10, 1], 0.45), Self::ball(300)].map(Self::stirred)
+    /// In open space, with all lengths multiplied.
+    fn magnified(mut self, factor: f32) -> Self {
+        for gas in &mut self.gas {
+            gas.body.position = gas.body.position.map(|x| x * f64::from(factor));
+            gas.smoothing_length *= factor;
+        }
+        self
+    }
+
+    /// Stirred gas in a box, in a box thinner than any kernel, and in open space. In the last two, some
+    /// kernels are too small or too large for the grid of short coordinates, and some are not.
+    pub fn assorted() -> [Self; 5] {
+        let (cube, sheet) = (Self::lattice([6, 6, 5], 0.45), Self::lattice([11, 10, 1], 0.45));
+        let [small, large] = [0.012, 5.0].map(|factor| Self::ball(300).magnified(factor));
+        [cube, sheet, Self::ball(300), small, large].map(Self::stirred)
     }
 
     pub fn everyone(&self) -> Vec<u32> {
         (0..self.gas.len() as u32).collect()
     }
 
-    pub fn cloud(&self) -> Cloud {
+    fn cloud(&self) -> Cloud {
         let block = |members: &[Gas]| {
             let mut block = Block::VACANT;
             for (place, gas) in members.iter().enumerate() {
@@ -107,10 +128,9 @@ impl Scene {
         cloud
     }
 
-    pub fn records(&self, scheme: &Scheme) -> Vec<Source> {
-        let mut records: Vec<Source> = self.gas.iter().map(|gas| scheme.source(gas)).collect();
-        records.resize(records.len().next_multiple_of(BLOCK), Source::default());
-        records
+    pub fn lay_out(&self, scheme: &Scheme) -> LaidOut {
+        let (sites, fields) = self.gas.iter().map(|gas| (scheme.site(gas), scheme.fields(gas))).unzip();
+        LaidOut(self.cloud(), sites, fields)
     }
 
     /// The first loop for the `active` particles in groups of at most `lanes`, repeated for those whose h
@@ -122,12 +142,11 @@ impl Scene {
         lanes: usize,
         elapsed: f64,
     ) -> Result<(), u64> {
-        let (cloud, records) = (self.cloud(), self.records(&solver.scheme));
-        let sources = Sources { cloud: &cloud, records: &records };
+        let laid_out = self.lay_out(&solver.scheme);
         for _ in 0..100 {
             let elapsed = vec![elapsed; active.len()];
             let groups = Groups::new(&self.gas, active, lanes);
-            let found = solver.first_loop(&groups, &mut self.gas, &elapsed, sources);
+            let found = solver.first_loop(&groups, &mut self.gas, &elapsed, laid_out.sources());
             if let Some(id) = found.without_solution {
                 return Err(id);
             }
@@ -141,10 +160,10 @@ impl Scene {
 
     /// The second loop for the `active` particles in groups of at most `lanes`.
     pub fn second_loop(&self, solver: &Solver, active: Vec<u32>, lanes: usize) -> Vec<Rates> {
-        let (cloud, records) = (self.cloud(), self.records(&solver.scheme));
+        let laid_out = self.lay_out(&solver.scheme);
         let found = Mutex::new(vec![Rates::default(); active.len()]);
         let groups = Groups::new(&self.gas, active, lanes);
-        let sources = Sources { cloud: &cloud, records: &records };
+        let sources = laid_out.sources();
         solver.second_loop(&groups, &mut self.gas.clone(), sources, |_, slot, rates| {
             // The count of work depends on the group, and is no result.
             found.lock().unwrap()[slot] = Rates { slots: 0, ..rates };

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use sphs_hydro::{MassFlux, Momentum, Preset, Rates, Scheme, Solver, Sources, Thermal};
+use sphs_hydro::{MassFlux, Momentum, Preset, Rates, Scheme, Solver, Thermal};
 use sphs_particles::{Gas, Space, Vector};
 use sphs_tree::{Groups, InstructionSet};
 
@@ -63,9 +63,8 @@ fn expected(scene: &Scene, scheme: &Scheme, gas: &Gas) -> Expected {
 }
 
 fn e0_errors(scene: &Scene, solver: &Solver) -> Vec<[f32; 3]> {
-    let (cloud, records) = (scene.cloud(), scene.records(&solver.scheme));
     let groups = Groups::new(&scene.gas, scene.everyone(), solver.instructions.lanes());
-    solver.e0_errors(&groups, &mut scene.gas.clone(), Sources { cloud: &cloud, records: &records })
+    solver.e0_errors(&groups, &mut scene.gas.clone(), scene.lay_out(&solver.scheme).sources())
 }
 
 fn check(start: &Scene, scheme: Scheme) {

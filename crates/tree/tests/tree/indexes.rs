@@ -76,9 +76,8 @@ fn check_index(index: &GasIndex, gas: &[Gas], active: &[u32], now: Tick, space: 
         (position, if gas.body.end == now { h * ALLOWANCE } else { h })
     };
     let asking: Vec<&Gas> = active.iter().step_by(9).take(6).map(|&i| &gas[i as usize]).collect();
-    let region =
-        |pair: &[&Gas]| index.region(Extent::around(pair.iter().map(|gas| extent_of(&predicted(gas)))));
-    let regions: Vec<Extent> = asking.chunks(2).map(region).collect();
+    let group = |pair: &[&Gas]| Extent::around(pair.iter().map(|gas| extent_of(&predicted(gas))));
+    let regions = index.regions(asking.chunks(2).map(group));
     let (blocks, particles) = (index.blocks_near(&regions), index.particles_near(gas, &regions, now, TICKS));
     assert!(blocks.is_sorted_by(|a, b| a < b) && particles.is_sorted_by(|a, b| a < b), "{name}");
 
@@ -89,6 +88,18 @@ fn check_index(index: &GasIndex, gas: &[Gas], active: &[u32], now: Tick, space: 
             assert!(blocks.contains(&(i / BLOCK as u32)), "{name}: the block of particle {i} at tick {now}");
             assert!(particles.contains(&i), "{name}: particle {i} at tick {now}");
         }
+    }
+}
+
+#[test]
+fn groups_share_a_region_only_if_they_fill_it_and_reach_alike() {
+    let index = GasIndex::new(Space::Open, InstructionSet::best(), ALLOWANCE);
+    let cube = |low: [f64; 3], reach| Extent { low, high: low.map(|x| x + 0.9), reach };
+    let square = [[0.0; 3], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]].map(|low| cube(low, 1.0));
+    let shared = index.regions(square.into_iter());
+    assert!(shared.len() == 1 && square.iter().all(|cube| shared[0].contains(cube)), "{shared:?}");
+    for other in [cube([1.0, 1.0, 0.0], 1.0), cube([3.0, 0.0, 0.0], 1.0), cube([1.0, 0.0, 0.0], 1.2)] {
+        assert_eq!(index.regions([square[0], other].into_iter()).len(), 2, "{other:?}");
     }
 }
 

@@ -5,12 +5,16 @@ use std::array::from_fn;
 use fearless_simd::Simd;
 use sphs_particles::{Body, Gas, Space, norm};
 use sphs_tree::{
-    BLOCK, Block, Cloud, Groups, InstructionSet, LaneTask, Lanes, NeighbourList, Point, Reach, Targets,
+    BLOCK, Block, Cloud, GRID_STEP, Groups, InstructionSet, LaneTask, Lanes, NeighbourList, Point, Reach,
+    Targets,
 };
 
 use crate::points::{Arrangement, Site, arrangements, images_within};
 
-fn cloud_of(sites: &[Site], space: Space) -> Cloud {
+/// The sites to be searched, and to be fetched.
+type Sources = (Cloud, Vec<sphs_tree::Site>);
+
+fn cloud_of(sites: &[Site], space: Space) -> Sources {
     let mut cloud = Cloud::new(space);
     cloud.edit(|blocks| {
         blocks.resize(sites.len().div_ceil(BLOCK), Block::VACANT);
@@ -18,14 +22,14 @@ fn cloud_of(sites: &[Site], space: Space) -> Cloud {
             blocks[index / BLOCK].set(index % BLOCK, Point::new(position, reach));
         }
     });
-    cloud
+    (cloud, sites.iter().map(|site| sphs_tree::Site::new(site.0, [0.0; 5])).collect())
 }
 
 /// A listed source, and the target's separation from it.
 type Entry = (usize, [f32; 3]);
 
 struct Search<'a> {
-    cloud: &'a Cloud,
+    cloud: &'a Sources,
     targets: &'a [Site],
     reach: Reach,
     wanted: fn(usize) -> bool,
@@ -37,15 +41,16 @@ impl LaneTask for Search<'_> {
     type Output = Vec<Vec<Entry>>;
 
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
-        let Self { cloud, targets, reach, wanted, list } = self;
+        let Self { cloud: (cloud, sites), targets, reach, wanted, list } = self;
         let lanes = Targets::new(|lane| *targets.get(lane).unwrap_or(&targets[0]));
         list.search::<S, V>(simd, cloud, &lanes, reach, wanted);
         let mut seen = vec![Vec::new(); targets.len()];
-        list.for_each::<S, V>(simd, cloud, |turn, separation| {
+        list.for_each::<S, V>(simd, cloud, sites, |meeting| {
+            let separation = meeting.separation();
             for (lane, seen) in seen.iter_mut().enumerate() {
-                // Further than this is a team that has run out of sources.
-                if separation.x[lane] < 1e17 {
-                    seen.push((turn.source(lane), separation.lane(lane)));
+                // A team that has run out of sources is far away, or half way round the grid.
+                if !separation.lane(lane).iter().all(|x| x.abs() > 1e9 || (x.abs() - 32.0).abs() < 1e-4) {
+                    seen.push((meeting.turn.source(lane), separation.lane(lane)));
                 }
             }
         });
@@ -54,7 +59,7 @@ impl LaneTask for Search<'_> {
 }
 
 /// Each site's list, when `size` consecutive sites search together.
-fn lists(cloud: &Cloud, sites: &[Site], size: usize, reach: Reach, on: InstructionSet) -> Vec<Vec<Entry>> {
+fn lists(cloud: &Sources, sites: &[Site], size: usize, reach: Reach, on: InstructionSet) -> Vec<Vec<Entry>> {
     let list = &mut NeighbourList::default();
     sites
         .chunks(size)
@@ -66,7 +71,7 @@ fn limit(target: Site, source: Site, reach: Reach) -> f64 {
     f64::from(if reach == Reach::OfEither { target.1.max(source.1) } else { target.1 })
 }
 
-fn check(Arrangement { name, space, sites }: &Arrangement, cloud: &Cloud, reach: Reach) {
+fn check(Arrangement { name, space, sites }: &Arrangement, cloud: &Sources, reach: Reach) {
     let true_pairs = |&target: &Site| {
         let of = |(index, &source): (usize, &Site)| {
             let images = images_within(target.0, source.0, limit(target, source, reach), *space);
@@ -92,9 +97,10 @@ fn check(Arrangement { name, space, sites }: &Arrangement, cloud: &Cloud, reach:
             for (place, separation) in expected {
                 let slot = places.binary_search(place).unwrap_or_else(|_| panic!("{what}: missed {place:?}"));
                 let error = norm(from_fn(|k| f64::from(list[slot].1[k]) - separation[k]));
-                // 24 bits of the separation, and 48 of the coordinates.
+                // 24 bits of the separation, 48 of the coordinates, and the grid's step.
+                let grid = if target.1 < 1.0 / 32.0 { 0.0 } else { 3f64.sqrt() * f64::from(GRID_STEP) };
                 let allowed =
-                    3e-7 * norm(*separation) + 2e-14 * (norm(target.0) + norm(sites[place.1].0) + 1.0);
+                    3e-7 * norm(*separation) + 2e-14 * (norm(target.0) + norm(sites[place.1].0) + 1.0) + grid;
                 assert!(error <= allowed, "{what}: {separation:?} is off by {error}");
             }
         }
@@ -134,7 +140,7 @@ fn a_team_lists_only_what_one_of_its_members_reaches() {
 fn lists_follow_changed_reaches() {
     for mut arrangement in arrangements() {
         let mut cloud = cloud_of(&arrangement.sites, arrangement.space);
-        cloud.edit_reaches(|blocks| {
+        cloud.0.edit_reaches(|blocks| {
             for (index, site) in arrangement.sites.iter_mut().enumerate().step_by(37) {
                 site.1 *= 2.0;
                 blocks[index / BLOCK].set_reach(index % BLOCK, site.1);

@@ -46,6 +46,18 @@ pub fn arrangements() -> Vec<Arrangement> {
         arrange("a small clump far away", Space::Open, 600, |random| {
             (from_fn(|_| 1000.3 + 0.5 * random.normal()), 0.29 + 0.02 * random.uniform() as f32)
         }),
+        in_box("reaches about the least that the grid serves", [0.2; 3], 400, |x| 0.02 + 0.02 * x),
+        in_box("reaches about the grid's range", [150.3; 3], 400, |x| 10.0 + 60.0 * x.powi(8)),
+        // The grid's coordinates repeat after 64.
+        arrange("clumps that coincide on the grid", Space::Open, 300, |random| {
+            (from_fn(|_| 64.0 * (random.bits() % 3) as f64 + 0.3 * random.normal()), 0.8)
+        }),
+        arrange("a clump on the grid's edge", Space::Open, 300, |random| {
+            (from_fn(|_| 16_777_216.0 + 0.5 * random.normal()), 0.4)
+        }),
+        arrange("a clump on the corner of a vast box", Space::Periodic([1e8 + 0.1; 3]), 300, |random| {
+            (from_fn(|_| (0.5 * random.normal()).rem_euclid(1e8 + 0.1)), 0.4)
+        }),
         arrange("a tiny clump on a corner", Space::Periodic([100.1; 3]), 400, |random| {
             (from_fn(|_| (1e-6 * random.normal()).rem_euclid(100.1)), 1e-6)
         }),
