@@ -7,11 +7,11 @@ use crate::World;
 const DIGIT_BITS: usize = 32;
 const DIGITS: usize = 68;
 
-/// A sum without rounding. It takes up to 2³¹ terms on a rank.
+/// A sum without rounding. It takes up to 2⁴² terms on a rank.
 #[derive(Clone, Debug)]
 pub struct ExactSum {
     /// Digit k counts in units of 2^(32 k − 1074), and may exceed 32 bits until carried.
-    digits: [i64; DIGITS],
+    digits: [i128; DIGITS],
 }
 
 impl Default for ExactSum {
@@ -28,11 +28,8 @@ impl ExactSum {
         let exponent = (bits >> 52 & 0x7ff) as usize;
         let mantissa = bits & ((1 << 52) - 1) | u64::from(exponent > 0) << 52;
         let shift = exponent.max(1) - 1;
-        let aligned = u128::from(mantissa) << (shift % DIGIT_BITS);
-        let sign = 1 - 2 * (bits >> 63) as i64;
-        for (k, digit) in self.digits[shift / DIGIT_BITS..][..3].iter_mut().enumerate() {
-            *digit += sign * i64::from((aligned >> (k * DIGIT_BITS)) as u32);
-        }
+        let factor = (1 - 2 * (bits >> 63) as i64) << (shift % DIGIT_BITS);
+        self.digits[shift / DIGIT_BITS] += i128::from(mantissa as i64) * i128::from(factor);
     }
 
     /// Adds another sum.
@@ -63,9 +60,9 @@ impl ExactSum {
     /// The total of each sum over all ranks.
     pub fn totals<const N: usize>(world: &World, mut sums: [Self; N]) -> [f64; N] {
         sums.iter_mut().for_each(Self::carry);
-        let mut digits = sums.map(|sum| sum.digits);
+        let mut digits = sums.map(|sum| sum.digits.map(|digit| digit as i64));
         world.sum_each(digits.as_flattened_mut());
-        digits.map(|digits| Self { digits }.value())
+        digits.map(|digits| Self { digits: digits.map(i128::from) }.value())
     }
 }
 

@@ -101,7 +101,8 @@ impl Members<'_> {
 /// Reads a number from each cache line of these particles. In order they stream in from memory, which the
 /// groups' own order would wait for.
 fn warm_cache(gas: &Stretch<Gas>, indices: &[u32]) {
-    let bits = |gas: &Gas| gas.body.id ^ gas.body.begin ^ u64::from(gas.alpha.to_bits());
+    let bits =
+        |gas: &Gas| gas.body.id ^ gas.body.begin ^ gas.thermal.to_bits() ^ u64::from(gas.alpha.to_bits());
     std::hint::black_box(indices.iter().fold(0, |all, &index| all ^ bits(gas.get(index))));
 }
 

@@ -6,8 +6,8 @@
 use sphs_domain::World;
 
 /// A step is binned by its f64 exponent and this many leading bits of its mantissa.
-const BIN_BITS: u32 = 4;
-const BINS: usize = 48 << BIN_BITS;
+const BIN_BITS: u32 = 6;
+const BINS: usize = 40 << BIN_BITS;
 
 /// How many particles want steps of each length.
 pub struct WantedSteps {
@@ -75,13 +75,13 @@ mod tests {
     #[test]
     fn equal_steps_are_nearly_kept() {
         let length = block(10.0, 10.0, &[(0.0123, 100)]);
-        assert!((0.0115..=0.0123).contains(&length), "{length}");
+        assert!((0.0121..=0.0123).contains(&length), "{length}");
     }
 
     #[test]
     fn the_block_suits_the_many_and_not_the_few() {
         let length = block(100.0, 100.0, &[(1.0, 1), (0.07, 1000)]);
-        assert!((0.065..=0.07).contains(&(length / 8.0)), "{length}");
+        assert!((0.068..=0.07).contains(&(length / 8.0)), "{length}");
     }
 
     #[test]
