@@ -75,7 +75,9 @@ fn checkpoints_on_a_missing_file_system_do_not_restart_a_killed_run() {
     fs::remove_file(case.path("out/summary.json")).unwrap();
     fs::rename(case.path("out/checkpoint"), case.path("aside")).unwrap();
     std::os::unix::fs::symlink(case.path("unmounted"), case.path("out/checkpoint")).unwrap();
-    case.run("--resume").fails(&["out/checkpoint: cannot read"]);
+    for options in ["--resume", ""] {
+        case.run(options).fails(&["out/checkpoint: cannot read"]);
+    }
     assert_eq!(case.out().snapshot_times(), [0.0, 0.1]);
 }
 

@@ -58,11 +58,11 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape>(
         |meeting| {
             let d = meeting.steps;
             let (j, r) = (sources.fetch(simd, &meeting).in_lanes::<V>(simd), d.dot(d).sqrt());
-            let k = K::fall(depth(r, i.inverse_h)) * i.slope_scale
-                + K::fall(depth(r, j.inverse_h)) * j.slope_scale;
+            let k = K::fall(depth(r, i.step_over_h)) * i.slope_scale
+                + K::fall(depth(r, j.step_over_h)) * j.slope_scale;
             let e = d * r.simd_gt(0.0).select(V::splat(simd, 1.0) / r, V::splat(simd, 0.0));
             sum.add_scaled(k * (j.mass / j.density), e);
         },
     );
-    sum * (V::splat(simd, -2.0 * K::FALL_FACTOR * GRID_STEP) / i.inverse_h)
+    sum * (V::splat(simd, -2.0 * K::FALL_FACTOR * GRID_STEP) / i.step_over_h)
 }

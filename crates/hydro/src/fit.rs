@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use sphs_tree::{Lanes, NeighbourList, Triple};
 
-use crate::moments::{Moments, moments, place};
+use crate::moments::{Moments, index_of, moments};
 use crate::shape::Shape;
 use crate::source::Sources;
 use crate::switch::Gradients;
@@ -91,7 +91,7 @@ fn solve<S: Simd, V: Lanes<S>>(simd: S, moments: &Moments<V>, h: V) -> Gradients
         let mut diagonal = zero;
         for j in 0..i + 1 {
             let (p, q) = (TERMS[i], TERMS[j]);
-            let moment = moments.position[place([p[0] + q[0], p[1] + q[1], p[2] + q[2]])];
+            let moment = moments.position[index_of([p[0] + q[0], p[1] + q[1], p[2] + q[2]])];
             diagonal = moment * scale[degree(i) + degree(j)];
             let mut entry = diagonal;
             for k in 0..j {
@@ -105,7 +105,7 @@ fn solve<S: Simd, V: Lanes<S>>(simd: S, moments: &Moments<V>, h: V) -> Gradients
 
     let mut c = [Triple::splat(simd, [0.0; 3]); N];
     for_each_term!(i => {
-        c[i] = moments.velocity[place(TERMS[i])] * scale[degree(i)];
+        c[i] = moments.velocity[index_of(TERMS[i])] * scale[degree(i)];
         for k in 0..i {
             let earlier = c[k];
             c[i].add_scaled(-lower[i][k], earlier);

@@ -13,7 +13,7 @@ use crate::source::Sources;
 
 /// Numbers the monomials xᵃ yᵇ zᶜ by ascending degree.
 #[inline(always)]
-pub(crate) const fn place([a, b, c]: [usize; 3]) -> usize {
+pub(crate) const fn index_of([a, b, c]: [usize; 3]) -> usize {
     let (degree, of_yz) = (a + b + c, b + c);
     degree * (degree + 1) * (degree + 2) / 6 + of_yz * (of_yz + 1) / 2 + c
 }
@@ -37,7 +37,7 @@ struct Pair<S: Simd, V> {
 
 /// The sums of a group.
 pub(crate) struct Moments<V> {
-    /// Σ w xᵃ yᵇ zᶜ for a + b + c ≤ 4, each at its [`place`].
+    /// Σ w xᵃ yᵇ zᶜ for a + b + c ≤ 4, numbered by [`index_of`].
     pub position: [V; 35],
     /// Σ w xᵃ yᵇ zᶜ (v_j − v_i) for a + b + c ≤ 2, likewise.
     pub velocity: [Triple<V>; 10],
@@ -112,7 +112,7 @@ impl<V> Adder<'_, V> {
     {
         self.moment(powers, weighted);
         if self.to_velocity {
-            self.sums.velocity[place(powers)].add_scaled(weighted, velocity);
+            self.sums.velocity[index_of(powers)].add_scaled(weighted, velocity);
         }
     }
 
@@ -122,7 +122,7 @@ impl<V> Adder<'_, V> {
         V: Lanes<S>,
     {
         if self.to_position {
-            self.sums.position[place(powers)] += value;
+            self.sums.position[index_of(powers)] += value;
         }
     }
 
@@ -132,7 +132,7 @@ impl<V> Adder<'_, V> {
         V: Lanes<S>,
     {
         if self.to_position {
-            self.sums.position[place(powers)].add_product(value, factor);
+            self.sums.position[index_of(powers)].add_product(value, factor);
         }
     }
 }

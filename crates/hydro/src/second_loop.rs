@@ -122,7 +122,7 @@ fn pressure_weight<S: Simd, V: Lanes<S>>(gas: &Properties<V>) -> V {
     (gas.pressure + gas.pressure) / gas.density / gas.density
 }
 
-/// Unless `GENERAL`, all masses are equal and E0 is not subtracted, which saves a sixth of the work.
+/// Unless `GENERAL`, all masses are equal and E0 is not subtracted, which saves work.
 #[simd]
 fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const GENERAL: bool>(
     simd: S,
@@ -140,6 +140,7 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const GEN
     // The dissipation is summed without m_j where that is the same for all.
     let common_mass = if GENERAL { one } else { i.mass };
     let viscosity_factor = force_scale * common_mass * (-0.5 * scheme.alpha_viscosity as f32);
+    let exchanges_mass = scheme.alpha_mass > 0.0;
 
     let mut sums = Sums {
         acceleration: Triple::splat(simd, [0.0; 3]),
@@ -177,8 +178,8 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const GEN
             let (j, e) = (fetched.in_lanes::<V>(simd), d * inverse_r);
 
             // The two halves of K and their sum, all over −FALL_FACTOR.
-            let k_i = fall(r, i.inverse_h) * i.slope_scale;
-            let fall_j = fall(r, j.inverse_h);
+            let k_i = fall(r, i.step_over_h) * i.slope_scale;
+            let fall_j = fall(r, j.step_over_h);
             let k = fall_j.mul_add(j.slope_scale, k_i);
 
             let v_ij = i.velocity - j.velocity;
@@ -186,30 +187,30 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const GEN
             let v_sig = w.mul_add(minus_three, i.sound_speed + j.sound_speed);
             sums.signal_speed = k.simd_gt(0.0).select(sums.signal_speed.max(v_sig), sums.signal_speed);
 
-            // s max(v_sig, 0)/ρ̄ is common to Π and D: v_sig is positive wherever w is negative. K takes
-            // longest to find, so it is the last factor of every term.
-            let dissipation = (i.dissipation + j.dissipation) / (i.density + j.density) * v_sig.max(0.0);
+            // s max(v_sig, 0) K/ρ̄ is common to Π and D: v_sig is positive wherever w is negative. Taking K
+            // early keeps the products in range, and zero for a pair out of reach.
+            let dissipation = (i.dissipation + j.dissipation) / (i.density + j.density) * v_sig.max(0.0) * k;
             let contrast = (i.pressure - j.pressure).abs() / (i.pressure + j.pressure);
             let weighted = if GENERAL { dissipation * j.mass } else { dissipation };
-            let (viscosity, u_ij, wk) = (weighted * w.min(0.0), i.energy - j.energy, w * k);
-            sums.viscous_heating.add_product(viscosity, wk);
-            sums.conduction.add_product(weighted * (contrast * u_ij), k);
+            let (viscosity, u_ij) = (weighted * w.min(0.0), i.energy - j.energy);
+            sums.viscous_heating.add_product(viscosity, w);
+            sums.conduction.add_product(weighted, contrast * u_ij);
 
-            let force = if CONSERVATIVE {
+            let pressure = if CONSERVATIVE {
                 let (g_i, g_j) = (i.volume_or_grad_h, j.volume_or_grad_h);
                 let x = (j.mass - g_i) * (own_pressure_weight * k_i);
-                let y_over_k = inverse_mass.mul_add(-g_j, 1.0) * j.mass * pressure_weight(&j);
+                let k_j = fall_j * j.slope_scale;
                 sums.work.add_product(x, w);
-                (viscosity * viscosity_factor).mul_add(k, y_over_k.mul_add(fall_j * j.slope_scale, x))
+                inverse_mass.mul_add(-g_j, 1.0).mul_add(j.mass * (k_j * pressure_weight(&j)), x)
             } else {
-                let volume = j.volume_or_grad_h;
-                sums.work.add_product(volume, wk);
-                viscosity.mul_add(viscosity_factor, (signed_pressure + j.pressure) * volume) * k
+                let k_volume = k * j.volume_or_grad_h;
+                sums.work.add_product(k_volume, w);
+                (signed_pressure + j.pressure) * k_volume
             };
-            sums.acceleration.add_scaled(force, e);
+            sums.acceleration.add_scaled(viscosity.mul_add(viscosity_factor, pressure), e);
 
-            if GENERAL {
-                let flux = dissipation * contrast * ((i.mass + j.mass) * (i.mass - j.mass)) * k;
+            if GENERAL && exchanges_mass {
+                let flux = dissipation * contrast * ((i.mass + j.mass) * (i.mass - j.mass));
                 sums.mass_flux += flux;
                 sums.momentum_flux.add_scaled(flux, v_ij);
                 // u_i − u_j is twice the excess of u_i over the u that the mass carries.

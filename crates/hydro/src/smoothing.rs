@@ -130,7 +130,8 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    /// Starts from the reach of the first `count` targets, and fills `list` with their neighbours.
+    /// Starts from the reach of the first `count` targets, and fills `list` with their neighbours. If
+    /// one `expects_change` in h, the list has room for it.
     #[inline(always)]
     pub fn begin<S: Simd, V: Lanes<S>>(
         simd: S,
@@ -188,7 +189,7 @@ impl Search {
                         iteration < NEWTON_ITERATIONS,
                     );
                     list_is_stale |= lane.reach() > 0.0 && lane.h > self.targets.reach[i];
-                    list_is_stale |= self.targets.resolve(i, lane.h);
+                    list_is_stale |= self.targets.suit_precision(i, lane.h);
                     self.has_moved = true;
                 }
             }
@@ -210,7 +211,7 @@ fn kernel_sums<S: Simd, V: Lanes<S>, K: Shape>(
     list: &NeighbourList,
     h: V,
 ) -> (V, V) {
-    let (inverse_h, mut tally) = (V::splat(simd, GRID_STEP) / h, [V::splat(simd, 0.0); 5]);
+    let (step_over_h, mut tally) = (V::splat(simd, GRID_STEP) / h, [V::splat(simd, 0.0); 5]);
     list.pipeline::<S, V, _>(
         simd,
         sources.cloud,
@@ -219,7 +220,7 @@ fn kernel_sums<S: Simd, V: Lanes<S>, K: Shape>(
         #[inline(always)]
         |Meeting { steps, .. }| steps.dot(steps).sqrt(),
         #[inline(always)]
-        |&r| K::tally(&mut tally, depth(r, inverse_h)),
+        |&r| K::tally(&mut tally, depth(r, step_over_h)),
     );
     K::totals(tally)
 }

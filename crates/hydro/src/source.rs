@@ -17,8 +17,8 @@ pub struct Fields([f32; 8]);
 pub(crate) struct Properties<V> {
     pub velocity: Triple<V>,
     pub mass: V,
-    /// With h in steps of the grid, as the second loop has r.
-    pub inverse_h: V,
+    /// 1/h, with h in steps of the grid, as the second loop has r.
+    pub step_over_h: V,
     /// N/(2h⁴): turns f′ into this particle's half of K.
     pub slope_scale: V,
     pub density: V,
@@ -35,12 +35,12 @@ impl<V> Properties<V> {
     #[inline(always)]
     fn new([motion, kernel, state]: [[V; 4]; 3]) -> Self {
         let [x, y, z, mass] = motion;
-        let [inverse_h, slope_scale, density, pressure] = kernel;
+        let [step_over_h, slope_scale, density, pressure] = kernel;
         let [sound_speed, energy, dissipation, volume_or_grad_h] = state;
         Self {
             velocity: Triple { x, y, z },
             mass,
-            inverse_h,
+            step_over_h,
             slope_scale,
             density,
             pressure,

@@ -1,8 +1,8 @@
 //! Short coordinates, from which the pair loops take most separations.
 //!
 //! A coordinate is rounded to a fine grid and kept modulo 2³². The wrapping difference of two is exact
-//! anywhere in space, as long as they are close. That takes half the bytes and two thirds of the operations
-//! that high and low f32 parts do. Those serve for pairs too far apart, and for kernels too small.
+//! as long as they are close. That takes half the bytes and two thirds of the operations that high and low
+//! f32 parts do. Those serve for pairs too far apart or from the origin, and for kernels too small.
 
 use bytemuck::{Pod, Zeroable};
 use sphs_particles::Vector;
@@ -16,8 +16,12 @@ pub(crate) const RANGE: f32 = 31.0;
 /// The grid is good to 2⁻²¹ of this h.
 const SHORTEST_REACH: f32 = 1.0 / 32.0;
 
-/// [`coordinate`] holds to twice this.
-pub(crate) const REMOTEST: f32 = (1 << 24) as f32;
+/// The grid alone serves a group whose longest side and longest reach add up to less. A list may hold
+/// sources √2 times as far as that reach, and those must not wrap around into it.
+pub(crate) const SPAN: f64 = 26.0;
+
+/// Targets use the grid up to this far from the origin. [`coordinate`] holds twice as far.
+pub(crate) const EDGE: f32 = (1 << 24) as f32;
 
 /// Whether the grid is fine enough for a target with this smoothing length.
 #[inline(always)]
@@ -33,12 +37,12 @@ pub(crate) fn coordinate(x: f64) -> u32 {
     (x + OFFSET).to_bits() as u32
 }
 
-/// What every pair loop fetches of a source, in two rows of four: its place on the grid, and five numbers
+/// What every pair loop fetches of a source, in two rows of four: its three grid lines, and five numbers
 /// that fill the half of a cache line.
 #[repr(C, align(32))]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 pub struct Site {
-    place: [u32; 3],
+    lines: [u32; 3],
     numbers: [f32; 5],
 }
 
@@ -46,6 +50,6 @@ impl Site {
     /// Of a source at `position`.
     #[inline]
     pub fn new(position: Vector, numbers: [f32; 5]) -> Self {
-        Self { place: position.map(coordinate), numbers }
+        Self { lines: position.map(coordinate), numbers }
     }
 }

@@ -26,14 +26,6 @@ pub trait Lanes<S: Simd>: SimdFloat<S, Element = f32> {
         std::hint::black_box(Self::splat(simd, number))
     }
 
-    /// The lanes as a per-target array, padded with zeros.
-    #[inline(always)]
-    fn unload(self) -> [f32; MAX_LANES] {
-        let mut values = [0.0; MAX_LANES];
-        self.store_slice(&mut values[..Self::LEN]);
-        values
-    }
-
     /// Adds `a · b` with one rounding.
     #[inline(always)]
     fn add_product(&mut self, a: Self, b: Self) {

@@ -1,9 +1,9 @@
 //! The neighbour search for one group of targets.
 //!
 //! A team's list holds every source that is within reach of any member, and perhaps a few more, in the
-//! order (image, key, id). The separation of a pair depends on the two positions and the image
-//! alone. So a sum in which a source out of reach adds zero does not depend on how the targets are
-//! grouped.
+//! order (image, key, id). The separation of a pair depends on the two positions, the image and the
+//! target's h alone. So a sum in which a source out of reach adds zero does not depend on how the targets
+//! are grouped.
 
 use std::ops::Range;
 
@@ -68,45 +68,27 @@ impl NeighbourList {
         self.stretches.last().map_or(0, |(_, turns)| turns.end)
     }
 
-    /// Calls `meet` with each turn. `sites` has the same indices as `cloud`. A team that has run out of sources is
-    /// moved far out of their reach.
+    /// Calls `meet` with each turn. `sites` has the same indices as `cloud`. A team that has run out of
+    /// sources is moved far out of their reach.
     #[inline(always)]
     pub fn for_each<S: Simd, V: Lanes<S>>(
         &self,
         simd: S,
         cloud: &Cloud,
         sites: &[Site],
-        meet: impl FnMut(Meeting<S, V>),
-    ) {
-        self.for_some(simd, cloud, sites, 0..self.turns(), meet);
-    }
-
-    /// The same for some of the turns.
-    #[inline(always)]
-    pub fn for_some<S: Simd, V: Lanes<S>>(
-        &self,
-        simd: S,
-        cloud: &Cloud,
-        sites: &[Site],
-        turns: Range<usize>,
         mut meet: impl FnMut(Meeting<S, V>),
     ) {
-        if turns.is_empty() {
+        if self.stretches.is_empty() {
             return;
         }
         align_frame();
         let list = |team: usize| &self.sources[team % teams(V::LEN)];
-        // Positions are fetched a turn ahead, as they are mostly not in the nearest cache.
-        let mut turn = Turn(std::array::from_fn(|team| list(team)[turns.start]));
+        // Sites are fetched a turn ahead, as they are mostly not in the nearest cache.
+        let mut turn = Turn(std::array::from_fn(|team| list(team)[0]));
         let mut site = turn.fetch(simd, sites);
-        let first = self.stretches.partition_point(|(_, stretch)| stretch.end <= turns.start);
-        for (viewpoint, stretch) in &self.stretches[first..] {
-            let (start, end) = (stretch.start.max(turns.start), stretch.end.min(turns.end));
-            if start >= end {
-                break;
-            }
+        for (viewpoint, turns) in &self.stretches {
             let lines = viewpoint.lines(simd);
-            let ahead = |team: usize| &list(team)[start + 1..end + 1];
+            let ahead = |team: usize| &list(team)[turns.start + 1..turns.end + 1];
             for (((&a, &b), &c), &d) in ahead(0).iter().zip(ahead(1)).zip(ahead(2)).zip(ahead(3)) {
                 let mut steps = site[0].steps_to(simd, lines);
                 if !self.on_grid {
@@ -218,7 +200,7 @@ fn search<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
     }
     let group = Extent::around(extents);
     let furthest = if TWO_SIDED { group.reach.max(cloud.whole.reach) } else { group.reach };
-    let grid_reach = 0.98 * f64::from(grid::RANGE) - group.longest_side().1;
+    let grid_reach = grid::SPAN - group.longest_side().1;
     list.on_grid = group.reach < grid_reach;
     let mut counts = [0; MAX_TEAMS];
     for shift in shifts(group.images(&cloud.whole, 1.001 * furthest, cloud.space), cloud.space) {

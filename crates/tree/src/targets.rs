@@ -34,7 +34,7 @@ impl Targets {
             let (position, reach) = target(lane);
             (0..3).for_each(|k| targets.position[k][lane] = position[k]);
             targets.reach[lane] = reach;
-            targets.resolve(lane, reach);
+            targets.suit_precision(lane, reach);
         }
         targets
     }
@@ -42,7 +42,7 @@ impl Targets {
     /// Suits the precision of a lane's separations to its smoothing length. Returns whether that is a
     /// change, which takes effect with the next search.
     #[inline]
-    pub fn resolve(&mut self, lane: usize, smoothing_length: f32) -> bool {
+    pub fn suit_precision(&mut self, lane: usize, smoothing_length: f32) -> bool {
         let range = if grid::resolves(smoothing_length) { grid::RANGE } else { 0.0 };
         std::mem::replace(&mut self.grid_range[lane], range) != range
     }
@@ -60,7 +60,7 @@ impl Targets {
                 (high.into(), (first - rounded.0).narrow(second - rounded.1).into());
             for (lane, x) in axis.iter().enumerate() {
                 seen.lines[k][lane] = grid::coordinate(x - shift[k]) as i32;
-                let near = seen.high[k][lane].abs() < grid::REMOTEST;
+                let near = seen.high[k][lane].abs() < grid::EDGE;
                 seen.grid_range[lane] = if near { seen.grid_range[lane] } else { 0.0 };
             }
         }

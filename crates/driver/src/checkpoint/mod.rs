@@ -103,7 +103,8 @@ pub fn write(world: &World, directory: &Path, mut manifest: Manifest, store: &St
         replace_file(&aside, manifest::NAME, &manifest.to_text())?;
         let rename = fs::rename(&aside, &path).and_then(|()| sync_directory(&folder));
         rename.and_then(|()| sync_directory(directory)).map_err(Failure::writing(&path))?;
-        list(directory)?.iter().skip(KEPT).try_for_each(|old| remove(old))
+        // If they cannot be listed now, the old ones can go next time.
+        list(directory).unwrap_or_default().iter().skip(KEPT).try_for_each(|old| remove(old))
     };
     let outcome =
         agree(world, part::write(&aside, step, world.rank(), store)).and_then(|()| on_root(world, publish));

@@ -89,10 +89,10 @@ impl Directory {
         Ok(())
     }
 
-    /// Whether a run has, or may have, written anything here.
-    pub fn holds_a_run(&self) -> bool {
-        names_in(&self.path).iter().any(|name| names::is_ours(name))
-            || !checkpoint::list(&self.path).is_ok_and(|found| found.is_empty())
+    /// Whether a run has written anything here.
+    pub fn holds_a_run(&self) -> Result<bool> {
+        let has_checkpoints = !checkpoint::list(&self.path)?.is_empty();
+        Ok(has_checkpoints || names_in(&self.path).iter().any(|name| names::is_ours(name)))
     }
 
     /// One more than the number of the last snapshot here.

@@ -72,7 +72,7 @@ fn check_may_start(
         )));
     }
     let occupied = match existing {
-        Existing::Keep => directory.holds_a_run(),
+        Existing::Keep => directory.holds_a_run()?,
         // A run writes its parameters first, so files without them are not from a run to repeat.
         Existing::Resume => directory.holds_results() && !directory.path().join(names::PARAMETERS).exists(),
         Existing::Overwrite => false,

@@ -56,7 +56,7 @@ pub struct Simulation<'a> {
     index: GasIndex,
     outlines: Outlines,
     active: Active,
-    /// The groups of the last step in which all gas was active. They serve again until the gas is sorted anew.
+    /// The groups of the last step in which all gas was active. They serve until it is sorted or moves rank.
     groups_of_all: Option<Groups>,
     neighbourhood: Neighbourhood,
     /// Whether the coming step is the first of its block.

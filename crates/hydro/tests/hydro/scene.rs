@@ -95,7 +95,7 @@ impl Scene {
     }
 
     /// In open space, with all lengths multiplied.
-    fn magnified(mut self, factor: f32) -> Self {
+    pub fn magnified(mut self, factor: f32) -> Self {
         for gas in &mut self.gas {
             gas.body.position = gas.body.position.map(|x| x * f64::from(factor));
             gas.smoothing_length *= factor;

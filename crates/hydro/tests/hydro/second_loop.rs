@@ -132,6 +132,23 @@ fn equal_masses_follow_the_same_equations() {
 }
 
 #[test]
+fn thin_and_very_hot_gas_stays_in_range() {
+    let mut scene = Scene::ball(100).magnified(1e3).stirred();
+    scene.gas.iter_mut().for_each(|gas| (gas.body.mass, gas.thermal) = (1.0, 1e22 * gas.thermal));
+    check(&scene, Preset::SphsEnergy.scheme());
+}
+
+#[test]
+fn a_vast_mass_stays_in_range_if_none_is_exchanged() {
+    let mut scene = Scene::ball(100).stirred();
+    scene.gas[0].body.mass = 1e20;
+    let solver = solver(Scheme { alpha_mass: 0.0, ..Preset::Classic.scheme() }, InstructionSet::best());
+    for rates in scene.settled(&solver).rates(&solver) {
+        assert!(rates.mass == 0.0 && rates.acceleration.iter().all(|a| a.is_finite()), "{rates:?}");
+    }
+}
+
+#[test]
 fn particles_at_one_position_exert_nothing_on_each_other() {
     let mut scene = Scene::lattice([5, 4, 3], 0.45).stirred();
     for index in (0..60).step_by(6) {

@@ -32,7 +32,7 @@ pub struct Region {
     least_support: f64,
     /// The error allowed, over G.
     tolerance: f64,
-    /// A cell is opened within the first multiple of its radius, and never beyond the second.
+    /// A cell is opened within the first multiple of its radius, and for its error never beyond the second.
     distances: [f64; 2],
 }
 
@@ -104,17 +104,20 @@ impl Region {
         }
         let (radius, trace, support) =
             (lanes!(family.radius), lanes!(family.trace), lanes!(family.most_support));
-        let (near, far) = (radius * self.distances[0], radius * self.distances[1]);
+        let (always_within, only_within) = (radius * self.distances[0], radius * self.distances[1]);
         let (error, allowed, clear) =
             (trace * radius, r2 * r2 * self.tolerance, radius + support.max(self.extent.reach));
         let r = r2.sqrt();
         let gap = r.min((r - radius) * 2.0);
-        let too_coarse = r2.simd_le(far * far) & error.simd_gt(r2 * r * (gap * gap) * self.tolerance);
+        let too_coarse =
+            r2.simd_le(only_within * only_within) & error.simd_gt(r2 * r * (gap * gap) * self.tolerance);
         let softened = r2.simd_le(clear * clear);
         let two_laws = support.simd_gt(lanes!(family.least_support).max(self.least_support));
 
         let present = (1 << family.count) - 1;
-        let open = (r2.simd_le(near * near) | too_coarse | (softened & two_laws)).to_bitmask() & present;
+        let open = (r2.simd_le(always_within * always_within) | too_coarse | (softened & two_laws))
+            .to_bitmask()
+            & present;
         let softened = softened.to_bitmask() & present & !open;
         let far = present & !open & !softened;
         let quadrupole = trace.simd_gt(allowed * NEGLIGIBLE_QUADRUPOLE).to_bitmask() & far;

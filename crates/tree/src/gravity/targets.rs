@@ -9,10 +9,10 @@ use super::opening::{Accuracy, Region};
 use super::walk::GlobalTree;
 use crate::extent::Extent;
 use crate::groups::{Candidate, bisect};
-use crate::lanes::{InstructionSet, MAX_LANES};
+use crate::lanes::InstructionSet;
 
 /// Targets that share a walk. The same for every instruction set, since it decides the result.
-const GROUP: usize = 2 * MAX_LANES;
+const GROUP: usize = 32;
 
 /// How many regions describe a rank's targets to the others.
 const REGIONS: usize = 32;

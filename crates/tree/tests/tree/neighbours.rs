@@ -167,6 +167,19 @@ fn a_target_sees_the_same_bits_alone_as_in_a_group() {
     }
 }
 
+/// A team with unequal reaches lists sources that are further than any reach.
+#[test]
+fn no_source_wraps_around_the_grid_into_reach() {
+    let targets = [([0.0; 3], 29.0), ([0.5, 0.0, 0.0], 12.0)];
+    let cloud = &cloud_of(&[([20.0, 0.0, 0.0], 1.0), ([37.0, 0.0, 0.0], 29.0)], Space::Open);
+    for on in InstructionSet::available() {
+        let list = &mut NeighbourList::default();
+        let seen =
+            on.run(Search { cloud, targets: &targets, reach: Reach::OfEither, wanted: |_| true, list });
+        assert_eq!(seen[0], [(0, [-20.0, 0.0, 0.0]), (1, [-37.0, 0.0, 0.0])], "{}", on.name());
+    }
+}
+
 #[test]
 fn unwanted_blocks_and_empty_clouds_give_no_sources() {
     let sites = vec![([0.0; 3], 1.0); 40];
