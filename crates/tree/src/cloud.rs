@@ -44,7 +44,8 @@ impl Point {
     }
 }
 
-/// A source's position as the pair loops fetch it where the grid does not serve: the high parts and the low parts, in rows of four.
+/// A source's position as the pair loops fetch it where the grid does not serve: the high parts and the
+/// low parts, in rows of four.
 #[repr(C, align(32))]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub(crate) struct Place(pub [[f32; 4]; 2]);

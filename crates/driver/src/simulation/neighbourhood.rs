@@ -112,15 +112,16 @@ impl Simulation<'_> {
         let (now, scheme, gas) = (self.state.clock.now, &self.solver.scheme, &self.store.gas);
         let Neighbourhood { cloud, fields, links, imports, own_blocks, first_own, .. } =
             &mut self.neighbourhood;
-        let news = |place: u32, gas: &Gas| {
+        let is_active = |gas: &Gas| gas.body.end == now;
+        let received = links.send_some(self.world, |place, index| {
+            let gas = &gas[index as usize];
             let smoothing_length = gas.smoothing_length;
-            (gas.body.end == now).then(|| Refresh {
+            is_active(gas).then(|| Refresh {
                 place,
                 smoothing_length,
                 fields: bytemuck::cast(scheme.fields(gas)),
             })
-        };
-        let received = links.send_some(self.world, |place, index| news(place, &gas[index as usize]));
+        });
         self.profile.lap(Phase::Ghosts);
         cloud.edit_reaches(|blocks| {
             for (list, &(start, _)) in received.iter().zip(&*imports) {
@@ -133,11 +134,10 @@ impl Simulation<'_> {
             let own =
                 blocks[*first_own..].par_iter_mut().zip(fields[*first_own * BLOCK..].par_chunks_mut(BLOCK));
             own.zip(&*own_blocks).with_min_len(64).for_each(|((block, fields), &index)| {
-                for news in
-                    block_of(gas, index as usize).iter().zip(0..).filter_map(|(gas, place)| news(place, gas))
-                {
-                    block.set_reach(news.place as usize, news.smoothing_length);
-                    fields[news.place as usize] = bytemuck::cast(news.fields);
+                let members = block_of(gas, index as usize).iter().enumerate();
+                for (place, gas) in members.filter(|(_, gas)| is_active(gas)) {
+                    block.set_reach(place, gas.smoothing_length);
+                    fields[place] = scheme.fields(gas);
                 }
             });
         });
