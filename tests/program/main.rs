@@ -6,6 +6,7 @@ mod awkward_places;
 mod breakdowns;
 mod checkpoint_damage;
 mod command_line;
+mod drifts;
 mod full_disk;
 mod initial_conditions;
 mod output_directory;

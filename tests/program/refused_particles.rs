@@ -26,7 +26,12 @@ fn masses_and_energies_must_be_finite_and_positive() {
     for value in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 0.0, -1.0] {
         let ranks: &[usize] = if value.is_nan() { &[0, 3] } else { &[0] };
         assert_refused(&spoilt(|p| p.mass = value), ranks, &["particle 500 ", "mass"]);
-        assert_refused(&spoilt(|p| (p.kind, p.mass) = (2, value)), &[0], &["particle 500 (type 2)", "mass"]);
+        let collisionless = spoilt(|p| (p.kind, p.mass) = (2, value));
+        if value == 0.0 {
+            collisionless.run("--dry-run").has_no_warning();
+        } else {
+            assert_refused(&collisionless, &[0], &["particle 500 (type 2)", "mass"]);
+        }
         assert_refused(&spoilt(|p| p.energy = value), ranks, &["particle 500 ", "internal energy"]);
     }
 }

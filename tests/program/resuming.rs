@@ -73,8 +73,8 @@ fn other_physics_is_refused_by_its_key() {
     let changes = [
         ("hydro.gamma", "1.4"),
         ("hydro.scheme", "sphs"),
-        ("time.courant", "0.1"),
-        ("time.max_step", "0.1"),
+        ("time.stepping", "global"),
+        ("time.start", "-0.5"),
         ("gravity.softening.type4", "0.1"),
         ("gravity", "false"),
         ("units.mass_g", "2"),
@@ -84,6 +84,31 @@ fn other_physics_is_refused_by_its_key() {
     }
     case.run("--resume --set time.end=1e-6").is_refused(&["time.end", "give a later one"]);
     assert_eq!((case.read("out/parameters.yaml"), case.out().count("steps")), (parameters, 2));
+}
+
+#[test]
+fn shorter_steps_reach_sleeping_particles_at_once_and_are_recorded() {
+    let (alone, on_three) = (Case::new(BLAST), Case::new(BLAST));
+    for (case, ranks) in [(&alone, 0), (&on_three, 3)] {
+        case.run("--max-steps 2").succeeds();
+        let time = case.out().summary()["time"].as_f64().unwrap();
+        assert!(case.out().column("time").pop().unwrap() < time, "some particles are asleep");
+        let shorter = "--resume --set time.max_step=1e-4 --set time.courant=0.1";
+        case.run_on(ranks, &format!("{shorter} --max-steps 1")).says("time.courant was 0.2 and is now 0.1");
+        case.run(&format!("{shorter} --max-steps 3 --set output.report=true")).succeeds();
+
+        // A row is written when all particles end a step.
+        let rows = case.out().column("time").into_iter().filter(|row| *row > time);
+        let times: Vec<_> = std::iter::once(time).chain(rows).collect();
+        assert!(times.len() > 2 && times.windows(2).all(|pair| pair[1] - pair[0] < 1.0001e-4), "{times:?}");
+        let changes = serde_json::json!([
+            {"time": time, "key": "time.max_step", "from": "not set", "to": "0.0001"},
+            {"time": time, "key": "time.courant", "from": "0.2", "to": "0.1"},
+        ]);
+        assert_eq!(case.out().summary()["changed_parameters"], changes);
+        assert!(case.read("out/report.html").contains("<td>time.courant</td>"));
+    }
+    assert_eq!(alone.out().statistics(), on_three.out().statistics());
 }
 
 #[test]

@@ -6,7 +6,7 @@ fn assert_stopped_and_resumes(case: &Case, outcome: &Outcome, reason: &str) {
     outcome.says(&format!("stopped by {reason}"));
     let (summary, steps) = (case.out().summary(), case.out().count("steps"));
     assert_eq!([&summary["status"], &summary["stopped_by"]], ["stopped", reason]);
-    assert_eq!(case.out().checkpoints(), [format!("step_{steps:010}")]);
+    assert_eq!(case.out().checkpoints().pop(), Some(format!("step_{steps:010}")));
     case.run("--resume --max-steps 2").succeeds();
     assert_eq!(case.out().count("steps"), steps + 2);
     let whole = case.run_into("whole", 0, &format!("--max-steps {}", steps + 2));
@@ -70,6 +70,10 @@ fn a_stall_in_one_job_does_not_cut_later_jobs_short() {
     let mut manifest: serde_json::Value =
         serde_json::from_str(case.read(name).split_once('\n').unwrap().1).unwrap();
     manifest["ledger"]["longest_step_seconds"] = 3000.0.into();
+    assert!(manifest["ledger"]["checkpoint_seconds"].as_f64().unwrap() > 0.0);
+    manifest["ledger"]["checkpoint_seconds"] = 3000.0.into();
     case.write_manifest(name, 1, &manifest.to_string());
     case.run("--resume --max-steps 5 --set checkpoint.wall_limit=1h").says("stopped by max_steps");
+    // The remembered time made the job write one after its first step, and so learn better.
+    assert_eq!(case.out().checkpoints(), ["step_0000000002", "step_0000000006"]);
 }

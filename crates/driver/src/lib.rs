@@ -5,6 +5,7 @@
 
 mod checkpoint;
 mod cli;
+mod conservation;
 mod console;
 mod convert;
 mod failure;

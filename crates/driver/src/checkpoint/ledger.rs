@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::conservation::Drifts;
 use crate::simulation::{Phase, Simulation};
 
 /// What a run has written and spent so far.
@@ -12,6 +13,25 @@ pub struct Ledger {
     pub seconds: Seconds,
     /// The longest that one step and its output are expected to take.
     pub longest_step_seconds: f64,
+    /// How long the checkpoint that holds this took to write.
+    #[serde(default)]
+    pub checkpoint_seconds: Option<f64>,
+    /// The nodes of the job that wrote it.
+    #[serde(default)]
+    pub nodes: usize,
+    #[serde(default)]
+    pub drifts: Drifts,
+    #[serde(default)]
+    pub changes: Vec<ChangedParameter>,
+}
+
+/// A parameter that a job went on with in place of the last job's. The values are YAML.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ChangedParameter {
+    pub time: f64,
+    pub key: String,
+    pub from: String,
+    pub to: String,
 }
 
 /// Wall-clock seconds since the start of the run, over all its jobs.

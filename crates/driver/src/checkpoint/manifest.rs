@@ -18,10 +18,10 @@ const FORMAT: u32 = 1;
 pub struct Manifest {
     pub program_version: String,
     pub instruction_set: String,
-    /// Every value in force, as YAML, and the one that the initial conditions alone gave.
+    /// Every value in force, as YAML.
     pub parameters: String,
+    /// What the header of the initial conditions said of the time, the box and the units.
     pub start_time: f64,
-    /// What the header of the initial conditions said of the box and the units.
     pub file_box_sides: Option<[f64; 3]>,
     pub file_periodic: Option<bool>,
     pub file_units: Option<[f64; 3]>,
@@ -45,7 +45,7 @@ impl Manifest {
             program_version: crate::VERSION.to_owned(),
             instruction_set: on.name().to_owned(),
             parameters: parameters.to_yaml(),
-            start_time: parameters.time.start,
+            start_time: header.map_or(parameters.time.start, |header| header.time),
             file_box_sides: header.and_then(|header| header.box_sides),
             file_periodic: header.and_then(|header| header.periodic),
             file_units: units.map(|units| [units.length_cm, units.mass_g, units.velocity_cm_s]),

@@ -11,12 +11,13 @@ mod unreadable;
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use sphs_domain::World;
 use sphs_formats::sync_directory;
 use sphs_particles::Store;
 
-pub use self::ledger::{Ledger, Seconds};
+pub use self::ledger::{ChangedParameter, Ledger};
 pub use self::manifest::Manifest;
 pub use self::unreadable::Unreadable;
 use crate::failure::{Failure, Result, agree, on_root};
@@ -89,8 +90,10 @@ pub fn mark_damaged(path: &Path) -> Result<()> {
     set_aside(path, DAMAGED).map(drop)
 }
 
-/// Writes a checkpoint, and then removes all but it and the one before. `manifest` is filled in with the parts.
+/// Writes a checkpoint, and then removes all but it and the one before. `manifest` is filled in with the parts,
+/// and with the time that they took.
 pub fn write(world: &World, directory: &Path, mut manifest: Manifest, store: &Store) -> Result<()> {
+    let begun = Instant::now();
     let (folder, step) = (directory.join(names::CHECKPOINTS), manifest.state.steps);
     let path = folder.join(format!("step_{step:0DIGITS$}"));
     let aside = with_suffix(&path, names::PARTIAL);
@@ -100,6 +103,7 @@ pub fn write(world: &World, directory: &Path, mut manifest: Manifest, store: &St
         fs::create_dir_all(&aside).map_err(Failure::writing(&aside))
     })?;
     let publish = || {
+        manifest.ledger.checkpoint_seconds = Some(begun.elapsed().as_secs_f64());
         replace_file(&aside, manifest::NAME, &manifest.to_text())?;
         let rename = fs::rename(&aside, &path).and_then(|()| sync_directory(&folder));
         rename.and_then(|()| sync_directory(directory)).map_err(Failure::writing(&path))?;

@@ -131,9 +131,7 @@ impl Conversion {
     /// The start and the end.
     fn time(&mut self) -> Result<[f64; 2], Error> {
         let (start, end) = (self.tags.number("TimeBegin")?.unwrap_or(0.0), self.tags.required("TimeMax")?);
-        self.notes.push(format!(
-            "The run starts at the time in the header of the initial conditions; TimeBegin was {start}."
-        ));
+        self.copy("time.start", "TimeBegin")?;
         self.set("time.end", "TimeMax", end);
         self.copy("time.max_step", "MaxSizeTimestep")?;
         let least = self.tags.nonzero("MinSizeTimestep")?;

@@ -74,16 +74,21 @@ fn values_keep_their_meaning() {
 }
 
 #[test]
+fn the_run_starts_at_time_begin_whatever_the_header_says() {
+    let relaxed = Header { time: 0.72, ..header() };
+    let run = try_load(converted(&[("TimeBegin", "0.2")]).unwrap(), &[], &relaxed).unwrap();
+    assert_eq!(run.time.start, 0.2);
+}
+
+#[test]
 fn a_temperature_becomes_an_energy() {
     // 3 k T / (2 μ m_p) in (km/s)², with μ = 1.22 for neutral gas and 0.588 for ionised.
     for (temperature, expected) in [("1e3", 10.15), ("1e6", 21050.0)] {
-        let InitialConditions::File { path, internal_energy } =
-            loaded(&[("InitGasTemp", temperature)]).initial_conditions
-        else {
+        let InitialConditions::File(file) = loaded(&[("InitGasTemp", temperature)]).initial_conditions else {
             panic!("not a file");
         };
-        assert!(path.ends_with("ics/disc.hdf5"));
-        assert!((internal_energy.unwrap() / expected - 1.0).abs() < 1e-3);
+        assert!(file.path.ends_with("ics/disc.hdf5"));
+        assert!((file.internal_energy.unwrap() / expected - 1.0).abs() < 1e-3);
     }
 }
 

@@ -4,19 +4,16 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
-use sphs_domain::{ExactSum, World};
-use sphs_particles::{Body, norm};
+use sphs_domain::World;
 
 use super::names;
+use crate::conservation::Totals;
 use crate::console::Console;
 use crate::failure::{Failure, Result, agree, on_root};
-use crate::simulation::Simulation;
+use crate::simulation::{Scales, Simulation};
 
 const HEADER: &str = "time,mass,kinetic,thermal,potential,momentum_x,momentum_y,momentum_z,\
                       angular_momentum_x,angular_momentum_y,angular_momentum_z\n";
-
-const TOTALS: usize = 10;
 
 /// The file, open on the root rank.
 pub struct Statistics {
@@ -26,32 +23,14 @@ pub struct Statistics {
     length: u64,
 }
 
-fn totals(simulation: &Simulation) -> [f64; TOTALS] {
-    let (store, scheme, scales) =
-        (&simulation.store, simulation.solver.scheme, simulation.state.constants.scales);
-    let space = simulation.space;
-    let terms = |body: &Body, energy: f64| {
-        let ([x, y, z], [u, v, w]) = (space.wrap(body.position), body.velocity);
-        let (kinetic, potential) = (0.5 * norm(body.velocity).powi(2), 0.5 * f64::from(body.potential));
-        [1.0, kinetic, energy, potential, u, v, w, y * w - z * v, z * u - x * w, x * v - y * u]
-            .map(|t| t * body.mass)
-    };
-    let gas = store.gas.par_iter().map(|gas| terms(&gas.body, scheme.internal_energy(gas)));
-    let all = gas.chain(store.collisionless.par_iter().map(|body| terms(body, 0.0)));
-    // Boxed, so that the fold does not copy the long sums for every particle.
-    let zeros = || Box::<[ExactSum; TOTALS]>::default();
-    let sums = all.fold(zeros, |mut sums, terms| {
-        sums.iter_mut().zip(terms).for_each(|(sum, term)| sum.add(term));
-        sums
-    });
-    let sums = sums.reduce(zeros, |mut sums, others| {
-        sums.iter_mut().zip(others.iter()).for_each(|(sum, other)| sum.merge(other));
-        sums
-    });
-    let (energy, speed, spin) = (scales.energy(), scales.speed, scales.speed * scales.length);
-    let units = [1.0, energy, energy, energy, speed, speed, speed, spin, spin, spin];
-    let totals = ExactSum::totals(simulation.world, *sums);
-    std::array::from_fn(|k| totals[k] * scales.mass * units[k])
+/// The columns after the time, in the user's units.
+fn columns(totals: &Totals, scales: Scales) -> impl Iterator<Item = f64> {
+    let &Totals { mass, kinetic, thermal, potential, momentum, angular_momentum } = totals;
+    let in_units = |total: f64, per_mass: f64| total * scales.mass * per_mass;
+    std::iter::once(in_units(mass, 1.0))
+        .chain([kinetic, thermal, potential].map(|energy| in_units(energy, scales.energy())))
+        .chain(momentum.map(|p| in_units(p, scales.speed)))
+        .chain(angular_momentum.map(|l| in_units(l, scales.speed * scales.length)))
 }
 
 /// The bytes of a file up to its last line end.
@@ -86,8 +65,9 @@ impl Statistics {
     }
 
     /// Adds the row of the present time.
-    pub fn add_row(&mut self, simulation: &Simulation) -> Result<()> {
-        let values = std::iter::once(simulation.state.clock.time()).chain(totals(simulation));
+    pub fn add_row(&mut self, simulation: &Simulation, totals: &Totals) -> Result<()> {
+        let state = &simulation.state;
+        let values = std::iter::once(state.clock.time()).chain(columns(totals, state.constants.scales));
         let row = values.map(|value| format!("{value:?}")).collect::<Vec<_>>().join(",") + "\n";
         let before = self.length;
         self.length += row.len() as u64;

@@ -5,7 +5,8 @@ use std::path::Path;
 use serde_json::{Map, Value, json};
 
 use super::names;
-use crate::checkpoint::Seconds;
+use crate::checkpoint::Ledger;
+use crate::conservation::Quantity;
 use crate::run::Machine;
 use crate::setup::memory;
 use crate::simulation::Simulation;
@@ -51,13 +52,13 @@ fn counts(simulation: &Simulation) -> Map<String, Value> {
 }
 
 /// The text of the summary, as the root has it. `stopped_by` is absent if the run has finished.
-pub fn text(
-    simulation: &Simulation,
-    machine: &Machine,
-    seconds: &Seconds,
-    stopped_by: Option<&str>,
-) -> String {
-    let state = &simulation.state;
+pub fn text(simulation: &Simulation, machine: &Machine, ledger: &Ledger, stopped_by: Option<&str>) -> String {
+    let (state, Ledger { seconds, drifts, changes, .. }) = (&simulation.state, ledger);
+    let drift = |quantity: Quantity| {
+        let judged =
+            drifts.largest(quantity).map(|largest| json!({"largest": largest, "bound": quantity.bound()}));
+        (quantity.name().to_owned(), json!(judged))
+    };
     let by_step = state
         .updates_by_step
         .iter()
@@ -65,6 +66,9 @@ pub fn text(
     let mut summary = json!({
         "status": if stopped_by.is_some() { "stopped" } else { "finished" },
         "stopped_by": stopped_by,
+        "drift_warning": drifts.warning,
+        "drifts": Map::from_iter(Quantity::ALL.map(drift)),
+        "changed_parameters": changes,
         "time": state.clock.time(),
         "steps": state.steps,
         "particle_updates": state.updates,

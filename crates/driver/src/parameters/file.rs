@@ -12,7 +12,7 @@ use super::outputs::Schedule;
 use super::resolve::Defaults;
 use super::values::{Form, given};
 use super::yaml::{self, Node};
-use super::{InitialConditions, advice, schema, text};
+use super::{InitialConditions, ParticleFile, advice, schema, text};
 
 /// A parameter file with its `--set` flags applied, checked as far as can be without the initial conditions.
 #[derive(Clone, Debug)]
@@ -62,6 +62,11 @@ impl ParameterFile {
         self.scheme.gamma
     }
 
+    /// Whether the user has given this dotted key a value.
+    pub(super) fn gives(&self, key: &str) -> bool {
+        key.split('.').try_fold(&self.tree, Node::get).is_some_and(|node| !node.is_null())
+    }
+
     pub(super) fn error(&self, fault: Fault) -> Error {
         located(&self.path, &self.tree, fault)
     }
@@ -84,6 +89,9 @@ impl ParameterFile {
         check_limits(&file.keys)?;
         match &file.initial_conditions {
             InitialConditions::Problem(settings) => {
+                if file.keys.time.start.is_some_and(|start| start != 0.0) {
+                    return Err(Fault::at("time.start", "a built-in problem starts at 0; remove this key"));
+                }
                 file.with_defaults(&Defaults::of_problem(settings, file.gamma())?)?;
             }
             InitialConditions::File { .. } => check_for_file(&file.keys)?,
@@ -106,7 +114,12 @@ fn initial_conditions(node: &Node, parameter_file: &Path) -> Result<InitialCondi
     if name == "file" {
         let keys = FileKeys::deserialize(keys).map_err(|fault| fault.within(name))?;
         let path = beside(&keys.path).map_err(|message| Fault::at("file.path", message))?;
-        return Ok(InitialConditions::File { path, internal_energy: given(keys.internal_energy) });
+        return Ok(InitialConditions::File(ParticleFile {
+            path,
+            internal_energy: given(keys.internal_energy),
+            renumber: keys.renumber.unwrap_or(false),
+            convert_units: keys.convert_units.unwrap_or(false),
+        }));
     }
     let mut settings = Settings::deserialize(node)?;
     if let Some(glass) = settings.glass_path_mut() {

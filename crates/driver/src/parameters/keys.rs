@@ -60,6 +60,10 @@ pub(super) struct FileKeys {
     pub path: PathBuf,
     /// The specific internal energy of gas whose energy is zero or absent.
     pub internal_energy: Option<Positive>,
+    /// Replace the ids by 1, 2, … in the order of the file, type by type.
+    pub renumber: Option<bool>,
+    /// Convert the particles, the box and the time from the file's units into `units`.
+    pub convert_units: Option<bool>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
@@ -74,6 +78,8 @@ pub(super) struct BoxKeys {
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct TimeKeys {
+    /// When the run starts, in place of the time in the header of the initial conditions.
+    pub start: Option<f64>,
     /// When the run ends. Required, unless a built-in problem supplies it.
     pub end: Option<f64>,
     /// No step is longer than this.

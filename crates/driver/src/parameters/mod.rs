@@ -4,6 +4,7 @@
 //! conditions. Given their header, [`ParameterFile::resolve`] fills in the defaults and yields [`Parameters`].
 
 pub(crate) mod advice;
+mod doubts;
 pub(crate) mod error;
 mod file;
 mod hydro;
@@ -16,6 +17,7 @@ mod span;
 #[cfg(test)]
 pub(crate) mod tests;
 pub(crate) mod text;
+mod units;
 mod values;
 pub(crate) mod yaml;
 
@@ -31,8 +33,10 @@ use sphs_problems::Settings;
 
 pub use error::Error;
 pub use file::ParameterFile;
+pub use record::Change;
 pub use schema::schema;
 pub use text::read_bytes;
+pub use units::UnitChange;
 
 /// Every value in force for a run.
 #[derive(Clone, Debug, PartialEq)]
@@ -63,14 +67,22 @@ pub struct Parameters {
 #[derive(Clone, Debug, PartialEq)]
 pub enum InitialConditions {
     /// A file, or a set of files.
-    File {
-        /// The file, any member of the set, or the set's stem.
-        path: PathBuf,
-        /// The specific internal energy of gas whose energy is zero or absent.
-        internal_energy: Option<f64>,
-    },
+    File(ParticleFile),
     /// A built-in problem.
     Problem(Settings),
+}
+
+/// A file of particles, and how to take them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ParticleFile {
+    /// The file, any member of the set, or the set's stem.
+    pub path: PathBuf,
+    /// The specific internal energy of gas whose energy is zero or absent.
+    pub internal_energy: Option<f64>,
+    /// Whether the ids are replaced.
+    pub renumber: bool,
+    /// Whether the values are converted from the file's units.
+    pub convert_units: bool,
 }
 
 /// The span of the run, and the limits on its steps.
@@ -78,6 +90,8 @@ pub enum InitialConditions {
 pub struct Time {
     /// The time of the initial conditions.
     pub start: f64,
+    /// Whether that is another than the header's.
+    start_is_moved: bool,
     /// Not before the start.
     pub end: f64,
     /// No step is longer.

@@ -6,6 +6,9 @@ use sphs_particles::Space;
 use super::outputs::Schedule;
 use super::{Gravity, InitialConditions, Parameters, span, yaml};
 
+const STEP_LIMITS: [[&str; 2]; 4] =
+    [["time", "max_step"], ["time", "courant"], ["gravity", "accuracy"], ["gravity", "step_accuracy"]];
+
 /// A key whose value differs between two runs.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Change {
@@ -28,11 +31,20 @@ impl Parameters {
         difference("", &earlier.physics(), &self.physics())
     }
 
+    /// The differences from `earlier` in the limits on the steps, which a run may go on with.
+    pub fn changed_steps(&self, earlier: &Parameters) -> Vec<Change> {
+        let (before, now) = (earlier.sections(), self.sections());
+        let change = |[section, name]: [&str; 2]| {
+            difference(&format!("{section}.{name}"), &before[section][name], &now[section][name])
+        };
+        STEP_LIMITS.into_iter().filter_map(change).collect()
+    }
+
     fn physics(&self) -> Value {
         // Files may move between two jobs.
         let mut placeless = self.clone();
         let path = match &mut placeless.initial_conditions {
-            InitialConditions::File { path, .. } => Some(path),
+            InitialConditions::File(file) => Some(&mut file.path),
             InitialConditions::Problem(settings) => settings.glass_path_mut(),
         };
         if let Some(path) = path {
@@ -44,6 +56,9 @@ impl Parameters {
         sections["time"]["end"].take();
         sections["time"]["min_step"].take();
         sections["time"]["start"] = self.time.start.into();
+        for [section, name] in STEP_LIMITS {
+            sections[section].get_mut(name).map(Value::take);
+        }
         sections
     }
 
@@ -55,9 +70,12 @@ impl Parameters {
         };
         json!({
             "initial_conditions": match &self.initial_conditions {
-                InitialConditions::File { path, internal_energy } => {
-                    json!({"file": {"path": path.to_string_lossy(), "internal_energy": internal_energy}})
-                }
+                InitialConditions::File(file) => json!({"file": {
+                    "path": file.path.to_string_lossy(),
+                    "internal_energy": file.internal_energy,
+                    "renumber": file.renumber,
+                    "convert_units": file.convert_units,
+                }}),
                 InitialConditions::Problem(settings) => json!(settings),
             },
             "box": match self.space {
@@ -65,6 +83,8 @@ impl Parameters {
                 Space::Periodic(size) => json!({"periodic": true, "size": size}),
             },
             "time": {
+                // Left to the header otherwise, so that the record can start a run from a later snapshot.
+                "start": time.start_is_moved.then_some(time.start),
                 "end": time.end,
                 "max_step": time.max_step,
                 "min_step": time.min_step,

@@ -10,7 +10,9 @@ use sphs_problems::{Problem, Settings};
 use super::error::{Error, Fault};
 use super::keys::{BoxKeys, GravityKeys, Keys, TimeKeys, UnitKeys};
 use super::values::{Form, given};
-use super::{Checkpoint, Gravity, InitialConditions, Output, ParameterFile, Parameters, Time, advice};
+use super::{
+    Checkpoint, Gravity, InitialConditions, Output, ParameterFile, Parameters, Time, UnitChange, advice,
+};
 
 const COURANT: f64 = 0.2;
 const GRAVITY_ACCURACY: f64 = 0.002;
@@ -74,6 +76,23 @@ impl Defaults {
             has_type: header.counts.map(|count| count > 0),
         })
     }
+
+    /// In the units that the user asks for.
+    fn converted(self, header: Option<&Header>, keys: &UnitKeys) -> Result<Self, Fault> {
+        let refuse = |message: &str| Fault::at("initial_conditions.file.convert_units", message);
+        let own = header.and_then(|header| header.units).ok_or_else(|| {
+            refuse(
+                "the file does not state its units; remove this key, and give the file's own under `units`",
+            )
+        })?;
+        let change = UnitChange::between(own, keys.resolve(own));
+        let (start, sides) = (self.start * change.time(), self.sides.map(|sides| change.position(sides)));
+        if !(change.is_in_range() && start.is_finite() && sides.iter().flatten().all(|side| side.is_normal()))
+        {
+            return Err(refuse("`units` are too far from the file's to convert; check them"));
+        }
+        Ok(Self { start, sides, ..self })
+    }
 }
 
 impl ParameterFile {
@@ -81,7 +100,10 @@ impl ParameterFile {
     pub fn resolve(&self, header: Option<&Header>) -> Result<Parameters, Error> {
         let defaults = match self.initial_conditions() {
             InitialConditions::Problem(settings) => Defaults::of_problem(settings, self.gamma()),
-            InitialConditions::File { .. } => Defaults::of_header(header),
+            InitialConditions::File(file) if file.convert_units => {
+                Defaults::of_header(header).and_then(|own| own.converted(header, &self.keys.units))
+            }
+            InitialConditions::File(_) => Defaults::of_header(header),
         };
         defaults.and_then(|defaults| self.with_defaults(&defaults)).map_err(|fault| self.error(fault))
     }
@@ -172,14 +194,20 @@ impl TimeKeys {
     }
 
     fn resolve(&self, defaults: &Defaults) -> Result<Time, Fault> {
-        let (start, end) = (defaults.start, self.end(defaults.end)?);
+        let (start, end) = (self.start.unwrap_or(defaults.start), self.end(defaults.end)?);
         if end < start {
-            let message =
-                format!("{end:?} is before the time of the initial conditions, {start:?}; raise it");
+            let message = match self.start {
+                Some(_) => format!("{end:?} is before time.start, {start:?}; raise it"),
+                None => format!(
+                    "{end:?} is before the time of the initial conditions, {start:?}; \
+                     raise it, or set the clock back with time.start"
+                ),
+            };
             return Err(Fault::at("time.end", message));
         }
         Ok(Time {
             start,
+            start_is_moved: start != defaults.start,
             end,
             max_step: given(self.max_step),
             min_step: given(self.min_step),

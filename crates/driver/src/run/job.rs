@@ -5,9 +5,10 @@ use std::time::Instant;
 use sphs_formats::Header;
 use sphs_particles::Gas;
 
-use super::stop::{Reason, Watch};
+use super::stop::{Decision, Reason, Watch, expected_checkpoint_seconds};
 use super::{Machine, Prepared, Signals, warnings};
 use crate::checkpoint::{self, Ledger, Manifest};
+use crate::conservation::Totals;
 use crate::console::{Console, counted, number, span};
 use crate::failure::{Failure, Result, from_root, on_root};
 use crate::output::snapshot::{self, Occasion};
@@ -60,9 +61,18 @@ impl<'a> Job<'a> {
             Ok(directory.snapshots_written())
         })?;
         let bytes = state.constants.total() as f64 * size_of::<Gas>() as f64;
+        let nodes = machine.world.size().div_ceil(machine.node.ranks);
+        let checkpoint_seconds = expected_checkpoint_seconds(&ledger, bytes, nodes);
+        ledger.nodes = nodes;
         Ok(Self {
             statistics: Statistics::open(machine.world, directory.path(), ledger.statistics_bytes, &console)?,
-            watch: Watch::new(signals, parameters.checkpoint, directory.path(), machine.started, bytes),
+            watch: Watch::new(
+                signals,
+                parameters.checkpoint,
+                directory.path(),
+                machine.started,
+                checkpoint_seconds,
+            ),
             wary_of_speed: warnings::minds_speed(&simulation),
             machine,
             simulation,
@@ -99,12 +109,15 @@ impl<'a> Job<'a> {
             }
             // A job takes one step at least, or too short a wall limit would requeue it for ever.
             let expected_seconds = if steps == 0 { 0.0 } else { self.ledger.longest_step_seconds };
-            let decision =
-                self.watch.decide(self.machine.world, max_steps.map(|most| most - steps), expected_seconds);
-            if decision.stop.is_some() {
-                break decision.stop;
-            } else if decision.checkpoint {
-                self.save()?;
+            match self.watch.decide(self.machine.world, max_steps.map(|most| most - steps), expected_seconds)
+            {
+                Decision::Stop(reason) => break Some(reason),
+                Decision::TimeCheckpoint => {
+                    self.save()?;
+                    continue;
+                }
+                Decision::Step { checkpoint_first: true } => self.save()?,
+                Decision::Step { checkpoint_first: false } => {}
             }
             let (done, state) = ((self.time() - start) / (end - start), &self.simulation.state);
             self.console
@@ -146,7 +159,13 @@ impl<'a> Job<'a> {
         if self.wary_of_speed {
             self.wary_of_speed = !warnings::of_supersonic_flow(&self.simulation, &self.console);
         }
-        self.statistics.add_row(&self.simulation)?;
+        let totals = Totals::of(&self.simulation);
+        self.statistics.add_row(&self.simulation, &totals)?;
+        if let Some(warning) =
+            self.ledger.drifts.follow(&self.simulation, &totals, self.parameters.gravity.is_some())
+        {
+            self.console.warn(warning);
+        }
         if with_snapshot {
             let index = self.ledger.next_snapshot;
             if u64::from(index) < self.stale_snapshots {
@@ -194,8 +213,7 @@ impl<'a> Job<'a> {
     fn close(mut self, stop: Option<Reason>) -> Result<()> {
         self.console.end_progress();
         self.save()?;
-        let summary =
-            summary::text(&self.simulation, self.machine, &self.ledger.seconds, stop.map(Reason::name));
+        let summary = summary::text(&self.simulation, self.machine, &self.ledger, stop.map(Reason::name));
         on_root(self.machine.world, || {
             // A STOP that came too late for this job is left for the next.
             if matches!(stop, None | Some(Reason::StopFile)) {

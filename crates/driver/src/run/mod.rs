@@ -14,11 +14,11 @@ use self::job::Job;
 pub use self::machine::{Machine, MachineArguments};
 use self::resume::{Found, Resumption};
 pub use self::stop::Signals;
-use crate::checkpoint::Ledger;
+use crate::checkpoint::{ChangedParameter, Ledger};
 use crate::console::{Console, counted, number};
 use crate::failure::{Failure, Result, from_root, on_root};
 use crate::output::{Directory, names};
-use crate::parameters::{ParameterFile, Parameters};
+use crate::parameters::{Change, ParameterFile, Parameters};
 use crate::setup::Origin;
 use crate::setup::memory::{self, Need};
 use crate::simulation::Simulation;
@@ -90,6 +90,19 @@ fn check_may_start(
     }
 }
 
+/// The particles at the start, with what might surprise their owner.
+fn describe(Simulation { world, state, store, .. }: &Simulation) -> String {
+    let mut text = counted(state.constants.total(), "particle");
+    let [tracers] = world.sum([store.collisionless.iter().filter(|body| body.mass == 0.0).count() as u64]);
+    if tracers > 0 {
+        text += &format!(", {tracers} of them massless");
+    }
+    if state.clock.time() != 0.0 {
+        text += &format!(", at time {}", number(state.clock.time()));
+    }
+    text
+}
+
 /// Nothing if the run has finished already.
 fn start<'a>(
     machine: &Machine<'a>,
@@ -111,12 +124,13 @@ fn start<'a>(
     }
     on_root(world, || check_may_start(directory, file, &origin, existing))?;
 
-    let beginning = origin.load(world, &parameters)?;
+    warnings::of_parameters(file, &parameters, &origin, console);
+    let beginning = origin.load(world, &parameters, console)?;
     let begun = Instant::now();
     let simulation = Simulation::start(world, machine.instructions, &parameters, beginning)
         .map_err(|failure| Failure::bad_input(format!("{}: {}", origin.name(), failure.message)))?;
     let first_forces_seconds = begun.elapsed().as_secs_f64();
-    console.say(format!("{}: {}", origin.name(), counted(simulation.state.constants.total(), "particle")));
+    console.say(format!("{}: {}", origin.name(), describe(&simulation)));
     // Only now that the new run is known to be sound does the old one go.
     on_root(world, || directory.clear())?;
     Ok(Some(Prepared { simulation, parameters, header, ledger: None, first_forces_seconds }))
@@ -124,7 +138,8 @@ fn start<'a>(
 
 fn take_up<'a>(machine: &Machine<'a>, resumption: Resumption, console: &Console) -> Result<Prepared<'a>> {
     resumption.set_damaged_aside(machine)?;
-    let Resumption { parameters, manifest, store, .. } = resumption;
+    let end_of_steps = resumption.end_of_present_steps(machine.world);
+    let Resumption { parameters, mut manifest, store, changes, .. } = resumption;
     let (header, time) = (Some(manifest.header()), manifest.state.clock.time());
     console.say(format!(
         "resuming at time {}, after {}",
@@ -137,13 +152,16 @@ fn take_up<'a>(machine: &Machine<'a>, resumption: Resumption, console: &Console)
             manifest.instruction_set
         ));
     }
-    let next_output = parameters.next_output_after(time);
+    for Change { key, before, now } in changes {
+        console.say(format!("{key} was {before} and is now {now}"));
+        manifest.ledger.changes.push(ChangedParameter { time, key, from: before, to: now });
+    }
     let simulation = Simulation::resume(
         machine.world,
         machine.instructions,
         &parameters,
         (manifest.state, store),
-        next_output,
+        end_of_steps,
     );
     Ok(Prepared { simulation, parameters, header, ledger: Some(manifest.ledger), first_forces_seconds: 0.0 })
 }
@@ -195,6 +213,7 @@ pub fn dry_run(machine: &Machine, file: &ParameterFile, options: &Options) -> Re
         Found::Nothing => {
             let mut origin = Origin::open(world, file)?;
             let parameters = file.resolve(origin.header())?;
+            warnings::of_parameters(file, &parameters, &origin, &console);
             origin.check(world, &parameters, &console)?;
             let finished =
                 || resume::has_finished_without_checkpoint(&directory, &parameters, origin.header());

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+use sphs_domain::World;
 use sphs_formats::Header;
 use sphs_particles::Store;
 
@@ -10,7 +12,7 @@ use crate::checkpoint::{self, Manifest, Unreadable};
 use crate::console::{Console, number};
 use crate::failure::{Failure, Result, from_root, on_root};
 use crate::output::{Directory, names, summary};
-use crate::parameters::{self, ParameterFile, Parameters};
+use crate::parameters::{self, Change, ParameterFile, Parameters};
 use crate::setup::memory::Need;
 
 /// The newest sound checkpoint, with the parameters to go on with.
@@ -18,6 +20,8 @@ pub struct Resumption {
     pub parameters: Parameters,
     pub manifest: Manifest,
     pub store: Store,
+    /// The limits on the steps that are not the last job's.
+    pub changes: Vec<Change>,
     /// The newer ones, which were damaged.
     damaged: Vec<PathBuf>,
 }
@@ -98,7 +102,9 @@ pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bo
         };
         match store {
             Ok(store) => {
-                return Ok(Found::Checkpoint(Box::new(Resumption { parameters, manifest, store, damaged })));
+                let changes = parameters.changed_steps(&earlier);
+                let resumption = Resumption { parameters, manifest, store, changes, damaged };
+                return Ok(Found::Checkpoint(Box::new(resumption)));
             }
             Err(fault) => damaged.push(pass_over(path, fault, console)?),
         }
@@ -113,6 +119,22 @@ pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bo
 }
 
 impl Resumption {
+    /// The time that no step under way may pass. If the limits have changed that is very soon, so that sleeping
+    /// particles too choose their steps anew.
+    pub fn end_of_present_steps(&self, world: &World) -> f64 {
+        /// The steps end within this share of the shortest.
+        const SOON: f64 = 1.0 / 8.0;
+        let (state, time) = (&self.manifest.state, self.manifest.state.clock.time());
+        let next_output = self.parameters.next_output_after(time);
+        if self.changes.is_empty() || state.in_step {
+            return next_output;
+        }
+        let [rung] = world.max([self.store.bodies().map(|body| body.rung.into()).max().unwrap_or(0)]);
+        let step =
+            (SOON * state.clock.step_on(rung as u8)).min(self.parameters.time.max_step.unwrap_or(f64::MAX));
+        (time + step).max(time.next_up()).min(next_output)
+    }
+
     /// Takes the damaged checkpoints out of the way of new ones.
     pub fn set_damaged_aside(&self, machine: &Machine) -> Result<()> {
         on_root(machine.world, || self.damaged.iter().try_for_each(|path| checkpoint::mark_damaged(path)))

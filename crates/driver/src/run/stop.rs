@@ -9,11 +9,14 @@ use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 use signal_hook::flag;
 use sphs_domain::World;
 
+use crate::checkpoint::Ledger;
 use crate::output::names;
 use crate::parameters::Checkpoint;
 
-/// Until a checkpoint has been timed, the disk is taken to be this slow, in bytes per second.
-const ASSUMED_WRITING_RATE: f64 = 50e6;
+/// Until a checkpoint has been timed, a node is taken to write this many bytes a second, and the file system
+/// to keep up with this many nodes.
+const ASSUMED_RATE_PER_NODE: f64 = 50e6;
+const ASSUMED_MOST_NODES: usize = 20;
 
 /// A step or a write may take this many times as long as any before it.
 const SAFETY_FACTOR: f64 = 2.0;
@@ -83,9 +86,22 @@ impl Signals {
 }
 
 /// What to do before the next step.
-pub struct Decision {
-    pub stop: Option<Reason>,
-    pub checkpoint: bool,
+pub enum Decision {
+    Step {
+        checkpoint_first: bool,
+    },
+    /// Write a checkpoint, and ask again.
+    TimeCheckpoint,
+    Stop(Reason),
+}
+
+/// How long `nodes` are expected to take over a checkpoint of `bytes`, going by the last job if there was one.
+pub fn expected_checkpoint_seconds(ledger: &Ledger, bytes: f64, nodes: usize) -> f64 {
+    match ledger.checkpoint_seconds {
+        // Fewer nodes may be slower, but more need not be faster.
+        Some(measured) => measured * (ledger.nodes as f64 / nodes as f64).max(1.0),
+        None => bytes / (ASSUMED_RATE_PER_NODE * nodes.min(ASSUMED_MOST_NODES) as f64),
+    }
 }
 
 /// Watches the wall clock, the signals and the stop file.
@@ -96,19 +112,29 @@ pub struct Watch<'a> {
     started: Instant,
     last_checkpoint: Instant,
     checkpoint_seconds: f64,
+    /// Whether this job has measured that.
+    checkpoint_is_timed: bool,
 }
 
 impl<'a> Watch<'a> {
-    /// For a job that began at `started`, and whose checkpoints have about `bytes`.
+    /// For a job that began at `started`, and expects a checkpoint to take `checkpoint_seconds`.
     pub fn new(
         signals: &'a Signals,
         settings: Checkpoint,
         directory: &Path,
         started: Instant,
-        bytes: f64,
+        checkpoint_seconds: f64,
     ) -> Self {
-        let (stop_file, checkpoint_seconds) = (directory.join(names::STOP), bytes / ASSUMED_WRITING_RATE);
-        Self { signals, settings, stop_file, started, last_checkpoint: Instant::now(), checkpoint_seconds }
+        let (stop_file, last_checkpoint) = (directory.join(names::STOP), Instant::now());
+        Self {
+            signals,
+            settings,
+            stop_file,
+            started,
+            last_checkpoint,
+            checkpoint_seconds,
+            checkpoint_is_timed: false,
+        }
     }
 
     /// All is saved, so signals may end the process again.
@@ -119,6 +145,7 @@ impl<'a> Watch<'a> {
     /// Takes note of a checkpoint that was begun at `begun` and is now written.
     pub fn checkpoint_written(&mut self, begun: Instant) {
         (self.last_checkpoint, self.checkpoint_seconds) = (Instant::now(), begun.elapsed().as_secs_f64());
+        self.checkpoint_is_timed = true;
     }
 
     /// `steps_left` is what `--max-steps` still allows, and `next_step_seconds` the longest that the next
@@ -136,6 +163,27 @@ impl<'a> Watch<'a> {
         let code = codes.fold(self.signals.received.load(Ordering::Relaxed) as u64, u64::max);
         let [code, due] =
             world.max([code, u64::from(self.last_checkpoint.elapsed() >= self.settings.interval)]);
-        Decision { stop: Reason::from_code(code), checkpoint: due == 1 }
+        match Reason::from_code(code) {
+            // An estimate never ends a job. The checkpoint is written, and its time then decides.
+            Some(Reason::WallLimit) if !self.checkpoint_is_timed => Decision::TimeCheckpoint,
+            Some(reason) => Decision::Stop(reason),
+            None => Decision::Step { checkpoint_first: due == 1 },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_measured_checkpoint_replaces_the_guess() {
+        let guess = |nodes| expected_checkpoint_seconds(&Ledger::default(), 180e9, nodes);
+        assert_eq!([1, 10, 500].map(guess), [3600.0, 360.0, 180.0]);
+        let ledger = Ledger { checkpoint_seconds: Some(40.0), nodes: 64, ..Ledger::default() };
+        assert_eq!(
+            [32, 64, 128].map(|nodes| expected_checkpoint_seconds(&ledger, 180e9, nodes)),
+            [80.0, 40.0, 40.0]
+        );
     }
 }

@@ -1,10 +1,33 @@
-//! Tells the user when the gas is in a state that the scheme handles badly.
+//! Tells the user of doubtful input, and of gas in a state that the scheme handles badly.
 
-use sphs_hydro::MassFlux;
+use sphs_hydro::{MassFlux, Preset};
 use sphs_particles::{Gas, Space, norm};
 
 use crate::console::{Console, counted, number};
+use crate::parameters::{ParameterFile, Parameters};
+use crate::setup::Origin;
 use crate::simulation::Simulation;
+
+/// Warns of all that can be seen before a particle is read.
+pub(super) fn of_parameters(
+    file: &ParameterFile,
+    parameters: &Parameters,
+    origin: &Origin,
+    console: &Console,
+) {
+    origin
+        .header()
+        .iter()
+        .flat_map(|header| file.doubts(parameters, header))
+        .for_each(|doubt| console.warn(doubt));
+    let has_self_gravitating_gas = parameters.gravity.is_some() && origin.counts()[0] > 0;
+    if has_self_gravitating_gas && matches!(parameters.preset, Preset::Sphs | Preset::SphsEnergy) {
+        console.warn(
+            "the schemes sphs and sphs-energy cannot hold a star in equilibrium: its core contracts within a few \
+             dynamical times; for a body that pressure holds up against its own gravity, use hydro.scheme: classic",
+        );
+    }
+}
 
 /// Warns if some gas has fewer neighbours than asked for.
 pub(super) fn of_few_neighbours(simulation: &Simulation, console: &Console) {

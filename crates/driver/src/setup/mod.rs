@@ -1,5 +1,6 @@
 //! Initial conditions, from a file or a built-in problem. Each rank reads or makes only its share.
 
+mod filling;
 pub mod memory;
 mod repeats;
 mod screening;
@@ -13,10 +14,11 @@ use sphs_hydro::Thermal;
 use sphs_particles::{Body, Gas, InitialParticle, Space, Store, TYPE_COUNT, Vector};
 use sphs_problems::{Problem, Settings};
 
+use self::filling::Filling;
 use self::screening::Screening;
 use crate::console::Console;
 use crate::failure::{Failure, Result, agree, on_root};
-use crate::parameters::{InitialConditions, ParameterFile, Parameters};
+use crate::parameters::{InitialConditions, ParameterFile, Parameters, ParticleFile, UnitChange};
 use crate::simulation::{Beginning, Given};
 
 /// Particles are read or made this many at a time.
@@ -27,8 +29,16 @@ const LARGEST_GLASS: u64 = 1 << 22;
 
 /// Where the particles come from.
 pub enum Origin {
-    File { files: Box<ParticleFiles>, name: String, internal_energy: Option<f64> },
-    Problem { problem: Problem, glass_paths: Vec<PathBuf> },
+    File {
+        files: Box<ParticleFiles>,
+        keys: ParticleFile,
+        /// Whether only the header's box size says that the box is periodic.
+        presumed_periodic: bool,
+    },
+    Problem {
+        problem: Problem,
+        glass_paths: Vec<PathBuf>,
+    },
 }
 
 fn pieces(share: std::ops::Range<u64>) -> impl Iterator<Item = std::ops::Range<u64>> {
@@ -71,6 +81,19 @@ fn open_files(world: &World, path: &Path) -> Result<ParticleFiles> {
     checked.map_or_else(|| ParticleFiles::open_known(path, counts).map_err(Failure::bad_input), Ok)
 }
 
+/// Converts the particles of a file into the run's units, if that is asked for.
+fn converter(
+    keys: &ParticleFile,
+    header: &Header,
+    parameters: &Parameters,
+) -> impl Fn(&mut InitialParticle) + use<> {
+    let own = header.units.filter(|_| keys.convert_units).unwrap_or(parameters.units);
+    let change = UnitChange::between(own, parameters.units);
+    let thermal =
+        if header.thermal_is_entropy { change.entropy(parameters.scheme.gamma) } else { change.energy() };
+    move |particle| change.apply(particle, thermal)
+}
+
 fn record(particle: &InitialParticle) -> Body {
     let &InitialParticle { id, kind, position, velocity, mass, .. } = particle;
     Body { id, kind, position, velocity, mass, cost: 1, ..Body::default() }
@@ -81,14 +104,11 @@ impl Origin {
     pub fn open(world: &World, file: &ParameterFile) -> Result<Self> {
         let origin = match file.initial_conditions() {
             InitialConditions::Problem(settings) => make_problem(settings, file.gamma()),
-            InitialConditions::File { path, internal_energy } => {
-                let (name, internal_energy) = (path.display().to_string(), *internal_energy);
-                open_files(world, path).map(|files| Self::File {
-                    files: Box::new(files),
-                    name,
-                    internal_energy,
-                })
-            }
+            InitialConditions::File(keys) => open_files(world, &keys.path).map(|files| Self::File {
+                presumed_periodic: file.presumes_periodic(files.header()),
+                files: Box::new(files),
+                keys: keys.clone(),
+            }),
         };
         let origin = agree(world, origin)?;
         if origin.counts() == [0; TYPE_COUNT] {
@@ -100,7 +120,7 @@ impl Origin {
     /// What messages call it.
     pub fn name(&self) -> String {
         match self {
-            Self::File { name, .. } => name.clone(),
+            Self::File { keys, .. } => keys.path.display().to_string(),
             Self::Problem { problem, .. } => problem.title(),
         }
     }
@@ -137,9 +157,11 @@ impl Origin {
         &mut self,
         world: &World,
         parameters: &Parameters,
+        console: &Console,
         seeks_repeats: bool,
         mut take: impl FnMut(&[InitialParticle]),
     ) -> Result<()> {
+        let name = self.name();
         match self {
             Self::Problem { problem, .. } => {
                 for piece in pieces(world.share_of(problem.sites())) {
@@ -149,19 +171,43 @@ impl Origin {
                 }
                 Ok(())
             }
-            Self::File { files, name, internal_energy } => {
-                let (counts, holds_entropy) = (files.header().counts, files.header().thermal_is_entropy);
-                let mut screening =
-                    Screening::new(name, parameters, *internal_energy, holds_entropy, seeks_repeats);
+            Self::File { files, keys, presumed_periodic } => {
+                let header = files.header().clone();
+                let (counts, convert) = (header.counts, converter(keys, &header, parameters));
+                let mut screening = Screening::new(
+                    &name,
+                    parameters,
+                    keys.internal_energy,
+                    header.thermal_is_entropy,
+                    seeks_repeats,
+                );
+                let mut filling =
+                    Filling::of(parameters.space, counts.iter().sum()).filter(|_| *presumed_periodic);
                 let shares =
                     (0..TYPE_COUNT).map(|kind| pieces(world.share_of(counts[kind])).map(move |p| (kind, p)));
                 let read: Result<()> = shares.flatten().try_for_each(|(kind, piece)| {
+                    let new_ids = 1 + counts[..kind].iter().sum::<u64>() + piece.start..;
                     let mut particles = files.read(kind as u8, piece).map_err(Failure::bad_input)?;
-                    particles.iter_mut().try_for_each(|particle| screening.admit(particle))?;
+                    for (particle, new_id) in particles.iter_mut().zip(new_ids) {
+                        if keys.renumber {
+                            particle.id = new_id;
+                        }
+                        convert(particle);
+                        screening.admit(particle)?;
+                    }
+                    if let Some(filling) = &mut filling {
+                        particles.iter().for_each(|particle| filling.add(particle.position));
+                    }
                     take(&particles);
                     Ok(())
                 });
                 agree(world, read)?;
+                if let Some(misfit) = filling.and_then(|filling| filling.misfit(world)) {
+                    console.warn(format!(
+                        "{name}: the box is periodic since the header has a box size, but {misfit}; \
+                         set box.periodic to false for an isolated body, or to true if this is meant"
+                    ));
+                }
                 screening.finish(world)
             }
         }
@@ -181,17 +227,17 @@ impl Origin {
                 "repeated ids and positions are left for the run to find; on more ranks, this check would",
             );
         }
-        self.stream(world, parameters, seeks_repeats, |_| {})
+        self.stream(world, parameters, console, seeks_repeats, |_| {})
     }
 
     /// This rank's share of the particles.
-    pub fn load(&mut self, world: &World, parameters: &Parameters) -> Result<Beginning> {
+    pub fn load(&mut self, world: &World, parameters: &Parameters, console: &Console) -> Result<Beginning> {
         let shares = self.counts().map(|count| world.share_of(count).count());
         let mut store = Store {
             gas: Vec::with_capacity(shares[0]),
             collisionless: Vec::with_capacity(shares[1..].iter().sum()),
         };
-        self.stream(world, parameters, true, |particles| {
+        self.stream(world, parameters, console, true, |particles| {
             for particle in particles {
                 let body = Body { position: parameters.space.wrap(particle.position), ..record(particle) };
                 match particle.kind {

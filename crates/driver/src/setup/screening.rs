@@ -50,10 +50,12 @@ impl<'a> Screening<'a> {
             format!("has the position {position:?}; give it a finite one")
         } else if !velocity.iter().all(|v| v.is_finite()) {
             format!("has the velocity {velocity:?}; give it a finite one")
+        } else if particle.kind != 0 {
+            return (!positive(mass) && mass != 0.0).then(|| {
+                format!("has the mass {mass:?}; give it a finite one above zero, or 0 for a tracer")
+            });
         } else if !positive(mass) {
             format!("has the mass {mass:?}; give it a finite one above zero")
-        } else if particle.kind != 0 {
-            return None;
         } else if thermal == 0.0 && !self.holds_entropy {
             "has no internal energy; give it one, or set initial_conditions.file.internal_energy \
              to start all such gas from that value"
@@ -96,7 +98,8 @@ impl<'a> Screening<'a> {
         let Self { file, parameters: Parameters { scheme, .. }, ids, positions, .. } = self;
         if let Some(id) = first_repeated(world, ids, 2) {
             return Err(Failure::bad_input(format!(
-                "{file}: more than one particle has the id {id}; make the ids unique"
+                "{file}: more than one particle has the id {id}; make the ids unique, \
+                 or set initial_conditions.file.renumber to true"
             )));
         }
         let crowd = (scheme.neighbours / scheme.kernel.own_neighbours()).ceil() as usize;

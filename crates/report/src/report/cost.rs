@@ -29,6 +29,22 @@ pub struct Summary {
     imbalance: Option<f64>,
     phase_seconds: BTreeMap<String, f64>,
     updates_by_step: Vec<Octave>,
+    drift_warning: Option<String>,
+    drifts: BTreeMap<String, Option<Drift>>,
+    changed_parameters: Vec<ChangedParameter>,
+}
+
+#[derive(Deserialize)]
+struct Drift {
+    largest: f64,
+}
+
+#[derive(Deserialize)]
+struct ChangedParameter {
+    time: f64,
+    key: String,
+    from: String,
+    to: String,
 }
 
 /// The updates made with steps from `step` to twice that.
@@ -49,6 +65,25 @@ impl Summary {
     /// The figures for the head of the page.
     pub fn facts(&self) -> [(&'static str, Option<String>); 2] {
         [("Steps", self.steps.map(count)), ("Time stepping", self.step_seconds.map(duration))]
+    }
+
+    /// The run's warning of a drift, with how far the drifts went afterwards.
+    pub fn warning(&self) -> Option<String> {
+        let largest = |(name, drift): (&String, &Option<Drift>)| {
+            Some(format!("{name} {}", percent(drift.as_ref()?.largest)))
+        };
+        let drifts: Vec<_> = self.drifts.iter().filter_map(largest).collect();
+        Some(format!("Warning: {}. The largest drifts: {}.", self.drift_warning.as_ref()?, drifts.join(", ")))
+    }
+
+    /// A table of the parameters that were changed on the way, which is empty if none was.
+    pub fn changes(&self) -> Vec<Vec<String>> {
+        let row = |ChangedParameter { time, key, from, to }: &ChangedParameter| {
+            vec![key.clone(), number(*time), from.clone(), to.clone()]
+        };
+        let headings = ["Changed on resuming", "At time", "From", "To"].map(String::from).to_vec();
+        let headings = (!self.changed_parameters.is_empty()).then_some(headings);
+        headings.into_iter().chain(self.changed_parameters.iter().map(row)).collect()
     }
 
     pub fn section(&self) -> Option<Section> {

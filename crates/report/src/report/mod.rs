@@ -42,7 +42,12 @@ pub fn write_report(directory: &Path, problem: Option<&Problem>) -> Result<PathB
         answers::measures_section(&entries),
         conservation::section(&directory.join("statistics.csv"))?,
         summary.section(),
-        parameters.map(|listing| Section { title: "Parameters", listing, ..Section::default() }),
+        parameters.map(|listing| Section {
+            title: "Parameters",
+            table: summary.changes(),
+            listing,
+            ..Section::default()
+        }),
     ];
     let sections: Vec<Section> = sections.into_iter().flatten().collect();
     if sections.is_empty() {
@@ -52,7 +57,7 @@ pub fn write_report(directory: &Path, problem: Option<&Problem>) -> Result<PathB
         ));
     }
     let title = problem.map_or_else(|| directory_name(directory), Problem::title);
-    let page = Page { title, facts: facts(&snapshots, &summary)?, sections };
+    let page = Page { title, warning: summary.warning(), facts: facts(&snapshots, &summary)?, sections };
 
     let findings = serde_json::to_vec(&entries).map_err(|cause| Error::output(directory)(cause.into()))?;
     let figures = page.sections.iter().flat_map(|section| &section.figures);

@@ -13,6 +13,8 @@ const CONTENT_POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsa
 
 pub struct Page {
     pub title: String,
+    /// Shown before all else.
+    pub warning: Option<String>,
     /// Labels and values, shown under the title.
     pub facts: Vec<(&'static str, String)>,
     pub sections: Vec<Section>,
@@ -89,12 +91,14 @@ impl Page {
         let fact = |(label, value): &(&str, String)| {
             format!("<div>{}{}</div>\n", element("dt", label), element("dd", value))
         };
+        let warning = |text: &String| format!("<p class=\"warning\">{}</p>\n", escape(text));
         let link = |section: &Section| format!("<a href=\"#{}\">{}</a>\n", section.anchor(), section.title);
         format!(
             include_str!("page.html"),
             policy = CONTENT_POLICY,
             style = include_str!("page.css"),
             title = escape(&self.title),
+            warning = self.warning.iter().map(warning).collect::<String>(),
             facts = self.facts.iter().map(fact).collect::<String>(),
             links = self.sections.iter().map(link).collect::<String>(),
             sections = self.sections.iter().map(Section::html).collect::<String>(),

@@ -40,6 +40,32 @@ fn g_follows_from_the_units() {
 }
 
 #[test]
+fn the_start_comes_from_the_header_unless_given() {
+    let relaxed = Header { time: 5.0, ..header() };
+    assert_refused(try_load(FROM_FILE, &[], &relaxed), &["time.end", "with time.start"]);
+    assert_eq!(try_load(FROM_FILE, &["time.start=-1"], &relaxed).unwrap().time.start, -1.0);
+    assert_refused(try_load(FROM_FILE, &["time.start=2"], &relaxed), &["time.end", "before time.start"]);
+    assert_refused(try_load("initial_conditions: sod", &["time.start=0.1"], &relaxed), &["starts at 0"]);
+    // A run's record can start another from one of its snapshots.
+    let record = load(FROM_FILE, &["time.end=9"]).to_yaml();
+    assert_eq!(try_load(record, &[], &relaxed).unwrap().time.start, 5.0);
+}
+
+#[test]
+fn the_box_and_the_time_are_converted_with_the_particles() {
+    let si = Units { length_cm: 100.0, mass_g: 1e3, velocity_cm_s: 100.0 };
+    let file = Header { units: Some(si), time: 500.0, box_sides: Some([2e3; 3]), ..header() };
+    let (convert, kilometres) = ("initial_conditions.file.convert_units=true", "units.length_cm=1e5");
+    let run = try_load(FROM_FILE, &[convert, kilometres], &file).unwrap();
+    assert_eq!((run.space, run.time.start), (Space::Periodic([2.0; 3]), 0.5));
+    assert_refused(
+        try_load(FROM_FILE, &[convert, kilometres], &header()),
+        &["convert_units", "does not state"],
+    );
+    assert_refused(try_load(FROM_FILE, &[convert, "units.velocity_cm_s=1e-200"], &file), &["too far"]);
+}
+
+#[test]
 fn each_type_present_needs_a_softening() {
     let galaxy = Header { counts: [0, 5, 5, 0, 0, 0], ..header() };
     let gravity = |flags| try_load(FROM_FILE, flags, &galaxy).map(|loaded| loaded.gravity);

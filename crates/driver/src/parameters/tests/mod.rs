@@ -1,4 +1,5 @@
 mod defaults;
+mod doubts;
 mod record;
 mod reference;
 mod refusals;

@@ -7,8 +7,8 @@ use crate::parameters::schema;
 /// A value other than the default for every key that bears on the physics.
 const PHYSICS: &[&str] = &[
     "initial_conditions.file.internal_energy=1e-7",
-    "time.max_step=1/30",
-    "time.courant=0.1",
+    "initial_conditions.file.renumber=true",
+    "time.start=0.5",
     "time.stepping=global",
     "hydro.scheme=sphs",
     "hydro.gamma=7/5",
@@ -28,9 +28,10 @@ const PHYSICS: &[&str] = &[
     "units.velocity_cm_s=1e5",
     "gravity.constant=43007.1",
     "gravity.softening.type0=1/7",
-    "gravity.accuracy=0.01",
-    "gravity.step_accuracy=0.05",
 ];
+
+const STEP_LIMITS: &[&str] =
+    &["time.max_step=1/30", "time.courant=0.1", "gravity.accuracy=0.01", "gravity.step_accuracy=0.05"];
 
 const HARMLESS: &[&str] = &[
     "initial_conditions.file.path=moved.hdf5",
@@ -42,8 +43,10 @@ const HARMLESS: &[&str] = &[
 
 #[test]
 fn the_record_loads_as_equal_parameters() {
-    let mut runs =
-        vec![load(FROM_FILE, &[PHYSICS, HARMLESS].concat()), load(FROM_FILE, &["box.size=[1, 1/3, 2]"])];
+    let mut runs = vec![
+        load(FROM_FILE, &[PHYSICS, STEP_LIMITS, HARMLESS].concat()),
+        load(FROM_FILE, &["box.size=[1, 1/3, 2]"]),
+    ];
     for problem in schema::sources().iter().filter(|name| *name != "file") {
         runs.push(load(format!("initial_conditions: {problem}"), &["output.interval=1/3"]));
     }
@@ -75,6 +78,13 @@ fn a_resume_names_changed_physics_and_nothing_else() {
         assert_eq!(change.key, flag.split_once('=').unwrap().0);
     }
     assert_eq!(load(&text, HARMLESS).changed_physics(&earlier), None);
+    assert_eq!(load(&text, HARMLESS).changed_steps(&earlier), []);
+    for flag in STEP_LIMITS {
+        let now = load(&text, &[flag]);
+        assert_eq!(now.changed_physics(&earlier), None);
+        let keys: Vec<_> = now.changed_steps(&earlier).into_iter().map(|change| change.key).collect();
+        assert_eq!(keys, [flag.split_once('=').unwrap().0]);
+    }
     assert_eq!(load(FROM_FILE, &[]).changed_physics(&earlier).unwrap().key, "gravity");
 }
 

@@ -67,7 +67,9 @@ fn stating_a_listed_default_changes_nothing() {
     for (key, (default, _)) in rows() {
         let Some(default) = code(default) else { continue };
         let text = match key.split('.').collect::<Vec<_>>()[..] {
-            ["initial_conditions", problem, _] => format!("initial_conditions: {problem}"),
+            ["initial_conditions", problem, _] if problem != "file" => {
+                format!("initial_conditions: {problem}")
+            }
             _ => format!("{FROM_FILE}gravity: {{softening: 1}}"),
         };
         assert_eq!(load(&text, &[&format!("{key}={default}")]), load(&text, &[]), "{key}");

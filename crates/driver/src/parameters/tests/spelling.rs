@@ -13,8 +13,8 @@ fn encodings_and_line_ends_do_not_matter() {
     let text =
         "# Größe\ninitial_conditions:\n  file:\n    path: my runs/é.hdf5\ntime:\n  end:\t0.5\t# tabs\n";
     let plain = load(text, &[]);
-    let expected = InitialConditions::File { path: "/runs/my runs/é.hdf5".into(), internal_energy: None };
-    assert_eq!((&plain.initial_conditions, plain.time.end), (&expected, 0.5));
+    let InitialConditions::File(file) = &plain.initial_conditions else { panic!("not a file") };
+    assert_eq!((&*file.path, plain.time.end), (Path::new("/runs/my runs/é.hdf5"), 0.5));
     for mark in ["", "\u{feff}"] {
         for end in ["\n", "\r\n", "\r"] {
             let text = mark.to_owned() + &text.replace('\n', end);

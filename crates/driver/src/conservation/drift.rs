@@ -1,0 +1,197 @@
+//! How far energy, momentum and mass have drifted, and the warning when that is too far.
+//!
+//! All is measured in the frame of the centre of mass, so that a bulk motion neither hides an error nor
+//! passes for one.
+
+use serde::{Deserialize, Serialize};
+use sphs_hydro::{Density, Momentum, Thermal};
+use sphs_particles::{Vector, norm};
+
+use super::totals::{Totals, sum_by_mass};
+use crate::console::number;
+use crate::simulation::Simulation;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    Energy,
+    Momentum,
+    Mass,
+}
+
+impl Quantity {
+    pub const ALL: [Self; 3] = [Self::Energy, Self::Momentum, Self::Mass];
+
+    pub fn name(self) -> &'static str {
+        ["energy", "momentum", "mass"][self as usize]
+    }
+
+    /// The drift beyond which a run warns.
+    pub fn bound(self) -> f64 {
+        [0.02, 0.05, 0.01][self as usize]
+    }
+
+    /// Whether the equations of this run conserve it, so that a drift is an error of their integration.
+    fn is_conserved(self, simulation: &Simulation) -> bool {
+        let (scheme, constants) = (&simulation.solver.scheme, &simulation.state.constants);
+        let has_gas = constants.counts[0] > 0;
+        let keeps_momentum = constants.drag_rate == 0.0 && scheme.momentum != Momentum::E0Subtracted;
+        let heat_matches_work = scheme.thermal == Thermal::Energy
+            || (scheme.momentum == Momentum::Conservative
+                && scheme.density == Density::Plain
+                && !exchanges_mass(simulation));
+        match self {
+            Self::Energy => !has_gas || (keeps_momentum && heat_matches_work),
+            Self::Momentum => !has_gas || keeps_momentum,
+            Self::Mass => true,
+        }
+    }
+}
+
+fn exchanges_mass(Simulation { solver, state, .. }: &Simulation) -> bool {
+    state.constants.counts[0] > 0 && solver.scheme.alpha_mass > 0.0 && !solver.equal_masses
+}
+
+/// What is compared between two times, in internal units.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct Budget {
+    mass: f64,
+    gas_mass: f64,
+    /// Of the centre of mass.
+    velocity: Vector,
+    /// Kinetic, thermal and potential.
+    energies: [f64; 3],
+    /// Σ m (|v − v_cm| + √u): the momentum that the parts have, or could gain from their heat. A heavy
+    /// body at the centre adds nothing, so it does not hide an error of the light ones.
+    momentum_of_parts: f64,
+}
+
+impl Budget {
+    fn of(simulation: &Simulation, totals: &Totals) -> Self {
+        let velocity = totals.momentum.map(|momentum| ratio(momentum, totals.mass));
+        let [gas_mass, kinetic, momentum_of_parts] = sum_by_mass(simulation, |body, energy| {
+            let speed = distance(body.velocity, velocity);
+            [f64::from(body.kind == 0), 0.5 * speed * speed, speed + energy.sqrt()]
+        });
+        let energies = [kinetic, totals.thermal, totals.potential];
+        Self { mass: totals.mass, gas_mass, velocity, energies, momentum_of_parts }
+    }
+
+    fn energy(&self) -> f64 {
+        self.energies.iter().sum()
+    }
+
+    /// The total itself is no measure: it vanishes for a parabolic orbit.
+    fn largest_energy(&self) -> f64 {
+        self.energies.iter().fold(0.0, |largest, part| part.abs().max(largest))
+    }
+}
+
+fn distance(a: Vector, b: Vector) -> f64 {
+    norm(std::array::from_fn(|k| a[k] - b[k]))
+}
+
+/// 0 where there is nothing to compare with, as among massless particles. It is finite, as JSON needs.
+fn ratio(value: f64, scale: f64) -> f64 {
+    if scale > 0.0 { (value / scale).clamp(f64::MIN, f64::MAX) } else { 0.0 }
+}
+
+/// The drifts of a run so far. They pass from job to job.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Drifts {
+    first: Option<Budget>,
+    /// The greatest so far, since a system may start at rest or come to it.
+    momentum_of_parts: f64,
+    /// In the order of [`Quantity::ALL`]; absent for what is not conserved.
+    largest: [Option<f64>; 3],
+    /// What the user was told.
+    pub warning: Option<String>,
+}
+
+impl Drifts {
+    pub fn largest(&self, quantity: Quantity) -> Option<f64> {
+        self.largest[quantity as usize]
+    }
+
+    /// Takes in the present totals. Returns a warning the first time that a drift is beyond its bound.
+    pub fn follow(&mut self, simulation: &Simulation, totals: &Totals, has_gravity: bool) -> Option<&str> {
+        let drifts = self.measure(Budget::of(simulation, totals));
+        let mut excesses = Vec::new();
+        for quantity in Quantity::ALL.into_iter().filter(|quantity| quantity.is_conserved(simulation)) {
+            let (drift, largest) = (drifts[quantity as usize], &mut self.largest[quantity as usize]);
+            *largest = Some(drift.max(largest.unwrap_or(0.0)));
+            if drift > quantity.bound() {
+                let (name, bound) = (quantity.name(), 100.0 * quantity.bound());
+                excesses
+                    .push(format!("the {name} has drifted by {}% (the bound is {bound}%)", percent(drift)));
+            }
+        }
+        if excesses.is_empty() || self.warning.is_some() {
+            return None;
+        }
+        Some(self.warning.insert(format!(
+            "by time {}, {}, so the results are in doubt; {}",
+            number(simulation.state.clock.time()),
+            excesses.join(" and "),
+            remedy(simulation, has_gravity)
+        )))
+    }
+
+    /// In the order of [`Quantity::ALL`].
+    fn measure(&mut self, now: Budget) -> [f64; 3] {
+        let first = *self.first.get_or_insert(now);
+        self.momentum_of_parts = self.momentum_of_parts.max(now.momentum_of_parts);
+        [
+            ratio((now.energy() - first.energy()).abs(), first.largest_energy()),
+            ratio(now.mass * distance(now.velocity, first.velocity), self.momentum_of_parts),
+            ratio((now.gas_mass - first.gas_mass).abs(), first.gas_mass),
+        ]
+    }
+}
+
+/// Rounded up, so that it stays beyond the bound.
+fn percent(share: f64) -> String {
+    number((1e3 * share).ceil() / 10.0)
+}
+
+fn remedy(simulation: &Simulation, has_gravity: bool) -> String {
+    let keys = [
+        (true, "time.max_step"),
+        (simulation.state.constants.counts[0] > 0, "time.courant"),
+        (has_gravity, "gravity.step_accuracy"),
+        (has_gravity, "gravity.accuracy"),
+    ];
+    let keys: Vec<_> = keys.into_iter().filter(|(applies, _)| *applies).map(|(_, key)| key).collect();
+    let last_resort =
+        if exchanges_mass(simulation) { "; if that fails, set hydro.alpha_mass to 0" } else { "" };
+    format!("the steps are likely too long: run again with a lower {}{last_resort}", keys.join(" or "))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn drifts(first: Budget, now: Budget) -> [f64; 3] {
+        let mut drifts = Drifts::default();
+        assert_eq!(drifts.measure(first), [0.0; 3]);
+        drifts.measure(now)
+    }
+
+    #[test]
+    fn a_heavy_star_does_not_hide_the_errors_of_its_disc() {
+        let disc = 1.0 / 1024.0;
+        let energies = [0.5 * disc, 0.0, -disc];
+        let first =
+            Budget { mass: 1.0, gas_mass: disc, velocity: [0.0; 3], energies, momentum_of_parts: disc };
+        let now =
+            Budget { gas_mass: 1.25 * disc, velocity: [0.0, 1.8 * disc, 0.0], energies: [0.0; 3], ..first };
+        assert_eq!(drifts(first, now), [0.5, 1.8, 0.25]);
+    }
+
+    #[test]
+    fn a_fall_from_rest_is_measured_by_the_speed_that_it_gains() {
+        let first = Budget { mass: 2.0, energies: [0.0, 0.0, -1.0], ..Budget::default() };
+        let now =
+            Budget { velocity: [0.5, 0.0, 0.0], energies: [3.0, 0.0, -4.0], momentum_of_parts: 4.0, ..first };
+        assert_eq!(drifts(first, now), [0.0, 0.25, 0.0]);
+    }
+}

@@ -1,0 +1,59 @@
+//! Input that is valid, but more often an oversight than meant. Stating the key in question settles each doubt.
+
+use sphs_formats::{Header, Units};
+
+use super::{ParameterFile, Parameters};
+
+/// Codes differ by less than this in their parsec and their solar mass.
+const SAME_UNIT: f64 = 2e-3;
+
+fn by_key(units: Units) -> [(&'static str, f64); 3] {
+    [
+        ("units.length_cm", units.length_cm),
+        ("units.mass_g", units.mass_g),
+        ("units.velocity_cm_s", units.velocity_cm_s),
+    ]
+}
+
+impl ParameterFile {
+    /// Warnings about `parameters`, which were resolved from this file and `header`.
+    pub fn doubts(&self, parameters: &Parameters, header: &Header) -> Vec<String> {
+        let doubts = [self.doubt_of_units(parameters, header), self.doubt_of_g(parameters, header)];
+        doubts.into_iter().flatten().collect()
+    }
+
+    /// Whether the box is periodic for no other reason than that `header` has a box size.
+    pub fn presumes_periodic(&self, header: &Header) -> bool {
+        self.keys.space.is_periodic().is_none() && header.periodic.is_none() && header.box_sides.is_some()
+    }
+
+    fn doubt_of_units(&self, parameters: &Parameters, header: &Header) -> Option<String> {
+        if self.gives("initial_conditions.file.convert_units") {
+            return None;
+        }
+        let mut pairs = by_key(parameters.units).into_iter().zip(by_key(header.units?));
+        let ((key, ours), (_, own)) =
+            pairs.find(|((_, ours), (_, own))| (ours / own - 1.0).abs() > SAME_UNIT)?;
+        Some(format!(
+            "{key} is {ours:e}, but {own:e} in the initial conditions, whose values are taken as they are; \
+             set initial_conditions.file.convert_units to true to convert them, or to false if the file is wrong"
+        ))
+    }
+
+    fn doubt_of_g(&self, parameters: &Parameters, header: &Header) -> Option<String> {
+        let constant = parameters.gravity?.constant;
+        // Codes write 1 for all three when they were told of no units, and so do we.
+        if self.gives("gravity.constant") || header.units.is_some_and(|units| units != Units::default()) {
+            return None;
+        }
+        let keys = by_key(parameters.units).map(|(key, _)| key);
+        let missing: Vec<_> = keys.into_iter().filter(|key| !self.gives(key)).collect();
+        (!missing.is_empty()).then(|| {
+            format!(
+                "G is {constant:.4e}, since cgs is assumed for {}; give `units`, even if they are 1, \
+                 or gravity.constant",
+                missing.join(", ")
+            )
+        })
+    }
+}
