@@ -11,9 +11,9 @@ use crate::console::{print, print_error};
 use crate::failure::{Failure, Result, Status, agree, on_root};
 use crate::parameters::{self, ParameterFile};
 use crate::plot::PlotArguments;
+use crate::run;
 use crate::run::{Existing, Machine, MachineArguments, Options, Signals};
 use crate::verify::VerifyArguments;
-use crate::{convert, run};
 
 /// Smoothed particle hydrodynamics (Read & Hayfield 2012) with tree gravity. Runs with or without mpirun.
 #[derive(Parser)]
@@ -108,7 +108,7 @@ impl CommandLine {
                 print_from_root(&|| Ok(format!("wrote {}", arguments.draw()?.display())))
             }
             Command::Verify(arguments) => arguments.execute(world, signals, started),
-            Command::Convert { file } => print_from_root(&|| Ok(convert::convert(&file)?)),
+            Command::Convert { file } => print_from_root(&|| Ok(parameters::convert(&file)?)),
             Command::Schema => print_from_root(&|| Ok(parameters::schema())),
         }
     }

@@ -1,4 +1,4 @@
-//! The SPHS program: parameters, time line, step, checkpoints and command line.
+//! The SPHS program: time line, step, checkpoints and command line.
 //!
 //! `cli` reads the command line and `parameters` the file; `setup` or `checkpoint` supplies the
 //! particles; `simulation` steps them; `run` decides when to write `output` and when to stop.
@@ -7,10 +7,8 @@ mod checkpoint;
 mod cli;
 mod conservation;
 mod console;
-mod convert;
 mod failure;
 mod output;
-mod parameters;
 mod plot;
 mod run;
 mod setup;
@@ -18,6 +16,7 @@ mod simulation;
 mod verify;
 
 pub use cli::main;
+use sphs_parameters as parameters;
 
 /// The version of the program.
 const VERSION: &str = env!("CARGO_PKG_VERSION");

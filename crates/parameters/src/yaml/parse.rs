@@ -6,8 +6,8 @@ use granit_parser::{Event, Parser, ScalarStyle, Span, StrInput, StructureStyle};
 
 use super::syntax::{self, Mistake};
 use super::{Node, Value};
-use crate::parameters::error::{Place, excerpt};
-use crate::parameters::text::WRONG_ENCODING;
+use crate::error::{Place, excerpt};
+use crate::text::WRONG_ENCODING;
 
 pub(super) const MAX_DEPTH: usize = 16;
 

@@ -4,6 +4,7 @@
 //! conditions. Given their header, [`ParameterFile::resolve`] fills in the defaults and yields [`Parameters`].
 
 pub(crate) mod advice;
+mod convert;
 mod doubts;
 pub(crate) mod error;
 mod file;
@@ -31,6 +32,7 @@ use sphs_hydro::{Preset, Scheme};
 use sphs_particles::{Space, TYPE_COUNT};
 use sphs_problems::Settings;
 
+pub use convert::convert;
 pub use error::Error;
 pub use file::ParameterFile;
 pub use record::Change;

@@ -3,7 +3,7 @@
 use sphs_particles::Random;
 
 use super::{FROM_FILE, assert_refused, header, load, try_load};
-use crate::parameters::read_bytes;
+use crate::read_bytes;
 
 #[test]
 fn mistakes_in_a_file() {

@@ -1,6 +1,6 @@
 //! Numbers, truth values and names, as people spell them.
 
-use crate::parameters::error::excerpt;
+use crate::error::excerpt;
 
 /// A finite number: `0.5`, `1e6`, Fortran's `1d6`, `1_000` or a ratio such as `5/3`.
 pub(crate) fn number(text: &str) -> Result<f64, String> {

@@ -1,8 +1,8 @@
 //! The record of a run, and its comparison on a resume.
 
 use super::{FROM_FILE, load};
-use crate::parameters::record::Change;
-use crate::parameters::schema;
+use crate::record::Change;
+use crate::schema;
 
 /// A value other than the default for every key that bears on the physics.
 const PHYSICS: &[&str] = &[

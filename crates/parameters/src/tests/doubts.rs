@@ -5,7 +5,7 @@ use std::path::Path;
 use sphs_formats::{Header, Units};
 
 use super::{FROM_FILE, header};
-use crate::parameters::ParameterFile;
+use crate::ParameterFile;
 
 const GALACTIC: Units = Units { length_cm: 3.085678e21, mass_g: 1.989e43, velocity_cm_s: 1e5 };
 

@@ -1,7 +1,7 @@
 //! `--set KEY=VALUE`.
 
 use super::{Node, Value, parse, scalar};
-use crate::parameters::error::Place;
+use crate::error::Place;
 
 impl Node {
     /// Replaces or adds the value that the argument of a `--set` flag names.

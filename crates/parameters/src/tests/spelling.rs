@@ -6,7 +6,7 @@ use sphs_hydro::{Kernel, Preset};
 use sphs_problems::{Plummer, Settings};
 
 use super::{FROM_FILE, load};
-use crate::parameters::InitialConditions;
+use crate::InitialConditions;
 
 #[test]
 fn encodings_and_line_ends_do_not_matter() {

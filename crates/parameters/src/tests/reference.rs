@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 
 use super::{FROM_FILE, load};
-use crate::parameters::schema::{keys, schema, walk};
+use crate::schema::{keys, schema, walk};
 
-const REFERENCE: &str = include_str!("../../../../../docs/parameters.md");
+const REFERENCE: &str = include_str!("../../../../docs/parameters.md");
 
 fn code(text: &str) -> Option<&str> {
     text.trim().strip_prefix('`')?.strip_suffix('`').filter(|inner| !inner.contains('`'))
@@ -91,7 +91,7 @@ fn the_kernel_table_is_true() {
 
 #[test]
 fn the_examples_load() {
-    let pages = [REFERENCE, include_str!("../../../../../docs/migrating.md")];
+    let pages = [REFERENCE, include_str!("../../../../docs/migrating.md")];
     for page in pages {
         let examples: Vec<_> =
             page.split("```yaml\n").skip(1).filter_map(|rest| rest.split("```").next()).collect();

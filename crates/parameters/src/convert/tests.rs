@@ -5,8 +5,8 @@ use sphs_hydro::Preset;
 use sphs_particles::Space;
 
 use super::convert;
-use crate::parameters::tests::{assert_refused, header, try_load};
-use crate::parameters::{Error, InitialConditions, Parameters};
+use crate::tests::{assert_refused, header, try_load};
+use crate::{Error, InitialConditions, Parameters};
 
 const DISC: &str = "\
 % A disc in a halo

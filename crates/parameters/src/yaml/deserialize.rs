@@ -6,7 +6,7 @@ use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 
 use super::{Node, Value, scalar};
-use crate::parameters::error::{Fault, excerpt, suggestion};
+use crate::error::{Fault, excerpt, suggestion};
 
 /// A newtype of this name is handed a scalar as its text, and a list or section as a deserializer.
 pub(crate) const SHORT_OR_LONG: &str = "short or long";

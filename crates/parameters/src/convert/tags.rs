@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::parameters::error::{Error, Place, excerpt};
-use crate::parameters::{read_bytes, text, yaml};
+use crate::error::{Error, Place, excerpt};
+use crate::{read_bytes, text, yaml};
 
 pub(super) struct Tags {
     path: PathBuf,

@@ -7,7 +7,7 @@ use sphs_hydro::Preset;
 use sphs_particles::Space;
 
 use super::{FROM_FILE, assert_refused, header, load, try_load};
-use crate::parameters::InitialConditions;
+use crate::InitialConditions;
 
 #[test]
 fn the_box_comes_from_the_header_unless_given() {

@@ -11,10 +11,10 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use crate::parameters::advice::{NO_COMOVING, NO_PERIODIC_GRAVITY};
-use crate::parameters::error::{Error, Place, one_line};
-use crate::parameters::outputs::{MAX_OUTPUTS, tidy_sum};
-use crate::parameters::{ParameterFile, read_bytes, text, yaml};
+use crate::advice::{NO_COMOVING, NO_PERIODIC_GRAVITY};
+use crate::error::{Error, Place, one_line};
+use crate::outputs::{MAX_OUTPUTS, tidy_sum};
+use crate::{ParameterFile, read_bytes, text, yaml};
 use tags::Tags;
 
 // GADGET-2's constants in cgs, with which its users' initial conditions were made.
