@@ -5,6 +5,7 @@ mod awkward_gas;
 mod awkward_places;
 mod breakdowns;
 mod checkpoint_damage;
+mod collisions;
 mod command_line;
 mod drifts;
 mod full_disk;

@@ -73,8 +73,36 @@ impl Outlines {
         self.others.update(changes);
     }
 
-    /// For each rank that may hold neighbours, the regions that concern it.
-    fn requests(&self, regions: &[Extent], space: Space, on: InstructionSet) -> Vec<(usize, Vec<Extent>)> {
+    /// Sends each bundle of questions to the ranks whose gas its `region` may touch. There they are put to
+    /// `answer`. Returns all answers that come back.
+    pub fn ask<Question: Pod + Sync, Answer: Pod>(
+        &self,
+        world: &World,
+        bundles: &[&[Question]],
+        region: impl Fn(&[Question]) -> Extent + Sync,
+        (space, instructions): (Space, InstructionSet),
+        answer: impl Fn(&[Question]) -> Vec<Answer>,
+    ) -> Vec<Answer> {
+        if world.size() == 1 {
+            return Vec::new();
+        }
+        let regions: Vec<Extent> = bundles.par_iter().with_min_len(64).map(|bundle| region(bundle)).collect();
+        let requests = self.requests(&regions, space, instructions, |index| bundles[index]);
+        let questions: Vec<_> = requests.iter().map(|(rank, bundles)| (*rank, bundles.concat())).collect();
+        let answers: Vec<_> =
+            world.exchange(&questions).into_iter().map(|(rank, asked)| (rank, answer(&asked))).collect();
+        let asked: Vec<usize> = questions.iter().map(|(rank, _)| *rank).collect();
+        world.swap(&answers, &asked).concat()
+    }
+
+    /// For each rank that may hold neighbours, an `item` for the index of each region that concerns it.
+    fn requests<T>(
+        &self,
+        regions: &[Extent],
+        space: Space,
+        on: InstructionSet,
+        item: impl Fn(usize) -> T,
+    ) -> Vec<(usize, Vec<T>)> {
         if self.others.whole().is_empty() {
             return Vec::new();
         }
@@ -90,7 +118,7 @@ impl Outlines {
             regions.par_iter().with_min_len(64).enumerate().flat_map_iter(concerned).collect();
         pairs.sort_unstable();
         let request =
-            |pairs: &[(usize, usize)]| (pairs[0].0, pairs.iter().map(|pair| regions[pair.1]).collect());
+            |pairs: &[(usize, usize)]| (pairs[0].0, pairs.iter().map(|pair| item(pair.1)).collect());
         pairs.chunk_by(|a, b| a.0 == b.0).map(request).collect()
     }
 }
@@ -115,7 +143,7 @@ impl Links {
         select: impl Fn(&[Extent]) -> Vec<u32> + Sync,
         ghost: impl Fn(u32) -> T + Sync,
     ) -> (Self, Vec<Vec<T>>) {
-        let requests = outlines.requests(regions, space, instructions);
+        let requests = outlines.requests(regions, space, instructions, |index| regions[index]);
         let exports =
             world.exchange(&requests).into_par_iter().map(|(rank, asked)| (rank, select(&asked))).collect();
         let mut links = Self { exports, importing_from: requests.iter().map(|(rank, _)| *rank).collect() };

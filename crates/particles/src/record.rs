@@ -43,14 +43,18 @@ pub struct Body {
 }
 
 impl Body {
-    /// The position at `tick`, drifting with the velocity of the step's midpoint.
+    /// The velocity at the step's midpoint, with which the particle drifts throughout.
+    #[inline]
+    pub fn drift_velocity(&self, ticks: Ticks) -> Vector {
+        let half_kick = 0.5 * ticks.kick(self.begin, self.end);
+        std::array::from_fn(|k| self.velocity[k] + f64::from(self.acceleration[k]) * half_kick)
+    }
+
+    /// The position at `tick`.
     #[inline]
     pub fn position_at(&self, tick: Tick, ticks: Ticks) -> Vector {
-        let half_kick = 0.5 * ticks.kick(self.begin, self.end);
-        let drift = ticks.drift(self.begin, tick);
-        std::array::from_fn(|k| {
-            self.position[k] + (self.velocity[k] + f64::from(self.acceleration[k]) * half_kick) * drift
-        })
+        let (velocity, drift) = (self.drift_velocity(ticks), ticks.drift(self.begin, tick));
+        std::array::from_fn(|k| self.position[k] + velocity[k] * drift)
     }
 
     /// The velocity predicted to `tick`.

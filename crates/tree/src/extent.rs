@@ -77,6 +77,12 @@ impl Extent {
         gap(0) * gap(0) + gap(1) * gap(1) + gap(2) * gap(2)
     }
 
+    /// The square of the largest distance between a point of this box and one of the other.
+    #[inline]
+    pub fn furthest_squared(&self, other: &Self) -> f64 {
+        (0..3).map(|k| larger(self.high[k] - other.low[k], other.high[k] - self.low[k]).powi(2)).sum()
+    }
+
     /// Whether the box and some image of a particle are within the reach of either.
     #[inline]
     pub fn touches(&self, mut position: Vector, reach: f64, space: Space) -> bool {

@@ -10,11 +10,13 @@ use crate::box_tree::BoxTree;
 use crate::cloud::BLOCK;
 use crate::extent::Extent;
 use crate::lanes::InstructionSet;
+use crate::motion::{Motion, MotionTree, Path};
 
 /// Finds the active gas, and the gas near some regions, without looking at the rest.
 #[derive(Debug)]
 pub struct GasIndex {
     tree: BoxTree,
+    pub(crate) motions: MotionTree,
     /// The first end of a step in each block.
     first_end: Vec<Tick>,
     space: Space,
@@ -36,12 +38,19 @@ fn fill_a_box(a: &Extent, b: &Extent) -> bool {
     both.reach < 1.05 * shorter && volume(&both) < volume(a) + volume(b)
 }
 
+fn motion_of(block: &[Gas], ticks: Ticks) -> Motion {
+    let latest = block.iter().map(|gas| gas.body.begin).max().unwrap_or(0);
+    let paths = (0..block.len() as u32).map(|member| Path::new(block, member, latest, ticks));
+    Motion::around(paths.map(|path| Motion::of(&path, latest)), latest)
+}
+
 impl GasIndex {
     /// An index of no gas. An active particle's h may grow by the factor `allowance` within a step.
     pub fn new(space: Space, instructions: InstructionSet, allowance: f32) -> Self {
         // The excess covers the pair loops' rounding.
         let allowance = f64::from(allowance) * 1.0001;
-        Self { tree: BoxTree::default(), first_end: Vec::new(), space, instructions, allowance }
+        let (tree, motions, first_end) = Default::default();
+        Self { tree, motions, first_end, space, instructions, allowance }
     }
 
     fn bounds(&self, block: &[Gas], ticks: Ticks) -> (Extent, Tick) {
@@ -59,6 +68,7 @@ impl GasIndex {
     pub fn rebuild(&mut self, gas: &[Gas], ticks: Ticks) {
         let (extents, first_end): (Vec<_>, _) = gas.par_chunks(BLOCK).map(|b| self.bounds(b, ticks)).unzip();
         (self.tree, self.first_end) = (BoxTree::new(&extents), first_end);
+        self.motions = MotionTree::new(gas.par_chunks(BLOCK).map(|b| motion_of(b, ticks)).collect(), ticks);
     }
 
     /// Takes note of changes to the particles at these indices.
@@ -71,13 +81,19 @@ impl GasIndex {
         }
         blocks.sort_unstable();
         blocks.dedup();
-        let bounds: Vec<_> = blocks
-            .par_iter()
-            .with_min_len(32)
-            .map(|&block| self.bounds(block_of(gas, block), ticks))
-            .collect();
+        let bound = |&block: &usize| {
+            let members = block_of(gas, block);
+            (self.bounds(members, ticks), (block, motion_of(members, ticks)))
+        };
+        let (bounds, motions): (Vec<_>, _) = blocks.par_iter().with_min_len(32).map(bound).unzip();
+        self.motions.update(motions, ticks);
         blocks.iter().zip(&bounds).for_each(|(&block, &(_, end))| self.first_end[block] = end);
         self.tree.update(blocks.into_iter().zip(bounds.into_iter().map(|(extent, _)| extent)).collect());
+    }
+
+    /// A box around the velocities with which the gas drifts.
+    pub fn velocities(&self) -> Extent {
+        self.motions.whole().velocities
     }
 
     /// The first end of a step.

@@ -2,6 +2,7 @@
 
 mod box_tree;
 mod cloud;
+mod collision;
 mod cull;
 mod extent;
 mod gas_index;
@@ -9,17 +10,20 @@ pub mod gravity;
 mod grid;
 mod groups;
 mod lanes;
+mod motion;
 mod search;
 mod targets;
 mod teams;
 
 pub use box_tree::BoxTree;
 pub use cloud::{BLOCK, Block, Cloud, Point, lengthen};
+pub use collision::{CollisionTest, bundles};
 pub use extent::Extent;
 pub use gas_index::{GasIndex, block_of};
 pub use grid::{GRID_STEP, Site};
 pub use groups::{Group, Groups, Members};
 pub use lanes::{InstructionSet, LaneTask, Lanes, MAX_LANES, Triple, align_frame};
+pub use motion::Path;
 pub use search::{Meeting, NeighbourList, Reach};
 pub use targets::Targets;
 pub use teams::{Row, Turn};

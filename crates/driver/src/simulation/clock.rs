@@ -16,6 +16,11 @@ fn ticks_on(rung: u8) -> Tick {
     1 << (LAST_RUNG - rung)
 }
 
+/// The lowest rung whose steps last no more than `ticks`.
+pub fn rung_within(ticks: Tick) -> u8 {
+    LAST_RUNG - ticks.ilog2() as u8
+}
+
 /// The present block, and the place in it. Times are in the user's units.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Clock {

@@ -4,6 +4,7 @@
 
 mod block;
 mod clock;
+mod collisions;
 mod gravity;
 mod health;
 mod hydro;

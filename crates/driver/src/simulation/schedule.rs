@@ -63,6 +63,9 @@ impl Simulation<'_> {
 
         let changed = self.active.gas.active().iter().copied().chain(woken);
         self.index.refit(&self.store.gas, changed, self.ticks());
+        if let Some(demands) = self.foresee_collisions() {
+            self.shorten_steps(demands, next_output);
+        }
         let groups = std::mem::take(&mut self.active).gas;
         if groups.active().len() == self.store.gas.len() {
             self.groups_of_all = Some(groups);
@@ -98,18 +101,44 @@ impl Simulation<'_> {
         let start = self.state.clock.time();
         let remaining = next_output - start;
         let ceiling = self.limits.max_step.map_or(remaining, |step| step.min(remaining));
-        // The switch turns dissipation on during the first step. Neighbours on unequal steps would count
-        // that jump differently, which costs a blast some per cent of its energy.
-        let is_first_of_gas = self.state.steps == 0 && self.state.constants.counts[0] > 0;
-        let length = if self.limits.stepping == Stepping::Global || is_first_of_gas {
+        let length = if self.steps_together() {
             dividing(remaining, f64::from_bits(shortest).min(ceiling))
         } else {
             WantedSteps::count(self.world, ceiling, wanted.iter().copied()).cheapest_block(remaining)
         };
-        let end = if length == remaining { next_output } else { (start + length).max(start.next_up()) };
-        self.state.clock = Clock::block(start, end);
+        self.set_block(length, next_output);
         (self.state.in_step, self.block_is_new) = (false, true);
         Ok(())
+    }
+
+    /// Whether the coming step is one for all particles.
+    fn steps_together(&self) -> bool {
+        // The switch turns dissipation on during the first step. Neighbours on unequal steps would count
+        // that jump differently, which costs a blast some per cent of its energy.
+        let is_first_of_gas = self.state.steps == 0 && self.state.constants.counts[0] > 0;
+        self.limits.stepping == Stepping::Global || is_first_of_gas
+    }
+
+    /// Starts a block of this length at the present time.
+    fn set_block(&mut self, length: f64, next_output: f64) {
+        let start = self.state.clock.time();
+        let is_last = length == next_output - start;
+        let end = if is_last { next_output } else { (start + length).max(start.next_up()) };
+        self.state.clock = Clock::block(start, end);
+    }
+
+    /// Meets the demands, given as (index, rung), that were made of active gas.
+    fn shorten_steps(&mut self, demands: Vec<[u32; 2]>, next_output: f64) {
+        let clock = self.state.clock;
+        if !(self.block_is_new && self.steps_together()) {
+            let raised = wake(&mut self.store.gas, demands, clock);
+            return self.index.refit(&self.store.gas, raised.into_iter(), self.ticks());
+        }
+        let [highest] = self.world.max([demands.iter().map(|&[_, rung]| rung.into()).max().unwrap_or(0)]);
+        if highest > 0 {
+            self.set_block(dividing(next_output - clock.time(), clock.step_on(highest as u8)), next_output);
+            self.index.rebuild(&self.store.gas, self.ticks());
+        }
     }
 
     /// Keeps neighbours' steps within a factor of 4. Returns the particles whose steps it shortened.

@@ -1,5 +1,6 @@
 //! The searches against brute force, and tree gravity against direct summation.
 
+mod collisions;
 mod gravity;
 mod gravity_on_ranks;
 mod indexes;
