@@ -2,19 +2,19 @@
 
 use rayon::prelude::*;
 use sphs_tree::InstructionSet;
-use sphs_tree::gravity::{Forest, GlobalTree, Octree, Pull, TargetGroups};
+use sphs_tree::gravity::{Forest, GlobalTree, GravityField, Octree, TargetGroups};
 
 use crate::World;
 
 /// The gravity of all ranks' particles at this one's active gas and other active particles.
 /// `waited` is called once the exchange is over.
-pub fn pulls(
+pub fn gravity_fields(
     world: &World,
     tree: &Octree,
     targets: &TargetGroups,
     instructions: InstructionSet,
     waited: impl FnOnce(),
-) -> (Vec<Pull>, Vec<Pull>) {
+) -> (Vec<GravityField>, Vec<GravityField>) {
     let branches = world.gather_lists(&tree.branches());
     let mut regions = world.gather_lists(&targets.regions());
     regions[world.rank()].clear();
@@ -34,5 +34,5 @@ pub fn pulls(
     let received: Vec<(usize, Forest)> = senders.into_iter().zip(forests).collect();
     waited();
 
-    targets.pulls(&GlobalTree::new(&branches, world.rank(), tree, &received), instructions)
+    targets.fields(&GlobalTree::new(&branches, world.rank(), tree, &received), instructions)
 }

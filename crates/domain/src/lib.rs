@@ -13,7 +13,7 @@ mod world;
 pub use cores::Node;
 pub use decomposition::Decomposition;
 pub use exact_sum::ExactSum;
-pub use far_field::pulls;
+pub use far_field::gravity_fields;
 pub use ghosts::{Links, Outlines};
 pub use launch::abort;
 pub use world::{Traffic, World};

@@ -55,15 +55,15 @@ fn gravity(group: &mut BenchmarkGroup<WallTime>, mut store: Store) {
 
     tree.update(&store, supports, 0, TICKS);
     let global = GlobalTree::new(&[tree.branches()], 0, &tree, &[]);
-    let pulls =
-        |store: &Store, accuracy, on| TargetGroups::new(&tree, store, 0, accuracy, 1.0).pulls(&global, on);
-    let (estimates, _) = pulls(&store, Accuracy::Geometric, InstructionSet::best());
+    let fields =
+        |store: &Store, accuracy, on| TargetGroups::new(&tree, store, 0, accuracy, 1.0).fields(&global, on);
+    let (estimates, _) = fields(&store, Accuracy::Geometric, InstructionSet::best());
     for (gas, estimate) in store.gas.iter_mut().zip(estimates) {
         gas.body.pull = norm(estimate.acceleration.map(f64::from)) as f32;
     }
     for on in InstructionSet::available() {
         group.bench_function(format!("gravity/{}", on.name()), |bencher| {
-            bencher.iter(|| pulls(&store, Accuracy::Relative(0.002), on));
+            bencher.iter(|| fields(&store, Accuracy::Relative(0.002), on));
         });
     }
 }

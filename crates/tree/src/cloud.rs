@@ -137,7 +137,7 @@ impl Cloud {
             block.extent()
         });
         extents.collect_into_vec(&mut self.extents);
-        self.plant();
+        self.build_tree();
     }
 
     /// Lets `change` alter smoothing lengths, and nothing else.
@@ -145,10 +145,10 @@ impl Cloud {
         change(&mut self.blocks);
         let blocks = self.extents.par_iter_mut().zip(&self.blocks).with_min_len(1024);
         blocks.for_each(|(extent, block)| extent.reach = block.longest_reach());
-        self.plant();
+        self.build_tree();
     }
 
-    fn plant(&mut self) {
+    fn build_tree(&mut self) {
         self.tree = BoxTree::new(&self.extents);
         self.whole = self.tree.whole();
     }

@@ -125,21 +125,22 @@ pub fn ghosts_cover_every_neighbour(world: &World) {
 
 pub fn gravity_matches_one_process(world: &World) {
     for count in [6000, 100] {
-        let pulls = |world: &World| {
+        let fields = |world: &World| {
             let (store, decomposition) = balanced(world, count);
             let mut tree = Octree::new(&store, &decomposition.branches(world.rank()));
             tree.update(&store, [0.01, 0.03, 0.0, 0.0, 0.0, 0.0], 0, TICKS);
             let targets = TargetGroups::new(&tree, &store, 0, Accuracy::Relative(0.002), 1.0);
-            let (gas, others) = sphs_domain::pulls(world, &tree, &targets, InstructionSet::best(), || ());
-            let gather = |pulls: Vec<sphs_tree::gravity::Pull>| {
+            let (gas, others) =
+                sphs_domain::gravity_fields(world, &tree, &targets, InstructionSet::best(), || ());
+            let gather = |fields: Vec<sphs_tree::gravity::GravityField>| {
                 let numbers =
-                    pulls.iter().flat_map(|pull| pull.acceleration.into_iter().chain([pull.potential]));
+                    fields.iter().flat_map(|field| field.acceleration.into_iter().chain([field.potential]));
                 world.gather_lists(&numbers.map(f32::to_bits).collect::<Vec<_>>()).concat()
             };
             [gas, others].map(gather).concat()
         };
-        let found = pulls(world);
+        let found = fields(world);
         assert_eq!(found.len() as u64, 4 * count / 2);
-        assert!(found == pulls(&World::alone()));
+        assert!(found == fields(&World::alone()));
     }
 }

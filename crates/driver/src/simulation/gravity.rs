@@ -1,7 +1,7 @@
-//! Self-gravity in a step: the tree, the pulls and their share of the closing kick.
+//! Self-gravity in a step: the tree, its field at the active particles, and its share of the closing kick.
 
 use sphs_particles::{Body, Cell, Store, TYPE_COUNT, change_each, norm};
-use sphs_tree::gravity::{Accuracy, Octree, Pull, TargetGroups};
+use sphs_tree::gravity::{Accuracy, GravityField, Octree, TargetGroups};
 
 use super::hydro::FIXED_COST;
 use super::{Phase, Scales, Simulation};
@@ -45,15 +45,15 @@ impl Gravity {
         (2.0 * self.step_accuracy * self.softening[usize::from(body.kind)] / acceleration).sqrt()
     }
 
-    /// Notes a pull, and unless it is only an estimate adds it to what `other_forces` have kicked by.
-    fn apply(&self, body: &mut Body, pull: Pull, other_forces: [f32; 3], kick: Option<f64>) {
-        let acceleration = pull.acceleration.map(|a| self.constant * f64::from(a));
+    /// Notes the field at a body, and unless it is only an estimate adds it to what `other_forces` have kicked by.
+    fn apply(&self, body: &mut Body, field: GravityField, other_forces: [f32; 3], kick: Option<f64>) {
+        let acceleration = field.acceleration.map(|a| self.constant * f64::from(a));
         body.pull = norm(acceleration) as f32;
-        body.potential = (self.constant * f64::from(pull.potential)) as f32;
+        body.potential = (self.constant * f64::from(field.potential)) as f32;
         if let Some(kick) = kick {
             body.correct(std::array::from_fn(|k| other_forces[k] + acceleration[k] as f32), kick);
             let before = if body.kind == 0 { body.cost.into() } else { FIXED_COST };
-            body.cost = (before + pull.interactions / INTERACTIONS_PER_SLOT).try_into().unwrap_or(u16::MAX);
+            body.cost = (before + field.interactions / INTERACTIONS_PER_SLOT).try_into().unwrap_or(u16::MAX);
         }
     }
 }
@@ -73,8 +73,13 @@ impl Simulation<'_> {
         self.profile.lap(Phase::Gravity);
 
         let exchanged = || self.profile.lap(Phase::Ghosts);
-        let (on_gas, on_others) =
-            sphs_domain::pulls(self.world, &gravity.tree, &targets, self.solver.instructions, exchanged);
+        let (on_gas, on_others) = sphs_domain::gravity_fields(
+            self.world,
+            &gravity.tree,
+            &targets,
+            self.solver.instructions,
+            exchanged,
+        );
         let (active, gravity) = (&self.active, &*gravity);
         let kick = |kicks: &[f64], slot: usize| (!estimate).then(|| kicks[slot]);
         change_each(&mut self.store.gas, active.gas.active(), |gas, slot| {

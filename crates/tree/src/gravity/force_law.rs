@@ -1,4 +1,4 @@
-//! The pull of listed cells and particles on targets in lanes.
+//! The gravity of listed cells and particles at targets in lanes.
 //!
 //! A particle's mass is spread as a cubic spline (Hernquist & Katz 1989), and a pair takes the larger
 //! support s. With ψ the potential of unit mass, and Dₙ = (−∂/r∂r)ⁿ ψ, a cell at −d with second moments Q
@@ -17,9 +17,19 @@ use fearless_simd_macros::simd;
 use sphs_particles::Vector;
 
 use super::node::{Multipole, PointMass};
-use super::targets::Pull;
 use crate::extent::Extent;
 use crate::lanes::{InstructionSet, LaneTask, Lanes, MAX_LANES, Triple};
+
+/// Gravity at a target, for G = 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct GravityField {
+    /// The acceleration.
+    pub acceleration: [f32; 3],
+    /// The potential, without the particle's own.
+    pub potential: f32,
+    /// The cells and particles that the target met.
+    pub interactions: u32,
+}
 
 #[derive(Clone, Copy)]
 struct ListedCell {
@@ -107,19 +117,19 @@ impl Interactions {
         self.points[usize::from(softened)].push(listed);
     }
 
-    /// The pull of all that is listed on each lane's target.
-    pub fn pull_on(&self, lanes: &LaneTargets, instructions: InstructionSet) -> [Pull; MAX_LANES] {
+    /// The field of all that is listed, at each lane's target.
+    pub fn fields_at(&self, lanes: &LaneTargets, instructions: InstructionSet) -> [GravityField; MAX_LANES] {
         struct Sum<'a>(&'a Interactions, &'a LaneTargets);
         impl LaneTask for Sum<'_> {
-            type Output = [Pull; MAX_LANES];
+            type Output = [GravityField; MAX_LANES];
             fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
                 let Self(lists, lanes) = self;
                 let count =
                     lists.cells.iter().map(Vec::len).chain(lists.points.iter().map(Vec::len)).sum::<usize>();
-                let (acceleration, depth) = sum::<S, V>(simd, lists, lanes);
-                from_fn(|lane| Pull {
-                    acceleration: acceleration.lane(lane % V::LEN),
-                    potential: -depth[lane % V::LEN],
+                let sums = sum::<S, V>(simd, lists, lanes);
+                from_fn(|lane| GravityField {
+                    acceleration: sums.acceleration.lane(lane % V::LEN),
+                    potential: -sums.minus_potential[lane % V::LEN],
                     interactions: count as u32,
                 })
             }
@@ -157,13 +167,13 @@ fn spline<S: Simd, V: Lanes<S>, const FOR_CELL: bool>(r: V, support: V) -> (V, [
     (inverse_length, [d0, d1, d2, d3])
 }
 
-/// The acceleration and −φ.
-struct Field<V> {
+/// A [`GravityField`] in the making, for each lane.
+struct Sums<V> {
     acceleration: Triple<V>,
-    depth: V,
+    minus_potential: V,
 }
 
-impl<V> Field<V> {
+impl<V> Sums<V> {
     #[inline(always)]
     fn add_cell<S: Simd>(
         &mut self,
@@ -184,10 +194,10 @@ impl<V> Field<V> {
         let (u_q_u, inverse_area) = (u.dot(q_u), inverse_length * inverse_length);
         let half_inverse_area = inverse_area * 0.5;
         let radial = u_q_u.mul_sub(d3, d2 * cell.trace).mul_add(half_inverse_area, d1 * cell.mass);
-        let depth = u_q_u.mul_sub(d2, d1 * cell.trace).mul_add(half_inverse_area, d0 * cell.mass);
+        let effective_mass = u_q_u.mul_sub(d2, d1 * cell.trace).mul_add(half_inverse_area, d0 * cell.mass);
         self.acceleration.add_scaled(-(radial * inverse_area), u);
         self.acceleration.add_scaled(inverse_area * d2, q_u * inverse_area);
-        self.depth.add_product(depth, inverse_length);
+        self.minus_potential.add_product(effective_mass, inverse_length);
     }
 }
 
@@ -205,11 +215,11 @@ fn one_ahead<T, Halfway>(list: &[T], early: impl Fn(&T) -> Halfway, mut late: im
 }
 
 #[simd]
-fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets) -> (Triple<V>, V) {
+fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets) -> Sums<V> {
     let position = Triple::<V>::load(simd, &lanes.position);
     let (support, member) = (V::load(simd, &lanes.support), V::load(simd, &lanes.member));
     let (zero, one) = (V::splat(simd, 0.0), V::splat(simd, 1.0));
-    let mut field = Field { acceleration: Triple::splat(simd, [0.0; 3]), depth: zero };
+    let mut sums = Sums { acceleration: Triple::splat(simd, [0.0; 3]), minus_potential: zero };
 
     one_ahead(
         &lists.cells[0],
@@ -219,19 +229,19 @@ fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets)
             (d, one / d.dot(d).sqrt())
         },
         #[inline(always)]
-        |cell, (d, inverse_r)| field.add_cell(cell, d, inverse_r, [one, one, one * 3.0, one * 15.0]),
+        |cell, (d, inverse_r)| sums.add_cell(cell, d, inverse_r, [one, one, one * 3.0, one * 15.0]),
     );
     for cell in &lists.cells[1] {
         let d = position - Triple::splat(simd, cell.centre);
         let (inverse_length, derivatives) = spline::<S, V, true>(d.dot(d).sqrt(), support.max(cell.support));
-        field.add_cell(cell, d, inverse_length, derivatives);
+        sums.add_cell(cell, d, inverse_length, derivatives);
     }
     for point in &lists.points[0] {
         let d = position - Triple::splat(simd, point.position);
         let inverse_r = one / d.dot(d).sqrt();
-        let depth = inverse_r * point.mass;
-        field.acceleration.add_scaled(-(depth * inverse_r), d * inverse_r);
-        field.depth += depth;
+        let mass_over_length = inverse_r * point.mass;
+        sums.acceleration.add_scaled(-(mass_over_length * inverse_r), d * inverse_r);
+        sums.minus_potential += mass_over_length;
     }
     one_ahead(
         &lists.points[1],
@@ -243,10 +253,10 @@ fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets)
         #[inline(always)]
         |point, (d, r)| {
             let (inverse_length, [d0, d1, ..]) = spline::<S, V, false>(r, support.max(point.support));
-            let depth = member.simd_eq(point.member).select(zero, inverse_length * point.mass);
-            field.acceleration.add_scaled(-(depth * inverse_length * d1), d * inverse_length);
-            field.depth.add_product(depth, d0);
+            let mass_over_length = member.simd_eq(point.member).select(zero, inverse_length * point.mass);
+            sums.acceleration.add_scaled(-(mass_over_length * inverse_length * d1), d * inverse_length);
+            sums.minus_potential.add_product(mass_over_length, d0);
         },
     );
-    (field.acceleration, field.depth)
+    sums
 }

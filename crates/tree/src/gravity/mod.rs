@@ -13,8 +13,9 @@ mod pruning;
 mod targets;
 mod walk;
 
+pub use force_law::GravityField;
 pub use node::{Node, PointMass};
 pub use octree::{Branch, Forest, GROUP_CELL, Octree};
 pub use opening::{Accuracy, Region};
-pub use targets::{Pull, TargetGroups};
+pub use targets::TargetGroups;
 pub use walk::GlobalTree;

@@ -47,12 +47,12 @@ pub struct Branch {
 
 /// A particle's list and its index there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Origin {
+pub(super) enum ParticleIndex {
     Gas(u32),
     Collisionless(u32),
 }
 
-impl Origin {
+impl ParticleIndex {
     #[inline]
     pub fn body(self, store: &Store) -> &Body {
         match self {
@@ -63,10 +63,10 @@ impl Origin {
 }
 
 /// A particle on its way to a leaf.
-struct Leaflet {
+struct Entry {
     kind: u8,
     key: Key,
-    origin: Origin,
+    particle: ParticleIndex,
 }
 
 /// A rank's branches of the octree.
@@ -74,7 +74,7 @@ struct Leaflet {
 pub struct Octree {
     pub(super) forest: Forest,
     /// The particle behind each point mass.
-    pub(super) origins: Vec<Origin>,
+    pub(super) particles: Vec<ParticleIndex>,
     /// The point masses of each cell in which targets are grouped.
     pub(super) group_cells: Vec<Range<usize>>,
     cells: Vec<Cell>,
@@ -83,7 +83,7 @@ pub struct Octree {
 impl Octree {
     /// The tree over a rank's particles, which lie in `branches`.
     pub fn new(store: &Store, branches: &[Cell]) -> Self {
-        let mut tree = Self { origins: Vec::with_capacity(store.count()), ..Self::default() };
+        let mut tree = Self { particles: Vec::with_capacity(store.count()), ..Self::default() };
         for &cell in branches {
             let contents = store.contents(cell, &store.everything());
             if contents.count() > 0 {
@@ -103,26 +103,29 @@ impl Octree {
             return self.adopt(occupied, |tree, (child, inside)| tree.grow(store, *child, inside));
         }
         // From here down each type has a subtree of its own, in which one softened law holds.
-        let gas = contents.gas.clone().map(|index| Origin::Gas(index as u32));
-        let others = contents.collisionless.clone().map(|index| Origin::Collisionless(index as u32));
-        let leaflet =
-            |origin: Origin| Leaflet { kind: origin.body(store).kind, key: origin.body(store).key, origin };
-        let mut particles: Vec<Leaflet> = gas.chain(others).map(leaflet).collect();
-        particles.sort_by_key(|particle| particle.kind);
-        self.group_cells.push(self.origins.len()..self.origins.len() + particles.len());
-        self.adopt(particles.chunk_by(|a, b| a.kind == b.kind), |tree, own| tree.grow_of_one_type(cell, own));
+        let gas = contents.gas.clone().map(|index| ParticleIndex::Gas(index as u32));
+        let others = contents.collisionless.clone().map(|index| ParticleIndex::Collisionless(index as u32));
+        let entry = |particle: ParticleIndex| Entry {
+            kind: particle.body(store).kind,
+            key: particle.body(store).key,
+            particle,
+        };
+        let mut entries: Vec<Entry> = gas.chain(others).map(entry).collect();
+        entries.sort_by_key(|entry| entry.kind);
+        self.group_cells.push(self.particles.len()..self.particles.len() + entries.len());
+        self.adopt(entries.chunk_by(|a, b| a.kind == b.kind), |tree, own| tree.grow_of_one_type(cell, own));
     }
 
-    fn grow_of_one_type(&mut self, cell: Cell, particles: &[Leaflet]) {
-        if particles.len() <= LEAF || !cell.can_split() {
-            let (first, count) = (self.origins.len() as u32, particles.len() as u32);
+    fn grow_of_one_type(&mut self, cell: Cell, entries: &[Entry]) {
+        if entries.len() <= LEAF || !cell.can_split() {
+            let (first, count) = (self.particles.len() as u32, entries.len() as u32);
             self.forest.nodes.push(Node { size: 1, first, count, ..Node::default() });
-            return self.origins.extend(particles.iter().map(|particle| particle.origin));
+            return self.particles.extend(entries.iter().map(|entry| entry.particle));
         }
-        let mut rest = particles;
+        let mut rest = entries;
         let children = cell.children().map(|child| {
             let inside;
-            (inside, rest) = rest.split_at(rest.partition_point(|particle| particle.key < child.end()));
+            (inside, rest) = rest.split_at(rest.partition_point(|entry| entry.key < child.end()));
             (child, inside)
         });
         let occupied = children.into_iter().filter(|(_, inside)| !inside.is_empty());
@@ -139,16 +142,16 @@ impl Octree {
 
     /// Moves the point masses to `now` and finds the moments. `support` is each type's softening radius.
     pub fn update(&mut self, store: &Store, support: [f32; TYPE_COUNT], now: Tick, ticks: Ticks) {
-        let point = |&origin: &Origin| {
-            let body = origin.body(store);
-            let mass = match origin {
-                Origin::Gas(index) => store.gas[index as usize].mass_at(now, ticks),
-                Origin::Collisionless(_) => body.mass,
+        let point = |&particle: &ParticleIndex| {
+            let body = particle.body(store);
+            let mass = match particle {
+                ParticleIndex::Gas(index) => store.gas[index as usize].mass_at(now, ticks),
+                ParticleIndex::Collisionless(_) => body.mass,
             };
             let position = body.position_at(now, ticks);
             PointMass { position, mass: mass as f32, support: support[usize::from(body.kind)] }
         };
-        self.origins.par_iter().with_min_len(1024).map(point).collect_into_vec(&mut self.forest.points);
+        self.particles.par_iter().with_min_len(1024).map(point).collect_into_vec(&mut self.forest.points);
         find_moments(&mut self.forest.nodes, &self.forest.points);
     }
 

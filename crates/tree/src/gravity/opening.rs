@@ -61,12 +61,17 @@ pub(super) struct Verdicts {
 }
 
 impl Region {
-    /// Targets within `extent` whose least acceleration over G is `least_pull`.
-    pub(super) fn new(extent: Extent, least_support: f64, least_pull: f64, accuracy: Accuracy) -> Self {
+    /// Targets within `extent` whose least acceleration over G is `least_acceleration`.
+    pub(super) fn new(
+        extent: Extent,
+        least_support: f64,
+        least_acceleration: f64,
+        accuracy: Accuracy,
+    ) -> Self {
         let (tolerance, distances) = match accuracy {
             Accuracy::Geometric => (0.0, [1.8; 2]),
             // The second distance keeps a target that feels no force from opening the whole tree.
-            Accuracy::Relative(share) => (share * least_pull, [1.2, (2.0 / share.cbrt()).max(1.2)]),
+            Accuracy::Relative(share) => (share * least_acceleration, [1.2, (2.0 / share.cbrt()).max(1.2)]),
         };
         Self { extent, least_support, tolerance, distances }
     }

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 use sphs_particles::{Store, Tick};
 
-use super::force_law::{Interactions, LaneTargets};
-use super::octree::{Octree, Origin};
+use super::force_law::{GravityField, Interactions, LaneTargets};
+use super::octree::{Octree, ParticleIndex};
 use super::opening::{Accuracy, Region};
 use super::walk::GlobalTree;
 use crate::extent::Extent;
@@ -16,17 +16,6 @@ const GROUP: usize = 32;
 
 /// How many regions describe a rank's targets to the others.
 const REGIONS: usize = 32;
-
-/// Gravity at a target, for G = 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Pull {
-    /// The acceleration.
-    pub acceleration: [f32; 3],
-    /// The potential, without the particle's own.
-    pub potential: f32,
-    /// The cells and particles that the target met.
-    pub interactions: u32,
-}
 
 struct Group {
     /// Indices of point masses.
@@ -43,7 +32,7 @@ pub struct TargetGroups<'a> {
 impl<'a> TargetGroups<'a> {
     /// Groups the particles whose steps end `now`. `constant` is the G of their last accelerations.
     pub fn new(tree: &'a Octree, store: &Store, now: Tick, accuracy: Accuracy, constant: f64) -> Self {
-        let body = |index: u32| tree.origins[index as usize].body(store);
+        let body = |index: u32| tree.particles[index as usize].body(store);
         // Positions are taken relative to the group, in f32, which must resolve the softening.
         let compact = |members: &[Candidate], extent: &Extent| {
             members.iter().all(|member| extent.longest_side().1 < 1e4 * f64::from(member.reach))
@@ -62,9 +51,10 @@ impl<'a> TargetGroups<'a> {
             bisect(&mut candidates, GROUP, &compact, &mut |members, extent| {
                 let least =
                     |of: &dyn Fn(&Candidate) -> f32| members.iter().map(of).fold(f32::INFINITY, f32::min);
-                let (support, pull) =
+                let (support, acceleration) =
                     (least(&|member| member.reach), least(&|member| body(member.slot).pull));
-                let region = Region::new(extent, support.into(), f64::from(pull) / constant, accuracy);
+                let region =
+                    Region::new(extent, support.into(), f64::from(acceleration) / constant, accuracy);
                 groups.push(Group { members: members.iter().map(|member| member.slot).collect(), region });
             });
             Some(groups)
@@ -79,29 +69,33 @@ impl<'a> TargetGroups<'a> {
     }
 
     /// Gravity at the active gas and at the other active particles, each in the order of its list.
-    pub fn pulls(&self, global: &GlobalTree, instructions: InstructionSet) -> (Vec<Pull>, Vec<Pull>) {
+    pub fn fields(
+        &self,
+        global: &GlobalTree,
+        instructions: InstructionSet,
+    ) -> (Vec<GravityField>, Vec<GravityField>) {
         let points = &self.tree.forest.points;
-        let pull_cell = |lists: &mut Interactions, groups: &Vec<Group>| {
-            let mut pulls = Vec::with_capacity(groups.len() * GROUP);
+        let fields_in_cell = |lists: &mut Interactions, groups: &Vec<Group>| {
+            let mut fields = Vec::with_capacity(groups.len() * GROUP);
             for Group { members, region } in groups {
                 global.walk(region, members, lists, instructions);
                 for (part, first) in
                     members.chunks(instructions.lanes()).zip((0..).step_by(instructions.lanes()))
                 {
                     let lanes = LaneTargets::new(part.iter().map(|&i| &points[i as usize]), first, lists);
-                    pulls.extend(part.iter().copied().zip(lists.pull_on(&lanes, instructions)));
+                    fields.extend(part.iter().copied().zip(lists.fields_at(&lanes, instructions)));
                 }
             }
-            pulls.sort_unstable_by_key(|&(index, _)| self.tree.origins[index as usize]);
-            pulls
+            fields.sort_unstable_by_key(|&(index, _)| self.tree.particles[index as usize]);
+            fields
         };
-        let pulls: Vec<_> =
-            self.cells.par_iter().with_max_len(16).map_init(Default::default, pull_cell).collect();
+        let fields: Vec<_> =
+            self.cells.par_iter().with_max_len(16).map_init(Default::default, fields_in_cell).collect();
         let (mut gas, mut collisionless) = (Vec::new(), Vec::new());
-        for (index, pull) in pulls.into_iter().flatten() {
-            match self.tree.origins[index as usize] {
-                Origin::Gas(_) => gas.push(pull),
-                Origin::Collisionless(_) => collisionless.push(pull),
+        for (index, field) in fields.into_iter().flatten() {
+            match self.tree.particles[index as usize] {
+                ParticleIndex::Gas(_) => gas.push(field),
+                ParticleIndex::Collisionless(_) => collisionless.push(field),
             }
         }
         (gas, collisionless)

@@ -4,9 +4,9 @@ use std::array::from_fn;
 
 use sphs_particles::{Body, Random, Store, Vector, norm};
 use sphs_tree::InstructionSet;
-use sphs_tree::gravity::{Accuracy, Pull};
+use sphs_tree::gravity::{Accuracy, GravityField};
 
-use crate::masses::{MIXED, NOW, Supports, TICKS, bodies_of, body, estimated, partly_asleep, pulls, sphere};
+use crate::masses::{MIXED, NOW, Supports, TICKS, bodies_of, body, estimated, fields, partly_asleep, sphere};
 
 const USUAL: Accuracy = Accuracy::Relative(0.002);
 
@@ -52,13 +52,14 @@ struct Errors {
     worst_potential: f64,
 }
 
-fn errors(found: &[Pull], exact: &[(Vector, f64)]) -> Errors {
+fn errors(found: &[GravityField], exact: &[(Vector, f64)]) -> Errors {
     assert_eq!(found.len(), exact.len());
     let (mut forces, mut potentials) = (Vec::new(), Vec::new());
-    for (pull, (acceleration, potential)) in found.iter().zip(exact) {
-        forces
-            .push(norm(from_fn(|k| f64::from(pull.acceleration[k]) - acceleration[k])) / norm(*acceleration));
-        potentials.push((f64::from(pull.potential) / potential - 1.0).abs());
+    for (field, (acceleration, potential)) in found.iter().zip(exact) {
+        forces.push(
+            norm(from_fn(|k| f64::from(field.acceleration[k]) - acceleration[k])) / norm(*acceleration),
+        );
+        potentials.push((f64::from(field.potential) / potential - 1.0).abs());
     }
     assert!(forces.iter().chain(&potentials).all(|error| error.is_finite()));
     Errors {
@@ -74,7 +75,7 @@ fn check(bodies: &[Body], supports: Supports, accuracy: Accuracy, allowed: f64) 
     let store = estimated(bodies, supports);
     let exact = direct(&store, supports);
     for on in InstructionSet::available() {
-        let errors = errors(&pulls(&store, supports, accuracy, on), &exact);
+        let errors = errors(&fields(&store, supports, accuracy, on), &exact);
         let sound =
             errors.worst_force < allowed && errors.rms_force.max(errors.worst_potential) < 0.2 * allowed;
         assert!(sound, "{errors:?} on {}", on.name());
@@ -103,8 +104,10 @@ fn mixed_softenings_are_within_the_accuracy_asked_for() {
 fn cells_inside_the_softening_are_taken_whole_under_the_softened_law() {
     let (bodies, supports) = (sphere(2500), [4.0; 6]);
     check(&bodies, supports, USUAL, 0.01);
-    let found = pulls(&estimated(&bodies, supports), supports, USUAL, InstructionSet::best());
-    assert!(found.iter().map(|pull| pull.interactions as usize).sum::<usize>() < bodies.len().pow(2) * 3 / 4);
+    let found = fields(&estimated(&bodies, supports), supports, USUAL, InstructionSet::best());
+    assert!(
+        found.iter().map(|field| field.interactions as usize).sum::<usize>() < bodies.len().pow(2) * 3 / 4
+    );
 }
 
 #[test]
@@ -123,7 +126,7 @@ fn the_error_falls_with_the_accuracy_parameter() {
     let exact = direct(&store, [0.01; 6]);
     let mut before = f64::INFINITY;
     for share in [1e-2, 1e-3, 1e-4, 1e-5] {
-        let found = pulls(&store, [0.01; 6], Accuracy::Relative(share), InstructionSet::best());
+        let found = fields(&store, [0.01; 6], Accuracy::Relative(share), InstructionSet::best());
         let error = errors(&found, &exact).rms_force;
         assert!(error < 2.0 * share && error < 0.5 * before, "{error} at {share}, after {before}");
         before = error;
@@ -146,7 +149,7 @@ fn a_cell_has_its_quadrupole_inside_and_outside_the_softening() {
     for support in [0.01, 1.3, 3.0] {
         let bodies: Vec<Body> = lump([0.6, 0.7, 0.4], 0.03, 1.0).chain([body([0.0; 3], 1.0, 1)]).collect();
         check(&bodies, [support; 6], Accuracy::Geometric, 3e-5);
-        let found = pulls(
+        let found = fields(
             &estimated(&bodies, [support; 6]),
             [support; 6],
             Accuracy::Geometric,
@@ -166,7 +169,7 @@ fn a_target_beside_a_heavy_cell_is_not_misled() {
         let bodies: Vec<Body> =
             lump([2.0; 3], 0.05, 1e6).chain(light).chain([body(target, 1e-3, 1)]).collect();
         let store = estimated(&bodies, [1e-3; 6]);
-        let found = pulls(&store, [1e-3; 6], USUAL, InstructionSet::best());
+        let found = fields(&store, [1e-3; 6], USUAL, InstructionSet::best());
         let errors = errors(&found, &direct(&store, [1e-3; 6]));
         assert!(errors.worst_force < 0.02 && errors.worst_potential < 0.01, "{errors:?} at step {step}");
     }
@@ -188,12 +191,12 @@ fn particles_at_one_position_share_a_potential_and_no_force() {
 
     for count in [1, 2, 300] {
         let store = estimated(&vec![body([1.0; 3], 1.0, 1); count], [2.8; 6]);
-        let found = pulls(&store, [2.8; 6], USUAL, InstructionSet::best());
+        let found = fields(&store, [2.8; 6], USUAL, InstructionSet::best());
         assert_eq!(found.len(), count);
-        for pull in found {
+        for field in found {
             // The depth of a Plummer sphere with ε = 1, for each of the others.
-            assert!((pull.potential + (count - 1) as f32).abs() < 1e-5 * count as f32, "{pull:?}");
-            assert_eq!(pull.acceleration, [0.0; 3]);
+            assert!((field.potential + (count - 1) as f32).abs() < 1e-5 * count as f32, "{field:?}");
+            assert_eq!(field.acceleration, [0.0; 3]);
         }
     }
 }

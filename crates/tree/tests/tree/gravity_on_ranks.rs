@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use sphs_particles::{Cell, Key, Random, Store};
 use sphs_tree::InstructionSet;
-use sphs_tree::gravity::{Accuracy, Forest, GROUP_CELL, GlobalTree, Octree, Pull, TargetGroups};
+use sphs_tree::gravity::{Accuracy, Forest, GROUP_CELL, GlobalTree, GravityField, Octree, TargetGroups};
 
-use crate::masses::{MIXED, NOW, Supports, estimated, partly_asleep, pulls, sphere, tree_of};
+use crate::masses::{MIXED, NOW, Supports, estimated, fields, partly_asleep, sphere, tree_of};
 
 /// The keys of each rank, cut at random between the cells that must stay whole. Some ranks get none.
 fn cut(store: &Store, ranks: usize) -> Vec<Range<Key>> {
@@ -29,8 +29,13 @@ fn largest_cells(cell: Cell, keys: &Range<Key>) -> Vec<Cell> {
     }
 }
 
-/// The pulls in the order of one rank's, and the number of particles that were sent between ranks.
-fn pulls_on_ranks(whole: &Store, ranks: usize, supports: Supports, accuracy: Accuracy) -> (Vec<Pull>, usize) {
+/// The fields in the order of one rank's, and the number of particles that were sent between ranks.
+fn fields_on_ranks(
+    whole: &Store,
+    ranks: usize,
+    supports: Supports,
+    accuracy: Accuracy,
+) -> (Vec<GravityField>, usize) {
     let share = |keys: Range<Key>| {
         let mut store = whole.clone();
         store.gas.retain(|gas| keys.contains(&gas.body.key));
@@ -46,7 +51,8 @@ fn pulls_on_ranks(whole: &Store, ranks: usize, supports: Supports, accuracy: Acc
         let pruned = |owner: usize| (owner, shares[owner].1.pruned_for(&targets.regions()));
         let received: Vec<(usize, Forest)> = (0..ranks).filter(|&owner| owner != rank).map(pruned).collect();
         sent += received.iter().map(|(_, forest)| forest.points.len()).sum::<usize>();
-        let found = targets.pulls(&GlobalTree::new(&branches, rank, tree, &received), InstructionSet::best());
+        let found =
+            targets.fields(&GlobalTree::new(&branches, rank, tree, &received), InstructionSet::best());
         gas.extend(found.0);
         others.extend(found.1);
     }
@@ -61,9 +67,9 @@ fn the_cuts_change_no_bit() {
         for supports in [MIXED, [0.01; 6]] {
             let store = estimated(&bodies, supports);
             for accuracy in [Accuracy::Geometric, Accuracy::Relative(0.002)] {
-                let alone = pulls(&store, supports, accuracy, InstructionSet::best());
+                let alone = fields(&store, supports, accuracy, InstructionSet::best());
                 for ranks in [2, 3, 7, 40] {
-                    let (found, _) = pulls_on_ranks(&store, ranks, supports, accuracy);
+                    let (found, _) = fields_on_ranks(&store, ranks, supports, accuracy);
                     assert!(found == alone, "{} particles on {ranks} ranks, {accuracy:?}", bodies.len());
                 }
             }
@@ -74,6 +80,6 @@ fn the_cuts_change_no_bit() {
 #[test]
 fn pruning_spares_most_particles_the_journey() {
     let store = estimated(&sphere(20_000), [0.01; 6]);
-    let (_, sent) = pulls_on_ranks(&store, 16, [0.01; 6], Accuracy::Relative(0.002));
+    let (_, sent) = fields_on_ranks(&store, 16, [0.01; 6], Accuracy::Relative(0.002));
     assert!(0 < sent && sent < 15 * store.count() / 2, "{sent}");
 }

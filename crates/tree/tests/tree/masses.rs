@@ -1,9 +1,9 @@
-//! Particles for the gravity tests, and the tree's pulls on them.
+//! Particles for the gravity tests, and the tree's fields at them.
 
 use std::array::from_fn;
 
 use sphs_particles::{Body, Cell, Gas, Random, RootCube, Store, TYPE_COUNT, Tick, Ticks, Vector, norm};
-use sphs_tree::gravity::{Accuracy, GlobalTree, Octree, Pull, TargetGroups};
+use sphs_tree::gravity::{Accuracy, GlobalTree, GravityField, Octree, TargetGroups};
 use sphs_tree::{Extent, InstructionSet};
 
 /// Each type's radius of softening.
@@ -55,7 +55,7 @@ pub fn store_of(bodies: &[Body]) -> Store {
     store
 }
 
-/// Gas first, as the pulls come.
+/// Gas first, as the fields come.
 pub fn bodies_of(store: &Store) -> impl Iterator<Item = &Body> {
     store.gas.iter().map(|gas| &gas.body).chain(&store.collisionless)
 }
@@ -66,18 +66,23 @@ pub fn tree_of(store: &Store, branches: &[Cell], supports: Supports) -> Octree {
     tree
 }
 
-/// The pulls on the active particles of one rank that holds everything.
-pub fn pulls(store: &Store, supports: Supports, accuracy: Accuracy, on: InstructionSet) -> Vec<Pull> {
+/// The fields at the active particles of one rank that holds everything.
+pub fn fields(
+    store: &Store,
+    supports: Supports,
+    accuracy: Accuracy,
+    on: InstructionSet,
+) -> Vec<GravityField> {
     let tree = tree_of(store, &[Cell::ROOT], supports);
     let global = GlobalTree::new(&[tree.branches()], 0, &tree, &[]);
-    let (gas, others) = TargetGroups::new(&tree, store, NOW, accuracy, 1.0).pulls(&global, on);
+    let (gas, others) = TargetGroups::new(&tree, store, NOW, accuracy, 1.0).fields(&global, on);
     [gas, others].concat()
 }
 
 /// With the first estimate of each active particle's acceleration, as a run has it at its start.
 pub fn estimated(bodies: &[Body], supports: Supports) -> Store {
     let mut store = store_of(bodies);
-    let estimates = pulls(&store, supports, Accuracy::Geometric, InstructionSet::best());
+    let estimates = fields(&store, supports, Accuracy::Geometric, InstructionSet::best());
     let all = store.gas.iter_mut().map(|gas| &mut gas.body).chain(&mut store.collisionless);
     for (body, estimate) in all.filter(|body| body.end == NOW).zip(estimates) {
         body.pull = norm(estimate.acceleration.map(f64::from)) as f32;
