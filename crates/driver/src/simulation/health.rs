@@ -95,10 +95,8 @@ impl Simulation<'_> {
         let bodies = self.store.bodies().filter_map(|body| {
             let speed = body.velocity.iter().all(|v| v.abs() < 1e15);
             let position = body.position.iter().all(|x| x.abs() < 1e18);
-            Some((
-                body.id,
-                first_bad(&[("mass", usable(body.mass)), ("speed", speed), ("position", position)])?,
-            ))
+            let mass = usable(body.mass) || (body.mass == 0.0 && body.kind != 0);
+            Some((body.id, first_bad(&[("mass", mass), ("speed", speed), ("position", position)])?))
         });
         let gas = self.store.gas.par_iter().filter(|gas| !usable(gas.thermal));
         let bad = bodies.chain(gas.map(|gas| (gas.body.id, "internal energy"))).min();

@@ -91,7 +91,8 @@ fn choose_scales(world: &World, beginning: &Beginning, guesses: &[Guess], parame
     let of_all = typical(world, guesses.par_iter().map(|guess| (guess.smoothing_length, guess.count)));
     let length = of_gas.or(of_all).unwrap_or(1.0);
     let of_gas = typical(world, store.gas.par_iter().map(|gas| (gas.body.mass, 1)));
-    let mass = of_gas.or(typical(world, store.bodies().map(|body| (body.mass, 1)))).unwrap_or(1.0);
+    let of_all = typical(world, store.bodies().map(|body| (body.mass, usize::from(body.mass > 0.0))));
+    let mass = of_gas.or(of_all).unwrap_or(1.0);
 
     let density = Scales { length, mass, speed: 1.0 }.density() * parameters.scheme.neighbours;
     let thermal = typical(world, store.gas.par_iter().map(|gas| (gas.thermal, 1)));

@@ -25,7 +25,7 @@ pub(super) struct Multipole {
     /// The centre of mass.
     pub centre: Vector,
     pub mass: f32,
-    /// No particle is further from the centre.
+    /// No particle with mass is further from the centre.
     pub radius: f32,
     /// Σ m sₐ s_b about the centre.
     pub second: [f32; 6],
@@ -42,11 +42,14 @@ impl From<&PointMass> for Multipole {
 }
 
 impl Multipole {
-    /// Of one or more parts together.
+    /// Of some parts together. Those without mass count for nothing, and a cell of no others has no mass.
     #[inline]
     pub fn of(parts: impl Iterator<Item = Self> + Clone) -> Self {
+        let parts = parts.filter(|part| part.mass > 0.0);
         // Offsets from one part keep the accuracy of a small cell far from the origin.
-        let anchor = parts.clone().next().map_or([0.0; 3], |part| part.centre);
+        let Some(Self { centre: anchor, .. }) = parts.clone().next() else {
+            return Self::default();
+        };
         let (mut mass, mut first) = (0.0, [0.0; 3]);
         for part in parts.clone() {
             mass += f64::from(part.mass);

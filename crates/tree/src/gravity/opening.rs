@@ -45,7 +45,8 @@ pub(super) struct Family {
     least_support: [f64; 8],
     most_support: [f64; 8],
     indices: [usize; 8],
-    count: usize,
+    /// A bit for each cell that has mass. The others are neither taken nor opened.
+    massive: u64,
 }
 
 /// What to do with each cell of a family, as sets of bits.
@@ -119,7 +120,7 @@ impl Region {
         let softened = r2.simd_le(clear * clear);
         let two_laws = support.simd_gt(lanes!(family.least_support).max(self.least_support));
 
-        let present = (1 << family.count) - 1;
+        let present = family.massive;
         let open = (r2.simd_le(always_within * always_within) | too_coarse | (softened & two_laws))
             .to_bitmask()
             & present;
@@ -134,13 +135,14 @@ impl Family {
     /// Makes it these cells, of which there are at most eight, each with an index to remember.
     #[inline(always)]
     pub fn fill<'a>(&mut self, cells: impl Iterator<Item = (usize, &'a Multipole)>) {
-        self.count = 0;
+        self.massive = 0;
         for (lane, (index, cell)) in (0..8).zip(cells) {
             (0..3).for_each(|k| self.centre[k][lane] = cell.centre[k]);
             (self.radius[lane], self.trace[lane]) = (cell.radius.into(), cell.trace().into());
             (self.least_support[lane], self.most_support[lane]) =
                 (cell.least_support.into(), cell.most_support.into());
-            (self.indices[lane], self.count) = (index, lane + 1);
+            self.indices[lane] = index;
+            self.massive |= u64::from(cell.mass > 0.0) << lane;
         }
     }
 

@@ -138,7 +138,8 @@ impl Walker<'_> {
             }
             assert!(node.count > 0, "a cell that a target opens was not sent");
             let may_hold_members = node.first <= highest && lowest < node.first + node.count;
-            for (point, i) in forest.points[node.points()].iter().zip(node.first..) {
+            let points = forest.points[node.points()].iter().zip(node.first..);
+            for (point, i) in points.filter(|(point, _)| point.mass > 0.0) {
                 let member =
                     may_hold_members.then(|| members.iter().position(|&member| member == i)).flatten();
                 self.lists.add_point(point, self.region.softens_point(point), member);
