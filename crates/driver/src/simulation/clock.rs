@@ -1,7 +1,7 @@
 //! The time line.
 //!
-//! Time passes in blocks. All particles are in step at a block's ends, and a particle on rung k takes
-//! steps of 2⁻ᵏ blocks, counted in whole ticks.
+//! Time passes in base steps, at whose ends all particles are in step. A particle on rung k takes
+//! steps of 2⁻ᵏ base steps, counted in whole ticks.
 
 use serde::{Deserialize, Serialize};
 use sphs_particles::{Tick, Ticks};
@@ -21,21 +21,21 @@ pub fn rung_within(ticks: Tick) -> u8 {
     LAST_RUNG - ticks.ilog2() as u8
 }
 
-/// The present block, and the place in it. Times are in the user's units.
+/// The present base step, and the place in it. Times are in the user's units.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Clock {
     start: f64,
     /// The step of rung 0.
     length: f64,
-    /// The time and the tick at which the block ends.
+    /// The time and the tick at which the base step ends.
     end: f64,
     last: Tick,
     pub now: Tick,
 }
 
 impl Clock {
-    /// At the start of a block between these times.
-    pub fn block(start: f64, end: f64) -> Self {
+    /// At the start of a base step between these times.
+    pub fn between(start: f64, end: f64) -> Self {
         Self { start, length: end - start, end, last: if end > start { ticks_on(0) } else { 0 }, now: 0 }
     }
 
@@ -64,7 +64,7 @@ impl Clock {
     /// The lowest rung whose steps are at most `longest` and can start now, if there is one.
     pub fn rung_for(&self, longest: f64) -> Option<u8> {
         let aligned = u32::from(LAST_RUNG).saturating_sub(self.now.trailing_zeros()) as u8;
-        // The block was fitted to the steps, and must not lose them to rounding.
+        // The base step was fitted to the steps, and must not lose them to rounding.
         (aligned..=LAST_RUNG).find(|&rung| self.step_on(rung) <= longest * (1.0 + 1e-8))
     }
 
@@ -73,7 +73,7 @@ impl Clock {
         ((self.now | (ticks_on(rung) - 1)) + 1).min(self.last)
     }
 
-    /// Ends the block at `time` if it would go on beyond. Returns its last tick.
+    /// Ends the base step at `time` if it would go on beyond. Returns its last tick.
     pub fn end_by(&mut self, time: f64) -> Tick {
         if self.time() < time && time < self.end {
             self.last = (((time - self.start) / self.tick_length()) as Tick).clamp(self.now + 1, self.last);
@@ -88,8 +88,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_block_ends_at_exactly_its_time() {
-        let mut clock = Clock::block(0.1, 0.3);
+    fn a_base_step_ends_at_exactly_its_time() {
+        let mut clock = Clock::between(0.1, 0.3);
         clock.now = clock.next_end_on(1);
         assert!((clock.time() - 0.2).abs() < 1e-15);
         clock.now = clock.next_end_on(1);
@@ -98,7 +98,7 @@ mod tests {
 
     #[test]
     fn a_step_starts_only_where_its_rung_does() {
-        let mut clock = Clock::block(0.0, 1.0);
+        let mut clock = Clock::between(0.0, 1.0);
         assert_eq!(
             [2.0, 1.0, 0.3, 1e-20].map(|step| clock.rung_for(step)),
             [Some(0), Some(0), Some(2), None]
@@ -109,8 +109,8 @@ mod tests {
     }
 
     #[test]
-    fn a_block_can_be_cut_short() {
-        let mut clock = Clock::block(0.0, 1.0);
+    fn a_base_step_can_be_cut_short() {
+        let mut clock = Clock::between(0.0, 1.0);
         let last = clock.end_by(0.7);
         clock.now = clock.next_end_on(0);
         assert_eq!((clock.now, clock.time()), (last, 0.7));

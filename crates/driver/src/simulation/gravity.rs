@@ -34,7 +34,7 @@ impl Gravity {
     }
 
     /// Builds the tree over particles that were just sorted or moved between ranks.
-    pub fn plant(&mut self, store: &Store, branches: &[Cell]) {
+    pub fn build_tree(&mut self, store: &Store, branches: &[Cell]) {
         self.tree = Octree::default();
         self.tree = Octree::new(store, branches);
     }

@@ -2,7 +2,7 @@
 //!
 //! Everything here works in the internal units of [`Scales`], but for the times on the [`Clock`].
 
-mod block;
+mod base_step;
 mod clock;
 mod collisions;
 mod gravity;
@@ -60,8 +60,8 @@ pub struct Simulation<'a> {
     /// The groups of the last step in which all gas was active. They serve until it is sorted or moves rank.
     groups_of_all: Option<Groups>,
     neighbourhood: Neighbourhood,
-    /// Whether the coming step is the first of its block.
-    block_is_new: bool,
+    /// Whether the coming step is the first of its base step.
+    base_step_is_new: bool,
     /// A particle's id and what is wrong with it, until all ranks hear of it.
     trouble: Option<(u64, Trouble)>,
 }
@@ -95,7 +95,7 @@ impl<'a> Simulation<'a> {
             active: Active::default(),
             groups_of_all: None,
             neighbourhood: Neighbourhood::new(space),
-            block_is_new: false,
+            base_step_is_new: false,
             trouble: None,
             state,
         }
@@ -176,7 +176,7 @@ impl<'a> Simulation<'a> {
         Groups::new(&self.store.gas, gas, self.solver.instructions.lanes())
     }
 
-    /// The drift and kick factors of the present block.
+    /// The drift and kick factors of the present base step.
     fn ticks(&self) -> sphs_particles::Ticks {
         self.state.clock.ticks(self.state.constants.scales)
     }

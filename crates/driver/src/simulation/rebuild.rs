@@ -88,10 +88,10 @@ impl Simulation<'_> {
             (self.state.steps_at_rebuild, self.state.updates_at_rebuild) =
                 (self.state.steps, self.state.updates);
             self.redistribute();
-        } else if (self.block_is_new || state.clock.is_at_end()) && self.is_out_of_balance() {
+        } else if (self.base_step_is_new || state.clock.is_at_end()) && self.is_out_of_balance() {
             self.redistribute();
         }
-        self.block_is_new = false;
+        self.base_step_is_new = false;
         self.profile.lap(Phase::Decomposition);
     }
 
@@ -117,7 +117,7 @@ impl Simulation<'_> {
     /// Indexes particles that are on their ranks.
     pub(super) fn settle_in(&mut self, decomposition: &Decomposition) {
         if let Some(gravity) = &mut self.gravity {
-            gravity.plant(&self.store, &decomposition.branches(self.world.rank()));
+            gravity.build_tree(&self.store, &decomposition.branches(self.world.rank()));
         }
         self.groups_of_all = None;
         self.index_gas();

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use sphs_hydro::limit_rungs;
 use sphs_particles::{Body, Gas, Space, Tick, change_each, norm};
 
-use super::block::{WantedSteps, dividing};
+use super::base_step::{WantedSteps, dividing};
 use super::clock::LAST_RUNG;
 use super::health::Trouble;
 use super::{Clock, Phase, Simulation};
@@ -37,14 +37,14 @@ impl Simulation<'_> {
         gas.chain(others).map(|step| step * unit).collect()
     }
 
-    /// Gives the active particles their next steps, in a new block if all are in step. It does nothing
-    /// the second time.
+    /// Gives the active particles their next steps, in a new base step if all are in step. It does
+    /// nothing the second time.
     pub fn schedule(&mut self, next_output: f64) -> Result<()> {
         let wanted = self.wanted_steps();
         let (by_gas, by_others) = wanted.split_at(self.active.gas.active().len());
         self.note_collapse(&wanted);
         if self.state.in_step {
-            self.begin_block(&wanted, next_output)?;
+            self.begin_base_step(&wanted, next_output)?;
         }
 
         let clock = self.state.clock;
@@ -92,7 +92,7 @@ impl Simulation<'_> {
         self.trouble = Some((body.id, Trouble::Collapsed { step, limit }));
     }
 
-    fn begin_block(&mut self, wanted: &[f64], next_output: f64) -> Result<()> {
+    fn begin_base_step(&mut self, wanted: &[f64], next_output: f64) -> Result<()> {
         let shortest = wanted.iter().copied().fold(f64::INFINITY, f64::min);
         let [shortest, untroubled] = self.world.min([shortest.to_bits(), u64::from(self.trouble.is_none())]);
         if untroubled == 0 {
@@ -104,10 +104,10 @@ impl Simulation<'_> {
         let length = if self.steps_together() {
             dividing(remaining, f64::from_bits(shortest).min(ceiling))
         } else {
-            WantedSteps::count(self.world, ceiling, wanted.iter().copied()).cheapest_block(remaining)
+            WantedSteps::count(self.world, ceiling, wanted.iter().copied()).cheapest_base_step(remaining)
         };
-        self.set_block(length, next_output);
-        (self.state.in_step, self.block_is_new) = (false, true);
+        self.set_base_step(length, next_output);
+        (self.state.in_step, self.base_step_is_new) = (false, true);
         Ok(())
     }
 
@@ -119,24 +119,25 @@ impl Simulation<'_> {
         self.limits.stepping == Stepping::Global || is_first_of_gas
     }
 
-    /// Starts a block of this length at the present time.
-    fn set_block(&mut self, length: f64, next_output: f64) {
+    /// Starts a base step of this length at the present time.
+    fn set_base_step(&mut self, length: f64, next_output: f64) {
         let start = self.state.clock.time();
         let is_last = length == next_output - start;
         let end = if is_last { next_output } else { (start + length).max(start.next_up()) };
-        self.state.clock = Clock::block(start, end);
+        self.state.clock = Clock::between(start, end);
     }
 
     /// Meets the demands, given as (index, rung), that were made of active gas.
     fn shorten_steps(&mut self, demands: Vec<[u32; 2]>, next_output: f64) {
         let clock = self.state.clock;
-        if !(self.block_is_new && self.steps_together()) {
+        if !(self.base_step_is_new && self.steps_together()) {
             let raised = wake(&mut self.store.gas, demands, clock);
             return self.index.refit(&self.store.gas, raised.into_iter(), self.ticks());
         }
         let [highest] = self.world.max([demands.iter().map(|&[_, rung]| rung.into()).max().unwrap_or(0)]);
         if highest > 0 {
-            self.set_block(dividing(next_output - clock.time(), clock.step_on(highest as u8)), next_output);
+            let length = dividing(next_output - clock.time(), clock.step_on(highest as u8));
+            self.set_base_step(length, next_output);
             self.index.rebuild(&self.store.gas, self.ticks());
         }
     }

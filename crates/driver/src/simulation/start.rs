@@ -177,7 +177,7 @@ impl<'a> Simulation<'a> {
 
         let state = State {
             constants,
-            clock: Clock::block(parameters.time.start, parameters.time.start),
+            clock: Clock::between(parameters.time.start, parameters.time.start),
             in_step: true,
             steps: 0,
             updates: 0,

@@ -194,7 +194,7 @@ fn particles_at_one_position_share_a_potential_and_no_force() {
         let found = fields(&store, [2.8; 6], USUAL, InstructionSet::best());
         assert_eq!(found.len(), count);
         for field in found {
-            // The depth of a Plummer sphere with ε = 1, for each of the others.
+            // The central potential of a Plummer sphere with ε = 1, for each of the others.
             assert!((field.potential + (count - 1) as f32).abs() < 1e-5 * count as f32, "{field:?}");
             assert_eq!(field.acceleration, [0.0; 3]);
         }

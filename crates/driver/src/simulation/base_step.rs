@@ -1,7 +1,7 @@
-//! Chooses the length of the next block.
+//! Chooses the length of the next base step.
 //!
 //! Rounding steps down to a fixed power of two wastes 30% of them on average. So whenever all particles
-//! are in step, the block is fitted to the steps that they want, and to the time until the next output.
+//! are in step, the base step is fitted to the steps that they want, and to the time until the next output.
 
 use sphs_domain::World;
 
@@ -21,7 +21,7 @@ fn code(ratio: f64) -> u64 {
     ratio.to_bits() >> (52 - BIN_BITS)
 }
 
-/// The longest block of at most `longest` that divides `remaining` evenly.
+/// The longest base step of at most `longest` that divides `remaining` evenly.
 pub fn dividing(remaining: f64, longest: f64) -> f64 {
     remaining / (remaining / longest - 1e-9).ceil().max(1.0)
 }
@@ -41,9 +41,9 @@ impl WantedSteps {
         self.ceiling * f64::from_bits((code(1.0) - bin as u64) << (52 - BIN_BITS))
     }
 
-    /// Updates per unit of time, in blocks of this length.
-    fn cost(&self, block: f64) -> f64 {
-        let (mut step, mut cost) = (block, 0.0);
+    /// Updates per unit of time, in base steps of this length.
+    fn cost(&self, base_step: f64) -> f64 {
+        let (mut step, mut cost) = (base_step, 0.0);
         for (bin, &count) in self.counts.iter().enumerate().filter(|&(_, &count)| count > 0) {
             while step > self.shortest_in(bin) * (1.0 + 1e-8) {
                 step /= 2.0;
@@ -53,12 +53,12 @@ impl WantedSteps {
         cost
     }
 
-    /// The block that divides `remaining` and takes the fewest updates.
-    pub fn cheapest_block(&self, remaining: f64) -> f64 {
+    /// The base step that divides `remaining` and takes the fewest updates.
+    pub fn cheapest_base_step(&self, remaining: f64) -> f64 {
         let longest = self.counts.iter().position(|&count| count > 0).unwrap_or(0);
-        let blocks =
+        let base_steps =
             (longest..=longest + (1 << BIN_BITS)).map(|bin| dividing(remaining, self.shortest_in(bin)));
-        let costs = blocks.map(|block| (block, self.cost(block)));
+        let costs = base_steps.map(|base_step| (base_step, self.cost(base_step)));
         costs.reduce(|best, next| if next.1 < best.1 { next } else { best }).map_or(remaining, |best| best.0)
     }
 }
@@ -67,25 +67,25 @@ impl WantedSteps {
 mod tests {
     use super::*;
 
-    fn block(ceiling: f64, remaining: f64, steps: &[(f64, usize)]) -> f64 {
+    fn base_step(ceiling: f64, remaining: f64, steps: &[(f64, usize)]) -> f64 {
         let steps = steps.iter().flat_map(|&(step, count)| std::iter::repeat_n(step, count));
-        WantedSteps::count(&World::alone(), ceiling, steps).cheapest_block(remaining)
+        WantedSteps::count(&World::alone(), ceiling, steps).cheapest_base_step(remaining)
     }
 
     #[test]
     fn equal_steps_are_nearly_kept() {
-        let length = block(10.0, 10.0, &[(0.0123, 100)]);
+        let length = base_step(10.0, 10.0, &[(0.0123, 100)]);
         assert!((0.0121..=0.0123).contains(&length), "{length}");
     }
 
     #[test]
-    fn the_block_suits_the_many_and_not_the_few() {
-        let length = block(100.0, 100.0, &[(1.0, 1), (0.07, 1000)]);
+    fn the_base_step_suits_the_many_and_not_the_few() {
+        let length = base_step(100.0, 100.0, &[(1.0, 1), (0.07, 1000)]);
         assert!((0.068..=0.07).contains(&(length / 8.0)), "{length}");
     }
 
     #[test]
     fn a_ceiling_that_divides_the_span_is_taken_whole() {
-        assert!((block(0.1, 0.1 * 31.0, &[(f64::INFINITY, 5)]) / 0.1 - 1.0).abs() < 1e-12);
+        assert!((base_step(0.1, 0.1 * 31.0, &[(f64::INFINITY, 5)]) / 0.1 - 1.0).abs() < 1e-12);
     }
 }
