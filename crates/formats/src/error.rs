@@ -59,6 +59,14 @@ impl From<std::io::Error> for Fault {
 impl From<hdf5::Error> for Fault {
     fn from(error: hdf5::Error) -> Self {
         let frames = error.stack().unwrap_or_default();
+        if let Some(frame) = frames.iter().find(|frame| tells_of_an_unknown_version(frame.desc())) {
+            let (major, minor, release) = hdf5::library_version();
+            return Self::Refused(format!(
+                "is too new for this program's HDF5 {major}.{minor}.{release}, or else damaged ({}); write it in \
+                 an older format, as h5py does without libver='latest', or build SPHS with a newer HDF5",
+                frame.desc()
+            ));
+        }
         // HDF5 buries the operating system's words among buffer addresses and offsets.
         let from_system = frames
             .iter()
@@ -66,6 +74,14 @@ impl From<hdf5::Error> for Fault {
         let cause = from_system.or(frames.last().map(|frame| frame.desc()));
         Self::System(cause.map_or_else(|| error.to_string(), str::to_owned))
     }
+}
+
+/// Each part of an HDF5 file has its own version, and the library has many ways to say that it knows none such.
+fn tells_of_an_unknown_version(cause: &str) -> bool {
+    // The causes that quote a name may hold any words.
+    let plain = cause.split('\'').next().unwrap_or_default();
+    plain.contains("version")
+        && ["bad ", "wrong ", "unknown ", "incorrect "].iter().any(|word| plain.starts_with(word))
 }
 
 /// Returns [`Fault::Refused`] with a formatted message.

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use sphs_particles::{InitialParticle, TYPE_COUNT};
 
-use crate::Header;
+use crate::contents::Summary;
 use crate::error::{Error, Fault, Result, refuse};
-use crate::member::{Member, Summary};
+use crate::header::Header;
+use crate::member::Member;
 use crate::set_names::{MemberName, locate};
 
 /// Initial conditions or a snapshot in any of the formats that we read. One file is open at a time.
@@ -133,7 +134,7 @@ impl ParticleFiles {
             let Some(file) = member.as_hdf5() else {
                 refuse!("is a binary file, whose blocks cannot be read by name; give an HDF5 snapshot");
             };
-            values.extend(file.field(kind.into(), name, rows)?);
+            values.extend(file.checked_field(kind.into(), name, rows)?);
             Ok(())
         })?;
         Ok(values)
@@ -142,6 +143,7 @@ impl ParticleFiles {
     /// Counts the open file's particles, and keeps the fields that it shares with the files before it.
     fn add_current(&mut self) -> Result<(), Fault> {
         let member = &self.current.1;
+        member.as_hdf5().map(|file| file.check_sources()).transpose()?;
         let counts = member.summary().header.counts;
         for kind in (0..TYPE_COUNT).filter(|&kind| counts[kind] > 0) {
             self.header.counts[kind] += counts[kind];

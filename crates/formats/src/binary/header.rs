@@ -4,13 +4,10 @@ use std::array::from_fn;
 
 use sphs_particles::TYPE_COUNT;
 
-use super::Encoding;
-use crate::Header;
+use super::records::{Encoding, HEADER_LENGTH};
+use crate::contents::Summary;
 use crate::error::{Fault, damaged};
-use crate::header::{checked_box, checked_time, time_is_scale_factor};
-use crate::member::Summary;
-
-pub(super) const LENGTH: usize = 256;
+use crate::header::{Header, checked_box, checked_time, time_is_scale_factor};
 
 // Offsets in bytes.
 const COUNTS: usize = 0;
@@ -24,7 +21,10 @@ const OMEGA_MATTER: usize = 136;
 const ENTROPY_FLAG: usize = 192;
 
 /// The summary, and each type's mass: zero where the masses are in a block.
-pub(super) fn parse(bytes: &[u8; LENGTH], encoding: Encoding) -> Result<(Summary, [f64; TYPE_COUNT]), Fault> {
+pub(super) fn parse(
+    bytes: &[u8; HEADER_LENGTH],
+    encoding: Encoding,
+) -> Result<(Summary, [f64; TYPE_COUNT]), Fault> {
     let integer = |offset: usize| encoding.u32(from_fn(|k| bytes[offset + k]));
     let float = |offset: usize| f64::from_bits(encoding.u64(from_fn(|k| bytes[offset + k])));
 

@@ -13,10 +13,10 @@ use std::os::unix::fs::FileExt;
 
 use sphs_particles::TYPE_COUNT;
 
+use crate::contents::{Columns, Summary};
 use crate::error::{Fault, damaged};
-use crate::member::{Columns, Summary};
 pub(crate) use records::Encoding;
-use records::{Block, Label};
+use records::{Block, HEADER_LENGTH, Label};
 
 /// A block whose length fits the particles that it must hold.
 #[derive(Debug)]
@@ -64,12 +64,12 @@ impl BinaryFile {
             Some(blocks.remove(place))
         };
 
-        let mut bytes = [0; header::LENGTH];
+        let mut bytes = [0; HEADER_LENGTH];
         match take(b"HEAD") {
-            Some(block) if block.length == header::LENGTH as u64 => {
+            Some(block) if block.length == HEADER_LENGTH as u64 => {
                 file.read_exact_at(&mut bytes, block.offset)?
             }
-            _ => damaged!("it has no header block of {} bytes", header::LENGTH),
+            _ => damaged!("it has no header block of {} bytes", HEADER_LENGTH),
         }
         let (mut summary, mass_table) = header::parse(&bytes, encoding)?;
 

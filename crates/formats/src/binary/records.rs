@@ -3,11 +3,12 @@
 use std::fs::File;
 use std::os::unix::fs::FileExt;
 
-use super::header;
 use crate::error::{Fault, damaged};
 
 pub(super) type Label = [u8; 4];
 
+/// The bytes in the header's record.
+pub(super) const HEADER_LENGTH: usize = 256;
 /// The bytes of the length before and after a record.
 const MARKER: u64 = 4;
 /// In format 2 a record with the label and one more word precedes each block.
@@ -30,7 +31,7 @@ impl Encoding {
             .map(|(big_endian, labelled)| Self { big_endian, labelled })
             .into_iter()
             .find(|encoding| {
-                let expected = if encoding.labelled { LABEL_RECORD } else { header::LENGTH as u64 };
+                let expected = if encoding.labelled { LABEL_RECORD } else { HEADER_LENGTH as u64 };
                 u64::from(encoding.u32(first_word)) == expected
             })
     }

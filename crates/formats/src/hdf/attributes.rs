@@ -1,7 +1,7 @@
 //! Attributes read whatever their width, and whether they are scalars or arrays.
 
 use hdf5::types::{FixedAscii, FixedUnicode, TypeDescriptor, VarLenAscii, VarLenUnicode};
-use hdf5::{Attribute, File, Group, H5Type};
+use hdf5::{Attribute, Container, File, Group, H5Type};
 
 use crate::error::{Fault, damaged};
 
@@ -15,8 +15,9 @@ pub(super) struct Attributes {
 }
 
 impl Attributes {
-    pub(super) fn of(file: &File, name: &'static str) -> Self {
-        Self { name, group: file.group(name).ok() }
+    pub(super) fn of(file: &File, name: &'static str) -> Result<Self, Fault> {
+        // A group that is there but cannot be read must not pass for one that says nothing.
+        Ok(Self { name, group: file.link_exists(name).then(|| file.group(name)).transpose()? })
     }
 
     pub(super) fn exist(&self) -> bool {
@@ -32,11 +33,9 @@ impl Attributes {
         let Some(attribute) = self.get(name) else {
             return Ok(None);
         };
-        let numbers = match attribute.dtype()?.to_descriptor()? {
-            TypeDescriptor::Integer(_) | TypeDescriptor::Unsigned(_) | TypeDescriptor::Float(_) => {
-                Some(attribute.read_raw()?)
-            }
-            TypeDescriptor::Boolean => {
+        let numbers = match attribute.dtype()?.to_descriptor() {
+            _ if holds_numbers(&attribute) => Some(attribute.read_raw()?),
+            Ok(TypeDescriptor::Boolean) => {
                 Some(attribute.read_raw::<bool>()?.into_iter().map(f64::from).collect())
             }
             _ => self.text(name)?.and_then(|text| text.trim().parse().ok()).map(|number| vec![number]),
@@ -83,6 +82,16 @@ impl Attributes {
 
 fn first_string<T: H5Type + AsRef<[u8]>>(attribute: &Attribute) -> Result<Option<String>, Fault> {
     Ok(attribute.read_raw::<T>()?.first().map(|text| String::from_utf8_lossy(text.as_ref()).into_owned()))
+}
+
+/// Whether a dataset or attribute holds integers or floats, of any width.
+pub(super) fn holds_numbers(container: &Container) -> bool {
+    container.dtype().is_ok_and(|stored| match stored.to_descriptor() {
+        Ok(TypeDescriptor::Integer(_) | TypeDescriptor::Unsigned(_) | TypeDescriptor::Float(_)) => true,
+        Ok(_) => false,
+        // Half and extended precision have no Rust type, but HDF5 converts them.
+        Err(_) => stored.conv_to::<f64>().is_some(),
+    })
 }
 
 /// The count or id that `number` stands for exactly, if any.

@@ -1,18 +1,21 @@
 //! A dataset with a row of numbers for each particle.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, H5Type};
 use ndarray::IxDyn;
 
-use super::attributes::whole_number;
+use super::attributes::{holds_numbers, whole_number};
+use super::virtual_dataset::check_members;
 use crate::error::{Fault, refuse};
 
 #[derive(Debug)]
 pub(super) struct Column {
     dataset: Dataset,
     pub(super) components: usize,
+    sources_found: OnceLock<()>,
 }
 
 impl Column {
@@ -24,22 +27,14 @@ impl Column {
             [length, components @ (1..)] if length as u64 == count => components,
             _ => return None,
         };
-        let numeric = matches!(
-            dataset.dtype().ok()?.to_descriptor().ok()?,
-            TypeDescriptor::Integer(_) | TypeDescriptor::Unsigned(_) | TypeDescriptor::Float(_)
-        );
-        numeric.then_some(Self { dataset, components })
+        holds_numbers(&dataset).then_some(Self { dataset, components, sources_found: OnceLock::new() })
     }
 
-    /// Refuses a compression that the HDF5 library at hand cannot undo.
-    pub(super) fn check_filters(&self) -> Result<(), Fault> {
-        if let Some(filter) = self.dataset.filters().iter().find(|filter| !filter.is_available()) {
-            refuse!(
-                "{} is compressed with HDF5 filter {}, which is not installed; \
-                 write it with gzip or no compression, or point HDF5_PLUGIN_PATH at the filter",
-                self.dataset.name(),
-                filter.id()
-            );
+    /// Fails if the dataset is virtual, and one of its members is missing.
+    pub(super) fn check_sources(&self) -> Result<(), Fault> {
+        if self.sources_found.get().is_none() {
+            check_members(&self.dataset)?;
+            self.sources_found.get_or_init(|| ());
         }
         Ok(())
     }
@@ -57,14 +52,35 @@ impl Column {
             1 => self.dataset.read_slice::<T, _, IxDyn>(start * self.components..end * self.components),
             _ => self.dataset.read_slice::<T, _, IxDyn>((start..end, ..)),
         };
-        Ok(values?.into_raw_vec_and_offset().0)
+        Ok(values.map_err(|error| self.explain(error))?.into_raw_vec_and_offset().0)
+    }
+
+    /// HDF5's last word on a filter that it lacks is about its search for plugins.
+    fn explain(&self, error: hdf5::Error) -> Fault {
+        let frames = error.stack().unwrap_or_default();
+        let lacked = frames.iter().find_map(|frame| {
+            frame.desc().strip_prefix("required filter ")?.strip_suffix(" is not registered")
+        });
+        let Some(name) = lacked else {
+            return error.into();
+        };
+        // A name comes in quotes, if the file gives one.
+        let unnamed = if name.starts_with('\'') { Vec::new() } else { self.dataset.filters() };
+        let number =
+            unnamed.iter().find(|filter| !filter.is_available()).map(|filter| filter.id().to_string());
+        Fault::Refused(format!(
+            "{} is compressed with HDF5 filter {}, which is not installed; \
+             write it with gzip or no compression, or point HDF5_PLUGIN_PATH at the filter",
+            self.dataset.name(),
+            number.as_deref().unwrap_or(name)
+        ))
     }
 
     /// HDF5 would clamp or round what is not an id, so each kind of number is read as itself.
     pub(super) fn read_ids(&self, rows: &Range<u64>) -> Result<Vec<u64>, Fault> {
-        match self.dataset.dtype()?.to_descriptor()? {
-            TypeDescriptor::Unsigned(_) => self.read(rows),
-            TypeDescriptor::Integer(_) => self.converted_ids(rows, |id: i64| id.try_into().ok()),
+        match self.dataset.dtype()?.to_descriptor() {
+            Ok(TypeDescriptor::Unsigned(_)) => self.read(rows),
+            Ok(TypeDescriptor::Integer(_)) => self.converted_ids(rows, |id: i64| id.try_into().ok()),
             _ => self.converted_ids(rows, whole_number),
         }
     }

@@ -1,14 +1,13 @@
 //! The header of an HDF5 file, gathered from wherever GADGET-2, GADGET-4, GIZMO and SWIFT keep it.
 
 use hdf5::File;
-use sphs_particles::TYPE_COUNT;
+use sphs_particles::{TYPE_COUNT, Vector};
 
-use super::FORMAT_VERSION;
-use super::attributes::Attributes;
+use super::attributes::{Attributes, whole_number};
+use super::layout::FORMAT_VERSION;
+use crate::contents::Summary;
 use crate::error::{Fault, refuse};
-use crate::header::{checked_box, checked_time, time_is_scale_factor};
-use crate::member::Summary;
-use crate::{Header, Units};
+use crate::header::{Header, Units, checked_box, checked_time, time_is_scale_factor};
 
 /// The groups and attributes that can say whether the box is periodic.
 const PERIODIC_FLAGS: [(&str, &str); 4] = [
@@ -27,7 +26,7 @@ const COMOVING_FLAGS: [(&str, &str); 3] = [
 
 /// Refuses a snapshot of ours whose format we do not know.
 pub(super) fn check_format(file: &File) -> Result<(), Fault> {
-    let provenance = Attributes::of(file, "Provenance");
+    let provenance = Attributes::of(file, "Provenance")?;
     match provenance.number("FormatVersion")? {
         None => Ok(()),
         Some(version) if version <= FORMAT_VERSION.into() => Ok(()),
@@ -40,7 +39,7 @@ pub(super) fn check_format(file: &File) -> Result<(), Fault> {
 
 /// The summary, and each type's mass or zero.
 pub(super) fn read(file: &File) -> Result<(Summary, [f64; TYPE_COUNT]), Fault> {
-    let attributes = Attributes::of(file, "Header");
+    let attributes = Attributes::of(file, "Header")?;
     if !attributes.exist() {
         refuse!("is an HDF5 file without a group Header; convert it to GADGET's layout");
     }
@@ -72,19 +71,45 @@ pub(super) fn read(file: &File) -> Result<(Summary, [f64; TYPE_COUNT]), Fault> {
             attributes.number("Omega0")?,
         ),
     };
-    // GADGET-4 lists the options that it was compiled with.
-    let compiled_periodic = Attributes::of(file, "Config").has("PERIODIC").then_some(true);
+    let box_sides = match sides.as_deref() {
+        Some(&[size]) => checked_box(&compiled_shape(file)?.map(|share| share * size))?,
+        sides => checked_box(sides.unwrap_or(&[0.0]))?,
+    };
     let header = Header {
         counts: by_type(Some(counts)),
         time,
-        box_sides: checked_box(sides.as_deref().unwrap_or(&[0.0]))?,
-        periodic: first_flag(file, &PERIODIC_FLAGS)?.or(compiled_periodic),
+        box_sides,
+        periodic: first_flag(file, &PERIODIC_FLAGS)?.or(compiled_periodic(file)?),
         units: read_units(file)?,
         thermal_is_entropy: attributes.number("Flag_Entropy_ICs")?.is_some_and(|flag| flag != 0.0),
         comoving,
     };
     let totals = by_type(totals).map(|total| total as u32);
     Ok((Summary { header, files, totals, has_thermal: false }, by_type(attributes.numbers("MassTable")?)))
+}
+
+/// GADGET-4 lists in `Config` the options that it was compiled with, and is periodic only with `PERIODIC`.
+fn compiled_periodic(file: &File) -> Result<Option<bool>, Fault> {
+    let (config, parameters) = (Attributes::of(file, "Config")?, Attributes::of(file, "Parameters")?);
+    if config.has("PERIODIC") {
+        return Ok(Some(true));
+    }
+    // AREPO has such a list too, but needs no option to be periodic.
+    let is_arepo = config.has("VORONOI") || parameters.has("SofteningTypeOfPartType0");
+    Ok((config.exist() && !is_arepo).then_some(false))
+}
+
+/// The box's sides over `BoxSize`. GADGET-4 halves a side `LONG_X_BITS` times; AREPO multiplies it by `LONG_X`.
+fn compiled_shape(file: &File) -> Result<Vector, Fault> {
+    let config = Attributes::of(file, "Config")?;
+    let share = |axis| {
+        let bits = config.number(&format!("LONG_{axis}_BITS"))?.unwrap_or(0.0);
+        let Some(bits) = whole_number(bits).filter(|&bits| bits < 32) else {
+            refuse!("has Config/LONG_{axis}_BITS = {bits}; make it a whole number from 0 to 31");
+        };
+        Ok(config.number(&format!("LONG_{axis}"))?.unwrap_or(1.0) / f64::from(1u32 << bits))
+    };
+    Ok([share('X')?, share('Y')?, share('Z')?])
 }
 
 /// GADGET-4 may list fewer than six types, and SWIFT lists seven.
@@ -95,7 +120,7 @@ fn by_type<T: Copy + Default>(values: Option<Vec<T>>) -> [T; TYPE_COUNT] {
 
 fn first_flag(file: &File, places: &[(&'static str, &str)]) -> Result<Option<bool>, Fault> {
     for (group, name) in places {
-        if let Some(flag) = Attributes::of(file, group).number(name)? {
+        if let Some(flag) = Attributes::of(file, group)?.number(name)? {
             return Ok(Some(flag != 0.0));
         }
     }
@@ -110,7 +135,7 @@ fn read_units(file: &File) -> Result<Option<Units>, Fault> {
     let places =
         [("Header", GADGET), ("Header", GIZMO), ("Parameters", GADGET), ("Units", GADGET), ("Units", SWIFT)];
     for (group, names) in places {
-        let attributes = Attributes::of(file, group);
+        let attributes = Attributes::of(file, group)?;
         let [length, mass, third] = names.map(|name| attributes.number(name));
         let (Some(length_cm), Some(mass_g), Some(third)) = (length?, mass?, third?) else {
             continue;

@@ -4,10 +4,10 @@ use hdf5::types::VarLenUnicode;
 use hdf5::{File, Group, H5Type, Location};
 use sphs_particles::{Space, TYPE_COUNT};
 
-use super::FORMAT_VERSION;
-use crate::Units;
+use super::layout::FORMAT_VERSION;
 use crate::error::Fault;
 use crate::field::Dimensions;
+use crate::header::Units;
 
 /// 10⁹ Julian years.
 const SECONDS_PER_GYR: f64 = 3.15576e16;

@@ -7,12 +7,13 @@ use std::path::Path;
 use hdf5::File;
 use sphs_particles::TYPE_COUNT;
 
+use super::attributes::holds_numbers;
 use super::column::Column;
-use super::{file_options, group_name, header};
-use crate::Field;
+use super::header;
+use super::layout::{file_options, group_name};
+use crate::contents::{Columns, Summary};
 use crate::error::{Fault, damaged, refuse};
-use crate::field::{IDS, our_name};
-use crate::member::{Columns, Summary};
+use crate::field::{Field, IDS, our_name};
 
 /// HDF5's default chunk cache for each dataset, and the most that we raise it to.
 const DEFAULT_CACHE: usize = 1 << 20;
@@ -73,7 +74,21 @@ impl Hdf5File {
         fields.into_iter().collect()
     }
 
-    pub(crate) fn field(&self, kind: usize, name: &str, rows: Range<u64>) -> Result<Vec<f64>, Fault> {
+    /// Fails unless all that [`Self::columns`] reads is there. It may open many files, so one rank does it for all.
+    pub(crate) fn check_sources(&self) -> Result<(), Fault> {
+        let names = [Field::Coordinates.name(), Field::Velocities.name(), Field::Masses.name(), IDS];
+        let of_all = self.tables.iter().flat_map(|table| names.map(|name| table.get(name)));
+        let of_gas = [self.thermal(), self.tables[0].get(Field::Alpha.name())];
+        of_all.chain(of_gas).flatten().try_for_each(Column::check_sources)
+    }
+
+    /// Reads any dataset, also one that [`Self::check_sources`] leaves out.
+    pub(crate) fn checked_field(&self, kind: usize, name: &str, rows: Range<u64>) -> Result<Vec<f64>, Fault> {
+        self.tables[kind].get(our_name(name)).map(Column::check_sources).transpose()?;
+        self.field(kind, name, rows)
+    }
+
+    fn field(&self, kind: usize, name: &str, rows: Range<u64>) -> Result<Vec<f64>, Fault> {
         match self.tables[kind].get(our_name(name)) {
             Some(column) => column.read(&rows),
             None if our_name(name) == Field::Masses.name() => {
@@ -135,6 +150,9 @@ fn open_table(file: &File, kind: usize, count: u64, table_mass: f64) -> Result<T
         if count == 0 && shape.contains(&0) {
             continue;
         }
+        if !holds_numbers(&dataset) {
+            refuse!("{group_name}/{stored_name} does not hold plain numbers; store it as floats or integers");
+        }
         let Some(column) = Column::new(dataset, count).filter(|column| column.components == components)
         else {
             refuse!(
@@ -142,7 +160,6 @@ fn open_table(file: &File, kind: usize, count: u64, table_mass: f64) -> Result<T
                  of type {kind}; give it {components} number(s) for each, or correct NumPart_ThisFile"
             );
         };
-        column.check_filters()?;
         table.insert(name.to_owned(), column);
     }
 

@@ -8,12 +8,12 @@ use hdf5::{Dataset, File, H5Type};
 use ndarray::ArrayView;
 use sphs_particles::TYPE_COUNT;
 
+use super::layout::{file_options, group_name};
 use super::metadata::{SnapshotInfo, create_group, write_header, write_provenance, write_units};
-use super::{file_options, group_name};
 use crate::error::{Error, Fault, Result, refuse};
-use crate::field::{Dimensions, IDS};
+use crate::field::{Dimensions, Field, IDS, Precision};
+use crate::header::Units;
 use crate::partial::{FinishedFile, Partial};
-use crate::{Field, Precision, Units};
 
 /// A dataset being filled.
 #[derive(Debug)]

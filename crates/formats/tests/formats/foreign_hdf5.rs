@@ -148,6 +148,29 @@ fn gadget_4_with_two_types_and_its_parameters() {
 }
 
 #[test]
+fn the_box_follows_the_options_that_the_code_was_compiled_with() {
+    let draft = Draft::new();
+    let found = || {
+        let files = draft.open();
+        (files.header().periodic, files.header().box_sides.unwrap())
+    };
+    draft.scalar("Header/BoxSize", 8.0);
+    draft.scalar("Config/SELFGRAVITY", FixedAscii::<1>::new());
+    assert_eq!(found(), (Some(false), [8.0; 3]));
+    draft.scalar("Config/PERIODIC", FixedAscii::<1>::new());
+    draft.scalar("Config/LONG_Y_BITS", 1.0);
+    draft.scalar("Config/LONG_Z_BITS", 3.0);
+    assert_eq!(found(), (Some(true), [8.0, 4.0, 1.0]));
+    draft.scalar("Config/LONG_Z_BITS", 0.5);
+    assert_refused(&draft.saved(), "LONG_Z_BITS = 0.5");
+
+    draft.file.unlink("Config").unwrap();
+    draft.scalar("Config/VORONOI", FixedAscii::<1>::new());
+    draft.scalar("Config/LONG_X", 2.5);
+    assert_eq!(found(), (None, [20.0, 8.0, 8.0]));
+}
+
+#[test]
 fn gizmo_whose_flag_outranks_its_redshift() {
     let draft = Draft::new();
     draft.scalar("Header/UnitLength_In_CGS", UNITS.length_cm);
@@ -228,7 +251,8 @@ fn chunks_larger_than_the_default_cache_are_read() {
 #[test]
 fn unsound_files_are_refused_on_opening() {
     type Spoil = fn(&Draft);
-    let cases: [(Spoil, &str); 17] = [
+    let cases: [(Spoil, &str); 18] = [
+        (|d| d.dataset("PartType0/Masses", &[5], &[true; 5]), "Masses does not hold plain numbers"),
         (|d| d.dataset("PartType0/Masses", &[4], &[1.0; 4]), "PartType0/Masses has the shape [4]"),
         (|d| d.dataset("PartType0/InternalEnergy", &[15], &[1.0; 15]), "InternalEnergy has the shape [15]"),
         (|d| d.dataset("PartType1/ParticleIDs", &[5], &[1; 5]), "PartType1/ParticleIDs has the shape [5]"),

@@ -4,6 +4,7 @@ mod binary_files;
 mod binary_writer;
 mod damaged_binary;
 mod foreign_hdf5;
+mod odd_storage;
 mod sample;
 mod snapshots;
 mod unfinished_snapshots;
