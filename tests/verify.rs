@@ -15,6 +15,21 @@ fn verify(directory: &Path, arguments: &[&str]) -> Command {
     command
 }
 
+fn verify_on_two_ranks(directory: &Path, arguments: &[&str]) -> Command {
+    let mut mpirun = Command::new("mpirun");
+    mpirun.current_dir(directory).args(["-n", "2", DRIVER, "verify", "--threads", "1"]);
+    mpirun.args(arguments);
+    // Open MPI's leave to run in a container and on one core. Other libraries ignore it.
+    mpirun.envs([
+        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+        ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+        ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
+        ("OMPI_MCA_mpi_yield_when_idle", "1"),
+    ]);
+    mpirun
+}
+
 /// The exit status, and all that was printed.
 fn ending(output: Output) -> (Option<i32>, String) {
     (output.status.code(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
@@ -54,17 +69,7 @@ fn a_shock_without_viscosity_fails_and_is_kept() {
 #[test]
 fn a_missing_measure_fails_on_all_ranks_and_is_said_once() {
     let directory = tempdir().unwrap();
-    let mut mpirun = Command::new("mpirun");
-    mpirun.current_dir(directory.path()).args(["-n", "2", DRIVER, "verify", "glass", "--threads", "1"]);
-    mpirun.args(["--set", "output.diagnostics=false"]);
-    // Open MPI's leave to run in a container and on one core. Other libraries ignore it.
-    mpirun.envs([
-        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
-        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
-        ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
-        ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
-        ("OMPI_MCA_mpi_yield_when_idle", "1"),
-    ]);
+    let mut mpirun = verify_on_two_ranks(directory.path(), &["glass", "--set", "output.diagnostics=false"]);
     let (status, text) = ending(mpirun.output().unwrap());
     assert_eq!(status, Some(1), "{text}");
     assert!(text.contains("2 ranks") && line_of(&text, "density_95").ends_with("ok"), "{text}");
@@ -82,20 +87,35 @@ fn mistakes_are_refused_before_anything_runs() {
     }
 }
 
-#[test]
-fn an_interrupt_ends_it_and_spares_an_earlier_directory() {
+/// Sends a signal to `command` once the run of `problem` has begun, in a directory that has an earlier scratch.
+fn assert_ends_tidily(command: impl Fn(&Path) -> Command, problem: &str, signal: &str) {
     let directory = tempdir().unwrap();
-    let earlier = directory.path().join("sphs-verify-1");
+    let [earlier, scratch] = ["sphs-verify-1", "sphs-verify-2"].map(|name| directory.path().join(name));
     fs::create_dir(&earlier).unwrap();
-    let mut child =
-        verify(directory.path(), &[]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let scratch = directory.path().join("sphs-verify-2");
-    while !scratch.exists() && child.try_wait().unwrap().is_none() {
+    let mut child = command(directory.path()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    while !scratch.join(problem).exists() && child.try_wait().unwrap().is_none() {
         std::thread::sleep(Duration::from_millis(10));
     }
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
     let (status, text) = ending(child.wait_with_output().unwrap());
     assert_eq!(status, Some(1), "{text}");
-    assert!(text.contains("stopped by SIGINT"), "{text}");
-    assert!(earlier.exists() && !scratch.exists());
+    assert_eq!(text.matches(&format!("stopped by SIG{signal}")).count(), 1, "{text}");
+    assert!(!text.contains("all passed") && earlier.exists() && !scratch.exists(), "{text}");
+}
+
+#[test]
+fn each_signal_ends_it_and_spares_an_earlier_directory() {
+    for signal in ["INT", "TERM", "USR1"] {
+        assert_ends_tidily(|directory| verify(directory, &[]), "sod", signal);
+    }
+}
+
+#[test]
+fn a_signal_is_still_heeded_after_a_problem_has_finished() {
+    assert_ends_tidily(|directory| verify(directory, &[]), "sod_multimass", "TERM");
+}
+
+#[test]
+fn a_signal_to_the_launcher_ends_all_ranks() {
+    assert_ends_tidily(|directory| verify_on_two_ranks(directory, &[]), "sod", "USR1");
 }
