@@ -10,6 +10,25 @@ run() {
     "$@"
 }
 
+skipped=() skip_options=()
+
+# Leaves out the Rust test $1, for the reason $2.
+skip() {
+    skipped+=("skipped $1: $2")
+    skip_options+=("--skip=$1")
+}
+
+# The tests that are marked #[ignore] run wherever they can. In CI only the processor may keep one from running.
+skip_what_cannot_run() {
+    local answer
+    answer=$("${CARGO_TARGET_DIR:-target}/release/sphs-driver" params/sod.yaml --dry-run --instruction-set avx512 2>&1) || true
+    [[ $answer != *"has no avx512"* ]] || skip avx512_agrees_with_avx2 "the processor has no AVX-512"
+    if ! works unshare --mount mount -t tmpfs tmpfs scripts; then
+        [[ -z ${CI:-} ]] || fail "the test of a full disk needs the right to mount; run CI as root, with CAP_SYS_ADMIN"
+        skip a_disk_that_fills_up_leaves_a_run_that_resumes "mounting a file system needs root"
+    fi
+}
+
 test_shell() {
     local files
     mapfile -d '' files < <(find . \( -name target -o -name output -o -name dist -o -name .git \) -prune -o \
@@ -36,7 +55,9 @@ test_rust() {
     run cargo fmt --all --check
     # Optimised, because the pair loops are too slow otherwise. Clippy then shares the build scripts' work.
     run cargo clippy --release --workspace --all-targets --locked -- --deny warnings
-    run cargo test --release --workspace --locked
+    run cargo test --release --workspace --locked --no-run
+    skip_what_cannot_run
+    run cargo test --release --workspace --locked -- --include-ignored "${skip_options[@]}"
 }
 
 (($# > 0)) || set -- shell python rust
@@ -49,4 +70,5 @@ export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 for part; do
     "test_$part"
 done
-echo "All passed ($*) in $SECONDS s."
+((${#skipped[@]} == 0)) || printf '%s\n' "${skipped[@]}"
+echo "All passed ($*) in $SECONDS s, with ${#skipped[@]} skipped."

@@ -43,6 +43,7 @@ fn the_statistics_never_end_in_half_a_row() {
 }
 
 #[test]
+#[ignore = "needs the right to mount; scripts/test.sh runs it where there is that"]
 fn a_disk_that_fills_up_leaves_a_run_that_resumes() {
     let case = Case::new(RUN);
     // The mount is private to the shell, and goes with it.
@@ -50,9 +51,6 @@ fn a_disk_that_fills_up_leaves_a_run_that_resumes() {
         let script = format!("mount -t tmpfs -o size={kilobytes}k tmpfs disk && cd disk && {line}");
         case.shell(&format!("mkdir -p disk; exec unshare --mount sh -c '{script}' \"$0\"")).finish()
     };
-    if on_small_disk(100, "true").status != Some(0) {
-        return eprintln!("skipped: mounting a file system needs root");
-    }
     let whole = case.run_into("whole", 0, "");
     for (kilobytes, name) in [(1500, "snapshot_0002.hdf5"), (2600, "part_")] {
         let run = Case::line("--resume");

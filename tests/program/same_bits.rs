@@ -1,7 +1,5 @@
 //! Results do not depend on the ranks, the threads, or the width of the vector unit.
 
-use sphs_tree::InstructionSet;
-
 use crate::support::{BLAST, Case, GALAXY, Initial, Output};
 
 /// Returns the output without a launcher.
@@ -57,10 +55,8 @@ fn more_ranks_than_particles() {
 }
 
 #[test]
+#[ignore = "needs a processor with AVX-512; scripts/test.sh runs it where there is one"]
 fn avx512_agrees_with_avx2() {
-    if !InstructionSet::available().iter().any(|set| set.name() == "avx512") {
-        return eprintln!("skipped: this machine has no AVX-512");
-    }
     let rough = Case::of(&Initial::rough_cube(10), "time: {end: 0.1}");
     for case in [Case::new(BLAST), rough, Case::of(&Initial::galaxy(), GALAXY)] {
         let [wide, narrow] =
