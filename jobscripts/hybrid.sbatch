@@ -13,5 +13,10 @@
 # From SLURM 22.05 on, srun may not inherit --cpus-per-task.
 export SRUN_CPUS_PER_TASK=${SLURM_CPUS_PER_TASK:-1}
 read -ra launcher <<<"${SPHS_LAUNCHER:-srun --mpi=pmix}"
+# Intel MPI's mpirun is a shell script, which the signal would kill. The program behind it passes the signal on.
+if [[ ${launcher[0]##*/} == mpirun ]] && "${launcher[0]}" --version 2>&1 | grep -q 'Intel(R) MPI'; then
+    launcher[0]=${launcher[0]%mpirun}mpiexec.hydra
+    export I_MPI_HYDRA_BOOTSTRAP=${I_MPI_HYDRA_BOOTSTRAP:-slurm}
+fi
 # With exec the launcher gets the signal and passes it on, and the run stops with a checkpoint.
 exec "${launcher[@]}" "${SPHS_DRIVER:-sphs-driver}" --threads "$SRUN_CPUS_PER_TASK" "$@"

@@ -47,6 +47,11 @@ fi
 
 export SRUN_CPUS_PER_TASK=${SLURM_CPUS_PER_TASK:-1}
 read -ra launcher <<<"${SPHS_LAUNCHER:-srun --mpi=pmix}"
+# Intel MPI's mpirun is a shell script, which the signal would kill. The program behind it passes the signal on.
+if [[ ${launcher[0]##*/} == mpirun ]] && "${launcher[0]}" --version 2>&1 | grep -q 'Intel(R) MPI'; then
+    launcher[0]=${launcher[0]%mpirun}mpiexec.hydra
+    export I_MPI_HYDRA_BOOTSTRAP=${I_MPI_HYDRA_BOOTSTRAP:-slurm}
+fi
 steps_before=$(from_summary steps)
 "${launcher[@]}" "${SPHS_DRIVER:-sphs-driver}" "$parameters" --threads "$SRUN_CPUS_PER_TASK" "${options[@]}" "$@" &
 running=$!

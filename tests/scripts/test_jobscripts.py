@@ -80,3 +80,19 @@ def test_paths_stay_text(tmp_path: Path, name: str) -> None:
 def test_weak_scaling_keeps_the_box_compact(tmp_path: Path, ranks: int, cubes: list[int]) -> None:
     _, arguments, _ = run_script(tmp_path, "weak_scaling", SLURM_NTASKS=str(ranks))
     assert f"initial_conditions.uniform.repeat={cubes}" in arguments
+
+
+@pytest.mark.parametrize("name", ["mpi", "hybrid", "long_run"])
+@pytest.mark.parametrize(
+    ("version", "used"),
+    [("Intel(R) MPI Library for Linux* OS", "mpiexec.hydra"), ("mpirun (Open MPI) 4.1", "mpirun")],
+)
+def test_the_launcher_is_one_that_passes_signals_on(
+    tmp_path: Path, name: str, version: str, used: str
+) -> None:
+    for command in ("mpirun", "mpiexec.hydra"):
+        text = f'if [ "$1" = --version ]; then echo "{version}"; else srun {command} "$@"; fi'
+        (tmp_path / command).write_text(f"#!/bin/sh\n{text}\n")
+        (tmp_path / command).chmod(0o755)
+    _, arguments, _ = run_script(tmp_path, name, SUMMARY=summary(None), SPHS_LAUNCHER="mpirun -n 4")
+    assert arguments[:4] == [used, "-n", "4", "sphs-driver"]
