@@ -15,5 +15,5 @@ pub use decomposition::Decomposition;
 pub use exact_sum::ExactSum;
 pub use far_field::gravity_fields;
 pub use ghosts::{Links, Outlines};
-pub use launch::abort;
+pub use launch::{Stranded, abort, is_first_process};
 pub use world::{Traffic, World};

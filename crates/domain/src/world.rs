@@ -9,7 +9,7 @@ use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::*;
 
-use crate::launch;
+use crate::launch::{self, Stranded};
 
 /// MPI counts in 32 bits, so longer messages go in pieces of this many bytes.
 const PIECE_BYTES: usize = 1 << 30;
@@ -59,14 +59,9 @@ impl World {
         Self { piece_bytes, ..self }
     }
 
-    /// Whether srun started several tasks that did not find each other.
-    pub fn is_stranded(&self) -> bool {
-        self.size == 1 && launch::slurm_tasks() > 1
-    }
-
-    /// Whether this process prints the errors: the root, or the first of stranded tasks.
-    pub fn speaks_for_all(&self) -> bool {
-        self.is_root() && !(self.is_stranded() && std::env::var("SLURM_PROCID").is_ok_and(|task| task != "0"))
+    /// Set if a launcher started several processes that did not find each other.
+    pub fn stranded(&self) -> Option<Stranded> {
+        (self.size == 1).then(Stranded::detect).flatten()
     }
 
     /// Whether a launcher started this process, and so stands between it and any terminal.

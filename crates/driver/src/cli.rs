@@ -1,19 +1,23 @@
 //! The command line.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 use sphs_domain::World;
 
 use crate::console::{print, print_error};
 use crate::failure::{Failure, Result, Status, agree, on_root};
 use crate::parameters::{self, ParameterFile};
 use crate::plot::PlotArguments;
-use crate::run;
 use crate::run::{Existing, Machine, MachineArguments, Options, Signals};
 use crate::verify::VerifyArguments;
+use crate::{launch, run};
+
+/// A launcher ends all its processes when one fails, so those that have nothing to say wait this long.
+const TIME_TO_SPEAK: Duration = Duration::from_secs(2);
 
 /// Smoothed particle hydrodynamics (Read & Hayfield 2012) with tree gravity. Runs with or without mpirun.
 #[derive(Parser)]
@@ -85,32 +89,13 @@ impl RunArguments {
             _ => Existing::Keep,
         };
         let options = Options { existing, max_steps: self.max_steps, quiet: self.quiet };
+        launch::check_same_options(world, (&self.set, existing, self.max_steps, self.dry_run))?;
         let machine = Machine::prepare(world, &self.machine, started)?;
         if self.dry_run {
             signals.release();
             return run::dry_run(&machine, &file, &options);
         }
         run::run(&machine, &file, &options, signals)
-    }
-}
-
-impl CommandLine {
-    fn execute(self, world: &World, signals: &Signals, started: Instant) -> Result<()> {
-        let Some(command) = self.command else {
-            return self.run.execute(world, signals, started);
-        };
-        let print_from_root = |text: &dyn Fn() -> Result<String>| {
-            signals.release();
-            on_root(world, || text().map(|text| print(text.trim_end()))).map(drop)
-        };
-        match command {
-            Command::Plot(arguments) => {
-                print_from_root(&|| Ok(format!("wrote {}", arguments.draw()?.display())))
-            }
-            Command::Verify(arguments) => arguments.execute(world, signals, started),
-            Command::Convert { file } => print_from_root(&|| Ok(parameters::convert(&file)?)),
-            Command::Schema => print_from_root(&|| Ok(parameters::schema())),
-        }
     }
 }
 
@@ -122,25 +107,76 @@ fn abort_on_panic(rank: usize) {
     }));
 }
 
-/// Runs the program on the process's command line, and returns its exit status.
-pub fn main() -> ExitCode {
-    let (started, signals) = (Instant::now(), Signals::catch());
-    let world = World::join();
-    abort_on_panic(world.rank());
-    let command_line = match CommandLine::try_parse() {
-        Ok(command_line) => command_line,
-        Err(error) => {
-            if world.is_root() {
-                let _ = error.print();
-            }
-            return ExitCode::from(error.exit_code() as u8);
-        }
-    };
-    let Err(Failure { status, message }) = command_line.execute(&world, &signals, started) else {
+/// Prints a failure if this process `speaks` for all, and returns the exit status.
+fn conclude(outcome: Result<()>, speaks: bool) -> ExitCode {
+    let Err(Failure { status, message }) = outcome else {
         return ExitCode::SUCCESS;
     };
-    if world.speaks_for_all() {
+    if speaks {
         print_error(format!("error: {message}"));
     }
     ExitCode::from(status as u8)
+}
+
+/// Prints the help, the version or a mistake, if this process `speaks` for all.
+fn explain(error: &clap::Error, speaks: bool) -> ExitCode {
+    if speaks {
+        let _ = error.print();
+    }
+    ExitCode::from(error.exit_code() as u8)
+}
+
+/// Does `work` without MPI, whose start may wait for tasks that never come. A launcher's other processes just end.
+fn in_one_process(signals: &Signals, work: impl FnOnce() -> ExitCode) -> ExitCode {
+    signals.release();
+    abort_on_panic(0);
+    if sphs_domain::is_first_process() { work() } else { ExitCode::SUCCESS }
+}
+
+/// Does the `work` of all ranks, unless the command line of any has a mistake.
+fn on_all_ranks(work: std::result::Result<impl FnOnce(&World) -> Result<()>, clap::Error>) -> ExitCode {
+    let world = World::join();
+    abort_on_panic(world.rank());
+    if let Some(stranded) = world.stranded() {
+        if !stranded.is_first {
+            std::thread::sleep(TIME_TO_SPEAK);
+        }
+        return conclude(Err(launch::stranded(&stranded)), stranded.is_first);
+    }
+    let rank = world.rank() as u64;
+    let [first_mistaken] = world.min([if work.is_err() { rank } else { u64::MAX }]);
+    match work {
+        Err(error) => explain(&error, rank == first_mistaken),
+        Ok(_) if first_mistaken != u64::MAX => ExitCode::from(Status::BadInput as u8),
+        Ok(work) => conclude(work(&world), world.is_root()),
+    }
+}
+
+/// Whether a command line that could not be read was meant for all ranks.
+fn was_meant_for_ranks(error: &clap::Error) -> bool {
+    let is_for_ranks =
+        |word: OsString| word == "verify" || CommandLine::command().find_subcommand(word).is_none();
+    error.use_stderr() && std::env::args_os().nth(1).is_some_and(|word| word != "help" && is_for_ranks(word))
+}
+
+/// Runs the program on the process's command line, and returns its exit status.
+pub fn main() -> ExitCode {
+    let (started, signals) = (Instant::now(), Signals::catch());
+    let print_once = |text: &dyn Fn() -> Result<String>| {
+        in_one_process(&signals, || conclude(text().map(|text| print(text.trim_end())), true))
+    };
+    let CommandLine { command, run } = match CommandLine::try_parse() {
+        Ok(command_line) => command_line,
+        Err(error) if was_meant_for_ranks(&error) => return on_all_ranks(Err::<fn(&World) -> _, _>(error)),
+        Err(error) => return in_one_process(&signals, || explain(&error, true)),
+    };
+    match command {
+        None => on_all_ranks(Ok(|world: &World| run.execute(world, &signals, started))),
+        Some(Command::Verify(verify)) => {
+            on_all_ranks(Ok(|world: &World| verify.execute(world, &signals, started)))
+        }
+        Some(Command::Plot(plot)) => print_once(&|| Ok(format!("wrote {}", plot.draw()?.display()))),
+        Some(Command::Convert { file }) => print_once(&|| Ok(parameters::convert(&file)?)),
+        Some(Command::Schema) => print_once(&|| Ok(parameters::schema())),
+    }
 }

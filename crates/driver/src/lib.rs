@@ -8,6 +8,7 @@ mod cli;
 mod conservation;
 mod console;
 mod failure;
+mod launch;
 mod output;
 mod plot;
 mod run;

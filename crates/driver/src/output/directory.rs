@@ -7,10 +7,11 @@ use std::time::Duration;
 
 use sphs_domain::World;
 
+use super::sharing::check_shared;
 use super::{names, replace_file};
 use crate::checkpoint;
 use crate::console::Console;
-use crate::failure::{Failure, Result, on_root};
+use crate::failure::{Failure, Result, from_root, on_root};
 use crate::parameters::Parameters;
 
 /// A killed job's processes may take a moment to go, so the lock is tried this often, this far apart.
@@ -59,12 +60,14 @@ impl Directory {
         File::create_new(&probe).and_then(|_| fs::remove_file(&probe)).map_err(|error| self.unusable(error))
     }
 
-    /// Creates the directory if need be, and keeps other jobs out of it.
+    /// Creates the directory if need be, keeps other jobs out of it, and checks that all ranks have it.
     pub fn claim(&mut self, world: &World, console: &Console) -> Result<()> {
         let path = self.path.display();
         let lock = || {
             let unusable = |error| self.unusable(error);
             fs::create_dir_all(&self.path).map_err(unusable)?;
+            // If it cannot be listed, a run that is in it would be written over.
+            fs::read_dir(&self.path).map_err(unusable)?;
             let file = File::options()
                 .create(true)
                 .append(true)
@@ -86,6 +89,12 @@ impl Directory {
             )))
         };
         self.lock = on_root(world, lock)?;
+        check_shared(world, &self.path, "choose an output.directory on a file system that all nodes have")?;
+        // All ranks write checkpoints, and this may be a link to another disk.
+        let checkpoints = self.path.join(names::CHECKPOINTS);
+        if from_root(world, || Ok(checkpoints.is_symlink() && checkpoints.is_dir()))? {
+            check_shared(world, &checkpoints, "link it to a file system that all nodes have")?;
+        }
         Ok(())
     }
 

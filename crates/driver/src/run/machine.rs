@@ -8,6 +8,7 @@ use sphs_tree::InstructionSet;
 
 use crate::console::{Console, counted};
 use crate::failure::{Failure, Result, agree};
+use crate::launch::check_same_options;
 
 #[derive(Args)]
 pub struct MachineArguments {
@@ -46,12 +47,7 @@ fn choose_instructions(world: &World, name: Option<&str>) -> Result<InstructionS
 impl<'a> Machine<'a> {
     /// Starts this rank's threads. Call it once.
     pub fn prepare(world: &'a World, arguments: &MachineArguments, started: Instant) -> Result<Self> {
-        if world.is_stranded() {
-            return Err(Failure::bad_input(
-                "srun started several tasks, but MPI does not connect them; \
-                 add --mpi=pmix to srun (--mpi=pmi2 for MPICH), or use mpirun",
-            ));
-        }
+        check_same_options(world, &arguments.instruction_set)?;
         let node = Node::survey(world);
         let threads = arguments.threads.map_or(node.own_cores, usize::from);
         // The main thread is one of the workers, and the only one that calls MPI.

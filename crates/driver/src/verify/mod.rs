@@ -18,15 +18,15 @@ use self::scratch::Scratch;
 use crate::console::{Console, counted, span};
 use crate::failure::{Failure, Result, Status, from_root};
 use crate::parameters::ParameterFile;
-use crate::plot;
 use crate::run::{self, Existing, Machine, MachineArguments, Options, Signals};
+use crate::{launch, plot};
 
 #[derive(Args)]
 pub struct VerifyArguments {
     /// The problems to run [default: all]
     #[arg(value_name = "PROBLEM", value_parser = PossibleValuesParser::new(CASES.map(|case| case.name)))]
     problems: Vec<String>,
-    /// Override a parameter in every problem. The limits stay those of the default scheme
+    /// Override a parameter in every problem. The limits stay the same
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
     #[command(flatten)]
@@ -36,9 +36,10 @@ pub struct VerifyArguments {
 impl VerifyArguments {
     /// Fails if a run does, or if a measure is missing or outside its limit.
     pub fn execute(self, world: &World, signals: &Signals, started: Instant) -> Result<()> {
+        launch::check_same_options(world, (&self.problems, &self.set))?;
         let machine = Machine::prepare(world, &self.machine, started)?;
         let console = Console::new(world, false);
-        let scratch = Scratch::create(world)?;
+        let scratch = Scratch::create(world, &console)?;
         let failed = self.run_all(&machine, &scratch, &console, signals);
         if !failed.as_ref().is_ok_and(|names| !names.is_empty()) {
             scratch.remove(world, &console);

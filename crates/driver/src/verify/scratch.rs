@@ -8,13 +8,18 @@ use sphs_domain::World;
 
 use crate::console::Console;
 use crate::failure::{Failure, Result, from_root};
+use crate::output::check_shared;
+
+const REMEDY: &str = "run verify in a directory that all ranks can write to";
 
 /// A new directory in the working directory. Nodes seldom share the system's temporary one.
 pub struct Scratch(PathBuf);
 
 impl Scratch {
-    pub fn create(world: &World) -> Result<Self> {
-        from_root(world, create_unused).map(Self)
+    pub fn create(world: &World, console: &Console) -> Result<Self> {
+        let scratch = Self(from_root(world, create_unused)?);
+        check_shared(world, &scratch.0, REMEDY).inspect_err(|_| scratch.remove(world, console))?;
+        Ok(scratch)
     }
 
     pub fn path(&self) -> &Path {
@@ -37,7 +42,7 @@ fn create_unused() -> Result<PathBuf> {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
             Err(error) => {
                 return Err(Failure::bad_input(format!(
-                    "{}: cannot be created: {error}; run verify in a directory that all ranks can write to",
+                    "{}: cannot be created: {error}; {REMEDY}",
                     path.display()
                 )));
             }
