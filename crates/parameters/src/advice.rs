@@ -1,21 +1,11 @@
 //! Messages for input that was meant for another place in the file, another code, or physics that we lack.
 
-use super::error::{Fault, nearest};
-use super::schema;
-
-pub(crate) const NO_COMOVING: &str = "comoving (cosmological) runs are not supported";
-pub(crate) const NO_PERIODIC_GRAVITY: &str = "gravity in a periodic box is not supported";
-
-pub(super) fn periodic_gravity() -> Fault {
-    Fault::at("gravity", format!("{NO_PERIODIC_GRAVITY}; set box.periodic to false, or gravity to false"))
-}
-
-pub(super) fn no_softening() -> Fault {
-    Fault::at("gravity.softening", "gravity needs a softening length; give one, or one for each type")
-}
+use crate::defaults::NO_COMOVING;
+use crate::error::{ErrorKind, Fault, nearest};
+use crate::schema;
 
 /// What to do with `text`, if it is a parameter file of GADGET or SWIFT.
-pub(super) fn for_other_code(text: &str) -> Option<&'static str> {
+pub(crate) fn for_other_code(text: &str) -> Option<&'static str> {
     text.lines().find_map(|line| match line.split_whitespace().next()? {
         "InitCondFile" => {
             Some("this is a GADGET parameter file; translate it with `sphs-driver convert FILE`")
@@ -28,8 +18,10 @@ pub(super) fn for_other_code(text: &str) -> Option<&'static str> {
 }
 
 /// Gives an unknown key a better remedy than the nearest key of its section, where there is one.
-pub(super) fn improve(fault: Fault) -> Fault {
-    let Some(key) = fault.path.last().filter(|_| fault.unknown_key).map(|key| key.to_lowercase()) else {
+pub(crate) fn improve(fault: Fault) -> Fault {
+    let Some(key) =
+        fault.path.last().filter(|_| fault.kind == ErrorKind::UnknownKey).map(|key| key.to_lowercase())
+    else {
         return fault;
     };
     if ["cosmolog", "comoving", "redshift", "omega", "hubble", "scale_factor"]
@@ -38,6 +30,7 @@ pub(super) fn improve(fault: Fault) -> Fault {
     {
         return Fault {
             message: format!("{NO_COMOVING}; remove this key, and use physical coordinates"),
+            kind: ErrorKind::Unsupported,
             ..fault
         };
     }

@@ -2,7 +2,7 @@
 
 use sphs_formats::{Header, Units};
 
-use super::{ParameterFile, Parameters};
+use crate::{ParameterFile, Parameters};
 
 /// Codes differ by less than this in their parsec and their solar mass.
 const SAME_UNIT: f64 = 2e-3;
@@ -24,7 +24,7 @@ impl ParameterFile {
 
     /// Whether the box is periodic for no other reason than that `header` has a box size.
     pub fn presumes_periodic(&self, header: &Header) -> bool {
-        self.keys.space.is_periodic().is_none() && header.periodic.is_none() && header.box_sides.is_some()
+        self.keys.box_keys.is_periodic().is_none() && header.periodic.is_none() && header.box_sides.is_some()
     }
 
     fn doubt_of_units(&self, parameters: &Parameters, header: &Header) -> Option<String> {

@@ -16,17 +16,47 @@ pub(crate) enum Place {
     Flag(Arc<str>),
 }
 
-/// A mistake in a parameter file or a `--set` flag. It displays as the message for the user.
+/// What sort of mistake an [`Error`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    /// The file cannot be read as text.
+    Unreadable,
+    /// The text or a `--set` flag is not the YAML that we read.
+    Syntax,
+    /// The section has no such key.
+    UnknownKey,
+    /// A key that is needed was not given.
+    MissingKey,
+    /// A value has the wrong form, is out of range, or contradicts another.
+    BadValue,
+    /// The input asks for physics that SPHS lacks.
+    Unsupported,
+}
+
+/// A mistake in the parameters. It displays as the message for the user.
 #[derive(Clone, Debug)]
 pub struct Error {
-    file: PathBuf,
+    kind: ErrorKind,
+    file: Option<PathBuf>,
     place: Place,
+    key: Option<String>,
     message: String,
 }
 
 impl Error {
-    pub(crate) fn new(file: &Path, place: Place, message: impl fmt::Display) -> Self {
-        Self { file: file.to_owned(), place, message: message.to_string() }
+    /// A mistake that belongs to no key.
+    pub(crate) fn new(kind: ErrorKind, file: &Path, place: Place, message: impl fmt::Display) -> Self {
+        Self { kind, file: Some(file.to_owned()), place, key: None, message: message.to_string() }
+    }
+
+    /// What sort of mistake it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The dotted key at fault, if there is one.
+    pub fn key(&self) -> Option<&str> {
+        self.key.as_deref()
     }
 
     /// The key and what is wrong with it, without the file and the place.
@@ -37,7 +67,8 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { file, place, message } = self;
+        let Self { file, place, message, .. } = self;
+        let Some(file) = file else { return f.write_str(message) };
         let file = one_line(&file.to_string_lossy());
         match place {
             Place::File => write!(f, "{file}: {message}"),
@@ -55,18 +86,30 @@ pub(crate) struct Fault {
     /// The keys from the top of the file down; an entry of a list is `[index]`.
     pub path: Vec<String>,
     pub message: String,
-    /// The last key of the path is not one that its section has.
-    pub unknown_key: bool,
+    pub kind: ErrorKind,
 }
 
 impl Fault {
     /// A mistake in the value at hand, whose callers add the keys with [`Fault::within`].
     pub fn here(message: impl Into<String>) -> Self {
-        Self { path: Vec::new(), message: message.into(), unknown_key: false }
+        Self { path: Vec::new(), message: message.into(), kind: ErrorKind::BadValue }
     }
 
     pub fn at(dotted_key: &str, message: impl Into<String>) -> Self {
         Self { path: dotted_key.split('.').map(str::to_owned).collect(), ..Self::here(message) }
+    }
+
+    pub fn missing(dotted_key: &str, message: &str) -> Self {
+        Self::at(dotted_key, message).of_kind(ErrorKind::MissingKey)
+    }
+
+    pub fn of_kind(self, kind: ErrorKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    pub fn located(self, file: Option<&Path>, place: Place) -> Error {
+        let key = (!self.path.is_empty()).then(|| self.dotted_key());
+        Error { kind: self.kind, file: file.map(Path::to_owned), place, key, message: self.to_string() }
     }
 
     pub fn within(mut self, key: &str) -> Self {

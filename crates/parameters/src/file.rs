@@ -1,178 +1,153 @@
-//! The first stage: all that can be read and checked without the initial conditions.
+//! What the user gave, read and checked as far as can be without the initial conditions.
 
 use std::path::{Path, PathBuf};
 
-use serde::Deserialize;
-use sphs_hydro::Scheme;
-use sphs_problems::Settings;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use sphs_formats::Header;
 
-use super::error::{Error, Fault, Place};
-use super::keys::{FileKeys, Keys};
-use super::outputs::Schedule;
-use super::resolve::Defaults;
-use super::values::{Form, given};
-use super::yaml::{self, Node};
-use super::{InitialConditions, ParticleFile, advice, schema, text};
+use crate::defaults::Defaults;
+use crate::error::{Error, ErrorKind, Fault, Place};
+use crate::marks::Declaration;
+use crate::text::usable_path;
+use crate::yaml::{self, Node};
+use crate::{InitialConditions, Parameters, advice, record, schema, text};
 
-/// A parameter file with its `--set` flags applied, checked as far as can be without the initial conditions.
+/// A parameter file with its `--set` flags applied, or the same sections as values.
 #[derive(Clone, Debug)]
 pub struct ParameterFile {
-    path: PathBuf,
+    path: Option<PathBuf>,
     /// Kept to trace a later mistake to its line.
     tree: Node,
-    pub(super) keys: Keys,
-    pub(super) scheme: Scheme,
-    pub(super) schedule: Schedule,
-    initial_conditions: InitialConditions,
-    output_directory: PathBuf,
+    /// Not yet resolved.
+    pub(crate) keys: Parameters,
+    gamma: f64,
 }
 
 impl ParameterFile {
-    /// Where it was read from.
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
     /// Reads `bytes` as the content of the file at `path`, then applies each `KEY=VALUE` of `overrides`.
     pub fn from_bytes(path: &Path, bytes: &[u8], overrides: &[String]) -> Result<Self, Error> {
+        let syntax = |place, message: &str| Error::new(ErrorKind::Syntax, path, place, message);
         let text = text::decode(path, bytes)?;
         if let Some(message) = advice::for_other_code(&text) {
-            return Err(Error::new(path, Place::File, message));
+            return Err(syntax(Place::File, message));
         }
         let mut tree = yaml::parse(&text, &Place::Line)
-            .map_err(|mistake| Error::new(path, Place::Line(mistake.line), mistake.message))?;
+            .map_err(|mistake| syntax(Place::Line(mistake.line), &mistake.message))?;
         for flag in overrides {
-            tree.set(flag).map_err(|message| Error::new(path, Place::Flag(flag.as_str().into()), message))?;
+            tree.set(flag).map_err(|message| syntax(Place::Flag(flag.as_str().into()), &message))?;
         }
-        Self::from_tree(path, &tree).map_err(|fault| located(path, &tree, advice::improve(fault)))
+        Self::from_tree(Some(path), &tree)
+    }
+
+    /// Reads sections such as `json!({"initial_conditions": "sod", "time": {"end": 0.1}})`, with the rules and the
+    /// messages of a file. Paths are relative to the working directory, and the run is called `run`.
+    ///
+    /// Null counts as absent, and `json!` makes null of a number that is not finite: pass such a one as text.
+    pub fn from_value(sections: &Value) -> Result<Self, Error> {
+        Self::from_tree(None, &Node::from(sections))
+    }
+
+    fn from_tree(path: Option<&Path>, tree: &Node) -> Result<Self, Error> {
+        let check = || {
+            let folder = path.and_then(Path::parent).unwrap_or(Path::new(""));
+            let mut keys: Parameters = read(tree, schema::declarations(), folder)?;
+            keys.output.resolve(Path::new(path.and_then(Path::file_stem).unwrap_or("run".as_ref())))?;
+            let gamma = { keys.hydro }.resolve()?.gamma;
+            match &keys.initial_conditions {
+                InitialConditions::File(_) => keys.check_without_header()?,
+                InitialConditions::Problem(_) if keys.time.start_key.is_some_and(|start| start != 0.0) => {
+                    return Err(Fault::at("time.start", "a built-in problem starts at 0; remove this key"));
+                }
+                InitialConditions::Problem(settings) => {
+                    keys.clone().resolve(Defaults::of_problem(settings, gamma)?)?;
+                }
+            }
+            Ok(Self { path: path.map(Path::to_owned), tree: tree.clone(), keys, gamma })
+        };
+        check().map_err(|fault| located(path, tree, advice::improve(fault)))
+    }
+
+    /// The values in force. `header` is that of the initial conditions, if they are a file.
+    pub fn resolve(&self, header: Option<&Header>) -> Result<Parameters, Error> {
+        let defaults = match self.initial_conditions() {
+            InitialConditions::Problem(settings) => Defaults::of_problem(settings, self.gamma),
+            InitialConditions::File(_) => Defaults::of_header(header),
+        };
+        let parameters = defaults.and_then(|defaults| self.keys.clone().resolve(defaults));
+        parameters.map_err(|fault| located(self.path(), &self.tree, fault))
+    }
+
+    /// Where it was read from, if from a file.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
     }
 
     /// Where the particles come from.
     pub fn initial_conditions(&self) -> &InitialConditions {
-        &self.initial_conditions
+        &self.keys.initial_conditions
     }
 
     /// Absolute, or relative to the working directory.
     pub fn output_directory(&self) -> PathBuf {
-        self.output_directory.clone()
+        self.keys.output.directory.clone()
     }
 
     /// The adiabatic index.
     pub fn gamma(&self) -> f64 {
-        self.scheme.gamma
+        self.gamma
     }
 
     /// Whether the user has given this dotted key a value.
-    pub(super) fn gives(&self, key: &str) -> bool {
+    pub(crate) fn gives(&self, key: &str) -> bool {
         key.split('.').try_fold(&self.tree, Node::get).is_some_and(|node| !node.is_null())
     }
+}
 
-    pub(super) fn error(&self, fault: Fault) -> Error {
-        located(&self.path, &self.tree, fault)
-    }
+fn located(path: Option<&Path>, tree: &Node, fault: Fault) -> Error {
+    let place = tree.place_of(&fault.path);
+    fault.located(path, place)
+}
 
-    fn from_tree(path: &Path, tree: &Node) -> Result<Self, Fault> {
-        let keys = Keys::deserialize(tree)?;
-        let source = tree.get("initial_conditions").unwrap_or(tree);
-        let default_directory = Path::new("output").join(path.file_stem().unwrap_or_default());
-        let directory = keys.output.directory.as_ref().unwrap_or(&default_directory);
-        let file = Self {
-            path: path.to_owned(),
-            tree: tree.clone(),
-            initial_conditions: initial_conditions(source, path)
-                .map_err(|f| f.within("initial_conditions"))?,
-            scheme: keys.hydro.scheme()?,
-            schedule: Schedule::new(&keys.output)?,
-            output_directory: usable(directory).map_err(|message| Fault::at("output.directory", message))?,
-            keys,
-        };
-        check_limits(&file.keys)?;
-        match &file.initial_conditions {
-            InitialConditions::Problem(settings) => {
-                if file.keys.time.start.is_some_and(|start| start != 0.0) {
-                    return Err(Fault::at("time.start", "a built-in problem starts at 0; remove this key"));
-                }
-                file.with_defaults(&Defaults::of_problem(settings, file.gamma())?)?;
-            }
-            InitialConditions::File { .. } => check_for_file(&file.keys)?,
+/// The keys of `tree`, within their ranges, and with the paths of input files taken from `folder`.
+pub(crate) fn read<T: Serialize + DeserializeOwned>(
+    tree: &Node,
+    declaration: Declaration,
+    folder: &Path,
+) -> Result<T, Fault> {
+    // Only once they are read do values have their types, and choices their proper spelling.
+    let mut values = record::to_value(&T::deserialize(tree)?);
+    apply_marks(&mut values, declaration, folder)?;
+    T::deserialize(&Node::from(&values))
+}
+
+fn apply_marks(value: &mut Value, declaration: Declaration, folder: &Path) -> Result<(), Fault> {
+    match value {
+        Value::Object(keys) => keys.iter_mut().try_for_each(|(name, value)| {
+            apply_marks(value, declaration.key(name), folder).map_err(|fault| fault.within(name))
+        }),
+        Value::Array(entries) => {
+            let of_entries = declaration.entry();
+            entries.iter_mut().enumerate().try_for_each(|(index, entry)| {
+                // The marks of a list hold for its plain entries.
+                let declaration = if entry.is_object() { of_entries } else { declaration };
+                apply_marks(entry, declaration, folder).map_err(|fault| fault.within(&format!("[{index}]")))
+            })
         }
-        Ok(file)
-    }
-}
-
-fn located(path: &Path, tree: &Node, fault: Fault) -> Error {
-    Error::new(path, tree.place_of(&fault.path), fault)
-}
-
-fn initial_conditions(node: &Node, parameter_file: &Path) -> Result<InitialConditions, Fault> {
-    let beside = |path: &Path| {
-        let joined = parameter_file.parent().unwrap_or(Path::new("")).join(usable(path)?);
-        usable(&std::path::absolute(joined).map_err(|error| format!("{error}; give an absolute path"))?)
-    };
-    let names = schema::sources();
-    let (name, keys) = node.choice(&names.iter().map(String::as_str).collect::<Vec<_>>())?;
-    if name == "file" {
-        let keys = FileKeys::deserialize(keys).map_err(|fault| fault.within(name))?;
-        let path = beside(&keys.path).map_err(|message| Fault::at("file.path", message))?;
-        return Ok(InitialConditions::File(ParticleFile {
-            path,
-            internal_energy: given(keys.internal_energy),
-            renumber: keys.renumber.unwrap_or(false),
-            convert_units: keys.convert_units.unwrap_or(false),
-        }));
-    }
-    let mut settings = Settings::deserialize(node)?;
-    if let Some(glass) = settings.glass_path_mut() {
-        *glass = beside(glass).map_err(|message| Fault::at("glass", message).within(name))?;
-    }
-    Ok(InitialConditions::Problem(settings))
-}
-
-/// `path` with a leading `~` expanded, if `parameters.yaml` can record it.
-fn usable(path: &Path) -> Result<PathBuf, String> {
-    let path = match (path.strip_prefix("~"), std::env::home_dir()) {
-        (Ok(rest), Some(home)) => home.join(rest),
-        _ => path.to_owned(),
-    };
-    match path.to_str() {
-        None => Err(format!("{path:?} is not valid UTF-8; rename it or give another path")),
-        Some(text) if text.is_empty() || text.contains('\0') => Err(format!("{text:?} is no path; give one")),
-        Some(_) => Ok(path),
-    }
-}
-
-fn check_limits(keys: &Keys) -> Result<(), Fault> {
-    let mut fractions = vec![
-        ("time.courant", given(keys.time.courant)),
-        ("hydro.alpha_min", keys.hydro.alpha_min.map(|alpha| alpha.0)),
-    ];
-    if let Some(Form::Long(gravity)) = &keys.gravity {
-        fractions.push(("gravity.accuracy", given(gravity.accuracy)));
-        fractions.push(("gravity.step_accuracy", given(gravity.step_accuracy)));
-    }
-    for (key, value) in fractions {
-        if let Some(value) = value.filter(|value| *value > 1.0) {
-            return Err(Fault::at(key, format!("{value:?} is out of range; give at most 1")));
+        Value::Number(number) if number.as_f64().is_some_and(|number| !declaration.admits(number)) => {
+            let range = declaration.range().unwrap_or_default();
+            Err(Fault::here(format!("{number} is out of range; give a number that is {range}")))
         }
-    }
-    match (given(keys.time.min_step), given(keys.time.max_step)) {
-        (Some(least), Some(most)) if least > most => {
-            Err(Fault::at("time.min_step", format!("{least:?} exceeds time.max_step, {most:?}; lower it")))
+        Value::String(path) if declaration.is_input_file() => {
+            *path = absolute(folder, Path::new(path)).map_err(Fault::here)?.to_string_lossy().into_owned();
+            Ok(())
         }
         _ => Ok(()),
     }
 }
 
-/// What no header can make up for.
-fn check_for_file(keys: &Keys) -> Result<(), Fault> {
-    keys.time.end(None)?;
-    if let Some(gravity) = keys.gravity(false) {
-        if keys.space.is_periodic() == Some(true) {
-            return Err(advice::periodic_gravity());
-        }
-        if gravity.softening.is_none() {
-            return Err(advice::no_softening());
-        }
-    }
-    Ok(())
+fn absolute(folder: &Path, path: &Path) -> Result<PathBuf, String> {
+    let absolute = std::path::absolute(folder.join(usable_path(path)?));
+    usable_path(&absolute.map_err(|error| format!("{error}; give an absolute path"))?)
 }

@@ -1,17 +1,27 @@
 //! The parameter file's JSON Schema, which also serves as the list of all keys.
 
+use std::sync::LazyLock;
+
 use schemars::Schema;
-use schemars::generate::SchemaSettings;
-use schemars::transform::RecursiveTransform;
+use schemars::transform::{RecursiveTransform, Transform};
 use serde_json::{Value, json};
 
-use super::keys::Keys;
+use crate::marks::{Declaration, schema_of};
+use crate::sections::{Parameters, sources};
+
+/// The declarations of all sections.
+pub(crate) fn declarations() -> Declaration<'static> {
+    static SCHEMA: LazyLock<Value> = LazyLock::new(|| schema_of::<Parameters>().to_value());
+    Declaration(&SCHEMA)
+}
 
 /// The JSON Schema of the parameter file, for editors.
 pub fn schema() -> String {
-    let mut schema = generate();
+    let mut schema = schema_of::<Parameters>();
+    RecursiveTransform(loosen).transform(&mut schema);
+    let mut schema = schema.to_value();
     // A problem with its default settings may be given by its name alone.
-    let problems: Vec<_> = sources().into_iter().filter(|name| name != "file").collect();
+    let problems: Vec<_> = sources().iter().filter(|name| **name != "file").collect();
     if let Some(forms) = schema["properties"]["initial_conditions"]["anyOf"].as_array_mut() {
         forms.push(json!({"enum": problems}));
     }
@@ -19,36 +29,13 @@ pub fn schema() -> String {
 }
 
 /// Every dotted key, a section before its keys.
-pub(super) fn keys() -> Vec<String> {
-    let mut keys = Vec::new();
-    walk(&generate(), "", &mut |key, _| keys.push(key.to_owned()));
-    keys
-}
-
-/// The choices under `initial_conditions`.
-pub(super) fn sources() -> Vec<String> {
-    let name = |key: &String| Some(key.strip_prefix("initial_conditions.")?.to_owned());
-    keys().iter().filter_map(name).filter(|name| !name.contains('.')).collect()
-}
-
-/// Visits each key below `schema` with its own schema.
-pub(super) fn walk(schema: &Value, prefix: &str, visit: &mut dyn FnMut(&str, &Value)) {
-    for (name, inner) in schema["properties"].as_object().into_iter().flatten() {
-        visit(&format!("{prefix}{name}"), inner);
-        walk(inner, &format!("{prefix}{name}."), visit);
+pub(crate) fn keys() -> Vec<String> {
+    fn below(section: Declaration, prefix: &str) -> Vec<String> {
+        let with_its_own =
+            |(name, key)| [vec![format!("{prefix}{name}")], below(key, &format!("{prefix}{name}."))].concat();
+        section.keys().flat_map(with_its_own).collect()
     }
-    for form in ["anyOf", "oneOf"].iter().filter_map(|kind| schema[kind].as_array()).flatten() {
-        walk(form, prefix, visit);
-    }
-}
-
-fn generate() -> Value {
-    let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
-    settings
-        .with_transform(RecursiveTransform(loosen))
-        .into_generator()
-        .into_root_schema_for::<Keys>()
-        .to_value()
+    below(declarations(), "")
 }
 
 /// Admits what the reader does: `5/3` and `1e6`, which may be strings to an editor, and sections left empty.

@@ -3,18 +3,18 @@
 use std::time::Duration;
 
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use super::error::excerpt;
+use crate::error::excerpt;
 
 const MINUTE: f64 = 60.0;
 const HOUR: f64 = 60.0 * MINUTE;
 const DAY: f64 = 24.0 * HOUR;
 
 /// A span of wall-clock time, such as 0.3s, 90s, 23h30m, 2d or 12:00:00.
-#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
-#[serde(try_from = "String")]
-pub(crate) struct Span(pub Duration);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(try_from = "String", into = "String")]
+pub struct Span(pub Duration);
 
 impl TryFrom<String> for Span {
     type Error = String;
@@ -37,12 +37,14 @@ impl TryFrom<String> for Span {
     }
 }
 
-/// `duration` in the largest unit that divides it.
-pub(crate) fn spell(duration: Duration) -> String {
-    let seconds = duration.as_micros() as f64 / 1e6;
-    match [(HOUR, 'h'), (MINUTE, 'm')].into_iter().find(|(unit, _)| seconds % unit == 0.0) {
-        Some((unit, letter)) => format!("{}{letter}", seconds / unit),
-        None => format!("{seconds}s"),
+impl From<Span> for String {
+    /// In the largest unit that divides it.
+    fn from(Span(duration): Span) -> Self {
+        let seconds = duration.as_micros() as f64 / 1e6;
+        match [(HOUR, 'h'), (MINUTE, 'm')].into_iter().find(|(unit, _)| seconds % unit == 0.0) {
+            Some((unit, letter)) => format!("{}{letter}", seconds / unit),
+            None => format!("{seconds}s"),
+        }
     }
 }
 

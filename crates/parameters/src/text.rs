@@ -1,10 +1,10 @@
-//! From a file on disk to text, whichever editor or system saved it.
+//! Paths, and the text of a file, whichever editor or system saved it.
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::error::{Error, Place};
+use crate::error::{Error, ErrorKind, Place};
 
 /// Room for the longest list of output times.
 const MAX_BYTES: usize = 4 << 20;
@@ -19,7 +19,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
             io::ErrorKind::IsADirectory => "this is a directory; give the path of a file".to_owned(),
             _ => format!("cannot be read: {error}"),
         };
-        Error::new(path, Place::File, message)
+        Error::new(ErrorKind::Unreadable, path, Place::File, message)
     })?;
     check_size(path, &bytes)?;
     Ok(bytes)
@@ -33,7 +33,7 @@ fn check_size(path: &Path, bytes: &[u8]) -> Result<(), Error> {
         return Ok(());
     }
     let message = format!("over {} MiB is too large for a parameter file; {NOT_PARAMETERS}", MAX_BYTES >> 20);
-    Err(Error::new(path, Place::File, message))
+    Err(Error::new(ErrorKind::Unreadable, path, Place::File, message))
 }
 
 /// The text of UTF-8 or UTF-16 `bytes`, with `\n` for every kind of line end.
@@ -53,7 +53,7 @@ pub(crate) fn decode(path: &Path, bytes: &[u8]) -> Result<String, Error> {
     };
     if text.contains('\0') {
         let message = format!("this is not text in UTF-8 or UTF-16; {NOT_PARAMETERS}");
-        return Err(Error::new(path, Place::File, message));
+        return Err(Error::new(ErrorKind::Unreadable, path, Place::File, message));
     }
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
@@ -61,3 +61,16 @@ pub(crate) fn decode(path: &Path, bytes: &[u8]) -> Result<String, Error> {
 
 /// The complaint about a value that holds U+FFFD.
 pub(crate) const WRONG_ENCODING: &str = "this line has a character that is not UTF-8; save the file as UTF-8";
+
+/// `path` with a leading `~` expanded, if `parameters.yaml` can record it.
+pub(crate) fn usable_path(path: &Path) -> Result<PathBuf, String> {
+    let path = match (path.strip_prefix("~"), std::env::home_dir()) {
+        (Ok(rest), Some(home)) => home.join(rest),
+        _ => path.to_owned(),
+    };
+    match path.to_str() {
+        None => Err(format!("{path:?} is not valid UTF-8; rename it or give another path")),
+        Some(text) if text.is_empty() || text.contains('\0') => Err(format!("{text:?} is no path; give one")),
+        Some(_) => Ok(path),
+    }
+}

@@ -1,6 +1,6 @@
 //! The choice of a problem, as a parameter file states it.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -58,16 +58,6 @@ impl Settings {
             Self::Gresho(Gresho { glass, .. })
             | Self::Sedov(Sedov { glass, .. })
             | Self::Uniform(Uniform { glass, .. }) => glass.as_deref(),
-            _ => None,
-        }
-    }
-
-    /// The same path, so that it can be resolved against the parameter file's directory.
-    pub fn glass_path_mut(&mut self) -> Option<&mut PathBuf> {
-        match self {
-            Self::Gresho(Gresho { glass, .. })
-            | Self::Sedov(Sedov { glass, .. })
-            | Self::Uniform(Uniform { glass, .. }) => glass.as_mut(),
             _ => None,
         }
     }

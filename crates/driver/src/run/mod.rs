@@ -65,10 +65,10 @@ fn check_may_start(
             file.display()
         )));
     }
-    if directory.would_replace(file.path()) {
+    if let Some(path) = file.path().filter(|path| directory.would_replace(path)) {
         return Err(Failure::bad_input(format!(
             "{}: the run would write over its own parameter file; rename it, or choose another output.directory",
-            file.path().display()
+            path.display()
         )));
     }
     let occupied = match existing {

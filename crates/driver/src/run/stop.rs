@@ -11,7 +11,7 @@ use sphs_domain::World;
 
 use crate::checkpoint::Ledger;
 use crate::output::names;
-use crate::parameters::Checkpoint;
+use crate::parameters::{Checkpoint, Span};
 
 /// Until a checkpoint has been timed, a node is taken to write this many bytes a second, and the file system
 /// to keep up with this many nodes.
@@ -152,8 +152,7 @@ impl<'a> Watch<'a> {
     /// step and its output are expected to take, or 0 if there must be one whatever the time.
     pub fn decide(&self, world: &World, steps_left: Option<u64>, next_step_seconds: f64) -> Decision {
         let needed = SAFETY_FACTOR * (next_step_seconds + self.checkpoint_seconds);
-        let too_late =
-            |limit: std::time::Duration| self.started.elapsed().as_secs_f64() + needed > limit.as_secs_f64();
+        let too_late = |Span(limit)| self.started.elapsed().as_secs_f64() + needed > limit.as_secs_f64();
         let reasons = [
             (next_step_seconds > 0.0 && self.settings.wall_limit.is_some_and(too_late), Reason::WallLimit),
             (steps_left == Some(0), Reason::MaxSteps),
@@ -162,7 +161,7 @@ impl<'a> Watch<'a> {
         let codes = reasons.into_iter().filter(|(applies, _)| *applies).map(|(_, reason)| reason as u64);
         let code = codes.fold(self.signals.received.load(Ordering::Relaxed) as u64, u64::max);
         let [code, due] =
-            world.max([code, u64::from(self.last_checkpoint.elapsed() >= self.settings.interval)]);
+            world.max([code, u64::from(self.last_checkpoint.elapsed() >= self.settings.interval.0)]);
         match Reason::from_code(code) {
             // An estimate never ends a job. The checkpoint is written, and its time then decides.
             Some(Reason::WallLimit) if !self.checkpoint_is_timed => Decision::TimeCheckpoint,

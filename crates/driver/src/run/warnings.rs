@@ -21,7 +21,7 @@ pub(super) fn of_parameters(
         .flat_map(|header| file.doubts(parameters, header))
         .for_each(|doubt| console.warn(doubt));
     let has_self_gravitating_gas = parameters.gravity.is_some() && origin.counts()[0] > 0;
-    if has_self_gravitating_gas && matches!(parameters.preset, Preset::Sphs | Preset::SphsEnergy) {
+    if has_self_gravitating_gas && matches!(parameters.hydro.preset, Preset::Sphs | Preset::SphsEnergy) {
         console.warn(
             "the schemes sphs and sphs-energy cannot hold a star in equilibrium: its core contracts within a few \
              dynamical times; for a body that pressure holds up against its own gravity, use hydro.scheme: classic",

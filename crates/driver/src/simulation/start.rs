@@ -144,7 +144,8 @@ fn constants(
     let scheme = &parameters.scheme;
     let too_few = parameters.space == Space::Open
         && counts[0] as f64 * scheme.kernel.own_neighbours() < 1.1 * scheme.neighbours;
-    let cap = parameters.max_smoothing_length.unwrap_or(if too_few { 4.0 * side } else { f64::INFINITY });
+    let cap =
+        parameters.hydro.max_smoothing_length.unwrap_or(if too_few { 4.0 * side } else { f64::INFINITY });
     Constants {
         scales,
         counts,

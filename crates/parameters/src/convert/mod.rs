@@ -11,11 +11,11 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use crate::advice::{NO_COMOVING, NO_PERIODIC_GRAVITY};
-use crate::error::{Error, Place, one_line};
-use crate::outputs::{MAX_OUTPUTS, tidy_sum};
+use self::tags::Tags;
+use crate::defaults::NO_COMOVING;
+use crate::error::{Error, ErrorKind, Place, one_line};
+use crate::sections::{MAX_OUTPUTS, NO_PERIODIC_GRAVITY, tidy_sum};
 use crate::{ParameterFile, read_bytes, text, yaml};
-use tags::Tags;
 
 // GADGET-2's constants in cgs, with which its users' initial conditions were made.
 const G: f64 = 6.672e-8;
@@ -33,9 +33,11 @@ pub fn convert(path: &Path) -> Result<String, Error> {
     let particles =
         conversion.tags.text("InitCondFile")?.ok_or_else(|| conversion.tags.missing("InitCondFile"))?;
     if conversion.tags.required("ComovingIntegrationOn")? != 0.0 {
-        return Err(conversion
-            .tags
-            .error("ComovingIntegrationOn", &format!("{NO_COMOVING}; keep GADGET for this one")));
+        return Err(conversion.tags.error_of_kind(
+            ErrorKind::Unsupported,
+            "ComovingIntegrationOn",
+            &format!("{NO_COMOVING}; keep GADGET for this one"),
+        ));
     }
     conversion.initial_conditions(&particles)?;
     let periodic = conversion.space()?;
@@ -167,7 +169,11 @@ impl Conversion {
         if periodic {
             let remedy =
                 format!("if GADGET was built with NOGRAVITY, set {softened} and all other softenings to 0");
-            return Err(self.tags.error("PeriodicBoundariesOn", &format!("{NO_PERIODIC_GRAVITY}; {remedy}")));
+            return Err(self.tags.error_of_kind(
+                ErrorKind::Unsupported,
+                "PeriodicBoundariesOn",
+                &format!("{NO_PERIODIC_GRAVITY}; {remedy}"),
+            ));
         }
         let [length, mass, velocity] = self.units()?;
         let constant = self.tags.required("GravityConstantInternal")?;
@@ -215,9 +221,9 @@ impl Conversion {
         let mut times = Vec::new();
         for (line, number) in text::decode(&path, &read_bytes(&path)?)?.lines().zip(1..) {
             for word in line.split_whitespace().take_while(|word| !word.starts_with(['%', '#'])) {
-                times.push(
-                    yaml::number(word).map_err(|message| Error::new(&path, Place::Line(number), message))?,
-                );
+                times.push(yaml::number(word).map_err(|message| {
+                    Error::new(ErrorKind::BadValue, &path, Place::Line(number), message)
+                })?);
             }
         }
         times.sort_by(f64::total_cmp);
@@ -248,9 +254,9 @@ impl Conversion {
             return Ok(text);
         };
         let message = format!("it becomes {}", error.message());
-        Err(match self.origins.iter().find(|(key, _)| error.message().starts_with(key)) {
+        Err(match self.origins.iter().find(|(key, _)| error.key().is_some_and(|at| at.starts_with(key))) {
             Some((_, tag)) => self.tags.error(tag, &message),
-            None => Error::new(path, Place::File, message),
+            None => Error::new(error.kind(), path, Place::File, message),
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Place, excerpt};
+use crate::error::{Error, ErrorKind, Place, excerpt};
 use crate::{read_bytes, text, yaml};
 
 pub(super) struct Tags {
@@ -34,13 +34,21 @@ impl Tags {
     }
 
     pub fn error(&self, tag: &str, message: &str) -> Error {
+        self.error_of_kind(ErrorKind::BadValue, tag, message)
+    }
+
+    pub fn error_of_kind(&self, kind: ErrorKind, tag: &str, message: &str) -> Error {
         let line = self.lines.iter().rfind(|line| line.tag == tag);
         let place = line.map_or(Place::File, |line| Place::Line(line.number));
-        Error::new(&self.path, place, format!("{tag}: {message}"))
+        Error::new(kind, &self.path, place, format!("{tag}: {message}"))
     }
 
     pub fn missing(&self, tag: &str) -> Error {
-        self.error(tag, "this tag is missing; add it, or check that this is a GADGET-2 parameter file")
+        self.error_of_kind(
+            ErrorKind::MissingKey,
+            tag,
+            "this tag is missing; add it, or check that this is a GADGET-2 parameter file",
+        )
     }
 
     /// The value of `tag`, which counts as carried over from now on.

@@ -65,8 +65,11 @@ fn loaded(changes: &[(&str, &str)]) -> Parameters {
 fn values_keep_their_meaning() {
     let run = loaded(&[]);
     assert_eq!((run.time.end, run.time.courant, run.space), (1.0, 0.3, Space::Open));
-    assert_eq!((run.preset, run.scheme.neighbours, run.scheme.alpha_viscosity), (Preset::Classic, 64.0, 0.8));
-    assert_eq!(run.checkpoint.wall_limit.unwrap().as_secs(), 7200);
+    assert_eq!(
+        (run.hydro.preset, run.scheme.neighbours, run.scheme.alpha_viscosity),
+        (Preset::Classic, 64.0, 0.8)
+    );
+    assert_eq!(run.checkpoint.wall_limit.unwrap().0.as_secs(), 7200);
     let gravity = run.gravity.unwrap();
     assert_eq!(gravity.softening, [0.1, 0.5, 0.0, 0.0, 0.0, 0.0]);
     // The G that GADGET-2 prints in these units.

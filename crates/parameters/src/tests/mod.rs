@@ -1,9 +1,12 @@
+mod declaring;
 mod defaults;
 mod doubts;
+mod page;
 mod record;
 mod reference;
 mod refusals;
 mod spelling;
+mod values;
 
 use std::path::Path;
 

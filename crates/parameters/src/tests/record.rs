@@ -1,8 +1,10 @@
 //! The record of a run, and its comparison on a resume.
 
+use serde_json::json;
+
 use super::{FROM_FILE, load};
-use crate::record::Change;
-use crate::schema;
+use crate::ParameterFile;
+use crate::sections::sources;
 
 /// A value other than the default for every key that bears on the physics.
 const PHYSICS: &[&str] = &[
@@ -47,14 +49,15 @@ fn the_record_loads_as_equal_parameters() {
         load(FROM_FILE, &[PHYSICS, STEP_LIMITS, HARMLESS].concat()),
         load(FROM_FILE, &["box.size=[1, 1/3, 2]"]),
     ];
-    for problem in schema::sources().iter().filter(|name| *name != "file") {
+    for problem in sources().iter().filter(|name| **name != "file") {
         runs.push(load(format!("initial_conditions: {problem}"), &["output.interval=1/3"]));
     }
     runs.push(load("initial_conditions: evrard\ngravity: false", &[]));
     for path in ["null", "no", "1e3", " a: b #c ", "q\"'\\", "l\n\t\u{85}\u{2028}\u{feff}\u{fffd}é🌌", "[*a]"]
     {
-        let mut run = load(FROM_FILE, &[]);
-        run.output.directory = path.into();
+        let sections = json!({"initial_conditions": "sod", "output": {"directory": path}});
+        let run = ParameterFile::from_value(&sections).unwrap().resolve(None).unwrap();
+        assert_eq!(run.output.directory.as_os_str(), path);
         runs.push(run);
     }
     for run in runs {
@@ -92,6 +95,9 @@ fn a_resume_names_changed_physics_and_nothing_else() {
 fn a_glass_may_move_but_not_go() {
     let run = |glass| load(format!("initial_conditions: {{sedov: {{glass: {glass}}}}}"), &[]);
     assert_eq!(run("b").changed_physics(&run("a")), None);
-    let (key, before, now) = ("initial_conditions.sedov.glass".into(), "\"a file\"".into(), "not set".into());
-    assert_eq!(run("null").changed_physics(&run("a")), Some(Change { key, before, now }));
+    let change = run("null").changed_physics(&run("a")).unwrap();
+    assert_eq!(
+        [change.key, change.before, change.now],
+        ["initial_conditions.sedov.glass", "/runs/a", "not set"]
+    );
 }

@@ -41,7 +41,7 @@ fn numbers() {
 #[test]
 fn names_and_truth_values() {
     let loaded = load(FROM_FILE, &["hydro={scheme: sphs_energy, kernel: HOCT4}", "output.report=No"]);
-    assert_eq!((loaded.preset, loaded.scheme.kernel), (Preset::SphsEnergy, Kernel::Hoct4));
+    assert_eq!((loaded.hydro.preset, loaded.scheme.kernel), (Preset::SphsEnergy, Kernel::Hoct4));
     assert!(!loaded.output.report);
     let plain = load("initial_conditions: {kelvin_helmholtz: {}}", &[]);
     for text in ["Kelvin-Helmholtz", "\n  kelvin_helmholtz:\nhydro:\ngravity: null\n---\n"] {
@@ -74,7 +74,7 @@ fn spans() {
     ];
     for (text, seconds) in cases {
         let loaded = load(format!("{FROM_FILE}checkpoint: {{wall_limit: {text}}}"), &[]);
-        assert_eq!(loaded.checkpoint.wall_limit.unwrap().as_secs_f64(), seconds, "{text}");
+        assert_eq!(loaded.checkpoint.wall_limit.unwrap().0.as_secs_f64(), seconds, "{text}");
     }
 }
 

@@ -6,7 +6,7 @@ use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 
 use super::{Node, Value, scalar};
-use crate::error::{Fault, excerpt, suggestion};
+use crate::error::{ErrorKind, Fault, excerpt, suggestion};
 
 /// A newtype of this name is handed a scalar as its text, and a list or section as a deserializer.
 pub(crate) const SHORT_OR_LONG: &str = "short or long";
@@ -18,11 +18,11 @@ impl de::Error for Fault {
 
     fn unknown_field(key: &str, known: &'static [&'static str]) -> Self {
         let remedy = if key.contains(':') { "put a space after the colon" } else { &suggestion(key, known) };
-        Self { unknown_key: true, ..Self::here(format!("unknown key; {remedy}")).within(key) }
+        Self::here(format!("unknown key; {remedy}")).within(key).of_kind(ErrorKind::UnknownKey)
     }
 
     fn missing_field(key: &'static str) -> Self {
-        Self::here("this key is required; add it").within(key)
+        Self::missing(key, "this key is required; add it")
     }
 }
 
@@ -64,8 +64,25 @@ impl<'de> Deserializer<'de> for &Node {
 
     integers!(
         deserialize_u8 visit_u8 u8, deserialize_u16 visit_u16 u16, deserialize_u32 visit_u32 u32,
-        deserialize_u64 visit_u64 u64, deserialize_i32 visit_i32 i32, deserialize_i64 visit_i64 i64
+        deserialize_u64 visit_u64 u64, deserialize_u128 visit_u128 u128,
+        deserialize_i8 visit_i8 i8, deserialize_i16 visit_i16 i16, deserialize_i32 visit_i32 i32,
+        deserialize_i64 visit_i64 i64, deserialize_i128 visit_i128 i128
     );
+
+    fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        let text = self.text("a number")?;
+        let number = scalar::number(text).map_err(Fault::here)?;
+        if number != 0.0 && !(number as f32).is_normal() {
+            let remedy = "give 0, or a size from 1.2e-38 to 3.4e38";
+            return Err(Fault::here(format!("`{}` is beyond single precision; {remedy}", excerpt(text))));
+        }
+        visitor.visit_f32(number as f32)
+    }
+
+    fn deserialize_char<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        let expected = "one character";
+        visitor.visit_char(self.text(expected)?.parse().map_err(|_| self.mismatch(expected))?)
+    }
 
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         visitor.visit_f64(scalar::number(self.text("a number")?).map_err(Fault::here)?)
@@ -114,6 +131,23 @@ impl<'de> Deserializer<'de> for &Node {
         }
     }
 
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        length: usize,
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
+        self.deserialize_tuple(length, visitor)
+    }
+
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        match &self.value {
+            Value::Section(_) => self.deserialize_any(visitor),
+            Value::Blank => visitor.visit_map(Entries { rest: [].iter(), current: None }),
+            _ => Err(self.mismatch("`key: value` entries")),
+        }
+    }
+
     fn deserialize_struct<V: Visitor<'de>>(
         self,
         _: &str,
@@ -150,7 +184,7 @@ impl<'de> Deserializer<'de> for &Node {
     }
 
     serde::forward_to_deserialize_any! {
-        i8 i16 f32 char bytes byte_buf unit unit_struct tuple_struct map identifier
+        bytes byte_buf unit unit_struct identifier
     }
 }
 

@@ -46,6 +46,22 @@ impl Value {
     }
 }
 
+impl From<&serde_json::Value> for Node {
+    fn from(json: &serde_json::Value) -> Self {
+        use serde_json::Value as Json;
+        let value = match json {
+            Json::Null => Value::Null,
+            Json::String(text) => Value::Scalar(text.clone()),
+            Json::Bool(_) | Json::Number(_) => Value::Scalar(json.to_string()),
+            Json::Array(items) => Value::List(items.iter().map(Self::from).collect()),
+            Json::Object(keys) => {
+                Value::Section(keys.iter().map(|(key, value)| (key.clone(), value.into())).collect())
+            }
+        };
+        Self { value, place: Place::File }
+    }
+}
+
 impl Node {
     /// One value, from nowhere in particular.
     pub fn scalar(text: &str) -> Self {
@@ -70,7 +86,7 @@ impl Node {
     }
 
     /// Which of `names` this node picks, as `name` or as `name: keys`, and those keys.
-    pub fn choice<'n>(&self, names: &[&'n str]) -> Result<(&'n str, &Node), Fault> {
+    fn choice<'n>(&self, names: &[&'n str]) -> Result<(&'n str, &Node), Fault> {
         let known = |found: &str| {
             names.iter().copied().find(|name| scalar::same_name(name, found)).ok_or_else(|| {
                 Fault::here(format!("`{}` is not known; {}", excerpt(found), suggestion(found, names)))

@@ -35,6 +35,9 @@ pub(super) fn integer(text: &str) -> Result<i128, String> {
         return Ok(exact);
     }
     match number(text)? {
+        value if value.abs() >= i128::MAX as f64 => {
+            Err(format!("`{}` is out of range; give a number nearer to 0", excerpt(text)))
+        }
         value if value.fract() == 0.0 => Ok(value as i128),
         _ => Err(format!("`{}` has a fraction; give a whole number", excerpt(text))),
     }

@@ -29,6 +29,7 @@ pub struct Gresho {
     pub jitter: f64,
     /// A snapshot of the `glass` problem to tile in place of the lattice, relative to the parameter file.
     /// `resolution` and `layers` must be multiples of the glass's resolution.
+    #[schemars(extend("inputFile" = true))]
     pub glass: Option<PathBuf>,
 }
 

@@ -31,6 +31,7 @@ pub struct Sedov {
     pub ambient_pressure: f64,
     /// A snapshot of the `glass` problem to tile in place of the lattice, relative to the parameter file.
     /// `resolution` must be a multiple of the glass's resolution.
+    #[schemars(extend("inputFile" = true))]
     pub glass: Option<PathBuf>,
 }
 

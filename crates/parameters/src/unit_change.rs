@@ -21,15 +21,15 @@ impl UnitChange {
         }
     }
 
-    pub(super) fn is_in_range(self) -> bool {
+    pub(crate) fn is_in_range(self) -> bool {
         [self.length, self.mass, self.energy(), self.time()].iter().all(|factor| factor.is_normal())
     }
 
-    pub(super) fn time(self) -> f64 {
+    pub(crate) fn time(self) -> f64 {
         self.length / self.velocity
     }
 
-    pub(super) fn position(self, position: Vector) -> Vector {
+    pub(crate) fn position(self, position: Vector) -> Vector {
         position.map(|x| x * self.length)
     }
 

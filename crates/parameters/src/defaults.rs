@@ -1,0 +1,79 @@
+//! What the initial conditions say about a run, where the user does not.
+
+use sphs_formats::{Header, Units};
+use sphs_particles::{Space, TYPE_COUNT, Vector};
+use sphs_problems::{Problem, Settings};
+
+use crate::UnitChange;
+use crate::error::{ErrorKind, Fault};
+
+pub(crate) const NO_COMOVING: &str = "comoving (cosmological) runs are not supported";
+
+pub(crate) struct Defaults {
+    pub start: f64,
+    pub end: Option<f64>,
+    pub periodic: bool,
+    pub sides: Option<Vector>,
+    pub units: Option<Units>,
+    /// G and the softening length.
+    pub gravity: Option<(f64, f64)>,
+    pub has_type: [bool; TYPE_COUNT],
+}
+
+impl Defaults {
+    pub fn of_problem(settings: &Settings, gamma: f64) -> Result<Self, Fault> {
+        let problem = Problem::new(settings, gamma, None).map_err(|error| match error.key.as_str() {
+            "gamma" => Fault::at("hydro.gamma", error.message),
+            key => Fault::at(&format!("initial_conditions.{}.{key}", settings.name()), error.message),
+        })?;
+        let sides = match problem.space() {
+            Space::Periodic(sides) => Some(sides),
+            Space::Open => None,
+        };
+        Ok(Self {
+            start: 0.0,
+            end: Some(problem.end_time()),
+            periodic: sides.is_some(),
+            sides,
+            units: None,
+            gravity: problem.gravity().map(|gravity| (gravity.constant, gravity.softening)),
+            has_type: std::array::from_fn(|kind| kind == usize::from(!problem.has_gas())),
+        })
+    }
+
+    pub fn of_header(header: Option<&Header>) -> Result<Self, Fault> {
+        let refuse = |message: &str| Fault::at("initial_conditions.file.path", message);
+        let header = header.ok_or_else(|| refuse("the file's header has not been read"))?;
+        if header.comoving {
+            let message =
+                format!("the header is cosmological, and {NO_COMOVING}; give a file in physical coordinates");
+            return Err(refuse(&message).of_kind(ErrorKind::Unsupported));
+        }
+        Ok(Self {
+            start: header.time,
+            end: None,
+            periodic: header.periodic.unwrap_or(header.box_sides.is_some()),
+            sides: header.box_sides,
+            units: header.units,
+            gravity: None,
+            has_type: header.counts.map(|count| count > 0),
+        })
+    }
+
+    /// In other units.
+    pub fn converted(self, into: Units) -> Result<Self, Fault> {
+        let refuse = |message: &str| Fault::at("initial_conditions.file.convert_units", message);
+        let own = self.units.ok_or_else(|| {
+            refuse(
+                "the file does not state its units; remove this key, and give the file's own under `units`",
+            )
+        })?;
+        let change = UnitChange::between(own, into);
+        let (start, sides) = (self.start * change.time(), self.sides.map(|sides| change.position(sides)));
+        if !(change.is_in_range() && start.is_finite() && sides.iter().flatten().all(|side| side.is_normal()))
+        {
+            return Err(refuse("`units` are too far from the file's to convert; check them"));
+        }
+        Ok(Self { start, sides, ..self })
+    }
+}

@@ -1,0 +1,141 @@
+//! The `gravity` section.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use sphs_formats::Units;
+use sphs_particles::{Space, TYPE_COUNT};
+
+use crate::defaults::Defaults;
+use crate::error::{ErrorKind, Fault};
+use crate::form::Form;
+use crate::marks::{AtMost, DefaultIs, NonNegative, OnResume, Positive};
+
+/// Newton's constant in cgs (CODATA 2018).
+const G_CGS: f64 = 6.67430e-8;
+
+pub(crate) const NO_PERIODIC_GRAVITY: &str = "gravity in a periodic box is not supported";
+
+/// Self-gravity.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Gravity {
+    /// G. From the units it is 6.67430e-8 in cgs.
+    #[serde(rename = "constant")]
+    #[schemars(transform = Positive, transform = DefaultIs("the problem's, or from `units`"))]
+    constant_key: Option<f64>,
+    /// The Plummer-equivalent length ε: one for all particles, or one for each type that has particles.
+    #[serde(rename = "softening")]
+    #[schemars(transform = Positive, transform = DefaultIs("the problem's"))]
+    softening_key: Option<Form<f64, ByType>>,
+    /// The tree opens a cell whose estimated error exceeds this fraction of the acceleration.
+    #[schemars(transform = Positive, transform = AtMost(1), transform = OnResume::LimitsSteps)]
+    pub accuracy: f64,
+    /// η in the step limit sqrt(2 η ε/a).
+    #[schemars(transform = Positive, transform = AtMost(1), transform = OnResume::LimitsSteps)]
+    pub step_accuracy: f64,
+
+    /// G, in the run's units.
+    #[serde(skip)]
+    pub constant: f64,
+    /// ε of each type: positive if it has particles, else 0.
+    #[serde(skip)]
+    pub softening: [f64; TYPE_COUNT],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct ByType {
+    /// ε of the gas.
+    #[schemars(transform = NonNegative, transform = DefaultIs("the problem's"))]
+    type0: Option<f64>,
+    /// ε of GADGET's halo particles.
+    #[schemars(transform = NonNegative, transform = DefaultIs("the problem's"))]
+    type1: Option<f64>,
+    /// ε of its disk particles.
+    #[schemars(transform = NonNegative, transform = DefaultIs("the problem's"))]
+    type2: Option<f64>,
+    /// ε of its bulge particles.
+    #[schemars(transform = NonNegative, transform = DefaultIs("the problem's"))]
+    type3: Option<f64>,
+    /// ε of its stars.
+    #[schemars(transform = NonNegative, transform = DefaultIs("the problem's"))]
+    type4: Option<f64>,
+    /// ε of its boundary particles.
+    #[schemars(transform = NonNegative, transform = DefaultIs("the problem's"))]
+    type5: Option<f64>,
+}
+
+impl ByType {
+    fn lengths(self) -> [Option<f64>; TYPE_COUNT] {
+        [self.type0, self.type1, self.type2, self.type3, self.type4, self.type5]
+    }
+
+    fn of([type0, type1, type2, type3, type4, type5]: [Option<f64>; TYPE_COUNT]) -> Self {
+        Self { type0, type1, type2, type3, type4, type5 }
+    }
+}
+
+impl Default for Gravity {
+    fn default() -> Self {
+        Self {
+            constant_key: None,
+            softening_key: None,
+            accuracy: 0.002,
+            step_accuracy: 0.025,
+            constant: 0.0,
+            softening: [0.0; TYPE_COUNT],
+        }
+    }
+}
+
+impl Gravity {
+    /// The section, if gravity is on.
+    pub(super) fn chosen(given: Option<Form<bool, Self>>, on_by_default: bool) -> Option<Self> {
+        match given.unwrap_or(Form::Short(on_by_default)) {
+            Form::Short(on) => on.then(Self::default),
+            Form::Long(keys) => Some(keys),
+        }
+    }
+
+    pub(super) fn check(&self, is_periodic: bool, has_default_softening: bool) -> Result<(), Fault> {
+        if is_periodic {
+            let message = format!("{NO_PERIODIC_GRAVITY}; set box.periodic to false, or gravity to false");
+            return Err(Fault::at("gravity", message).of_kind(ErrorKind::Unsupported));
+        }
+        if self.softening_key.is_none() && !has_default_softening {
+            let message = "gravity needs a softening length; give one, or one for each type";
+            return Err(Fault::missing("gravity.softening", message));
+        }
+        Ok(())
+    }
+
+    pub(super) fn resolve(&mut self, defaults: &Defaults, space: Space, units: Units) -> Result<(), Fault> {
+        let (own_constant, own_softening) = defaults.gravity.unzip();
+        self.check(space != Space::Open, own_softening.is_some())?;
+
+        let from_units = G_CGS * (units.mass_g / units.length_cm) / units.velocity_cm_s.powi(2);
+        self.constant = *self.constant_key.get_or_insert(own_constant.unwrap_or(from_units));
+        if !self.constant.is_normal() {
+            let message =
+                format!("G is {:?} in these units; check the units, or give another value", self.constant);
+            return Err(Fault::at("gravity.constant", message));
+        }
+
+        let lengths = match self.softening_key {
+            Some(Form::Short(length)) => [Some(length); TYPE_COUNT],
+            Some(Form::Long(by_type)) => by_type.lengths(),
+            None => [None; TYPE_COUNT],
+        };
+        for kind in (0..TYPE_COUNT).filter(|kind| defaults.has_type[*kind]) {
+            self.softening[kind] =
+                lengths[kind].or(own_softening).filter(|length| *length > 0.0).ok_or_else(|| {
+                    let message =
+                        format!("there are particles of type {kind}; give them a softening above 0");
+                    Fault::at(&format!("gravity.softening.type{kind}"), message)
+                })?;
+        }
+        let in_use = self.softening.map(|length| (length > 0.0).then_some(length));
+        self.softening_key = Some(Form::Long(ByType::of(in_use)));
+        Ok(())
+    }
+}

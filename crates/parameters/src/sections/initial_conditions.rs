@@ -1,0 +1,88 @@
+//! The `initial_conditions` section: a file, or one of the problems, which declare their own keys.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::LazyLock;
+
+use schemars::JsonSchema;
+use serde::de::value::{EnumAccessDeserializer, StringDeserializer};
+use serde::de::{DeserializeSeed, Deserializer, EnumAccess, VariantAccess, Visitor};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use sphs_problems::Settings;
+
+use crate::marks::{Declaration, InputFile, Positive, schema_of};
+
+/// Where the particles come from. Paths are absolute.
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum InitialConditions {
+    /// A file, or a set of files.
+    File(ParticleFile),
+    /// A built-in problem.
+    #[serde(untagged)]
+    Problem(Settings),
+}
+
+/// Particles from a GADGET binary or HDF5 file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ParticleFile {
+    /// The file, or a set of files by its stem or any member. Relative to the parameter file.
+    #[schemars(transform = InputFile)]
+    pub path: PathBuf,
+    /// The specific internal energy of gas whose energy is zero or absent.
+    #[schemars(transform = Positive)]
+    pub internal_energy: Option<f64>,
+    /// Replace the ids by 1, 2, … in the order of the file, type by type.
+    #[serde(default)]
+    pub renumber: bool,
+    /// Convert the particles, the box and the time from the file's units into `units`. All keys are in the latter.
+    #[serde(default)]
+    pub convert_units: bool,
+}
+
+/// `file`, and the names of the problems.
+pub(crate) fn sources() -> &'static [&'static str] {
+    static SCHEMA: LazyLock<Value> = LazyLock::new(|| schema_of::<InitialConditions>().to_value());
+    static NAMES: LazyLock<Vec<&str>> =
+        LazyLock::new(|| Declaration(&SCHEMA).keys().map(|(name, _)| name).collect());
+    &NAMES
+}
+
+// By hand, since serde's untagged variants would lose the cause of an error.
+impl<'de> Deserialize<'de> for InitialConditions {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_enum("InitialConditions", sources(), SourceVisitor)
+    }
+}
+
+struct SourceVisitor;
+
+impl<'de> Visitor<'de> for SourceVisitor {
+    type Value = InitialConditions;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a file or a problem")
+    }
+
+    fn visit_enum<A: EnumAccess<'de>>(self, choice: A) -> Result<Self::Value, A::Error> {
+        let (name, keys): (String, _) = choice.variant()?;
+        if name == "file" {
+            return keys.newtype_variant().map(InitialConditions::File);
+        }
+        Settings::deserialize(EnumAccessDeserializer::new(Chosen(name, keys))).map(InitialConditions::Problem)
+    }
+}
+
+/// A choice whose name has been read already.
+struct Chosen<V>(String, V);
+
+impl<'de, V: VariantAccess<'de>> EnumAccess<'de> for Chosen<V> {
+    type Error = V::Error;
+    type Variant = V;
+
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, V), V::Error> {
+        Ok((seed.deserialize(StringDeserializer::<V::Error>::new(self.0))?, self.1))
+    }
+}

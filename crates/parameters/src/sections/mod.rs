@@ -1,0 +1,127 @@
+//! The keys, one section to a file. The doc comments of keys are written for users.
+//!
+//! Most keys are read as they stand. One whose default follows from other keys or from the initial conditions
+//! is an `Option` that its section's `resolve` fills in, and the code reads a field marked `serde(skip)`.
+
+mod checkpoint;
+mod gravity;
+mod hydro;
+mod initial_conditions;
+mod output;
+mod space;
+mod time;
+mod units;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use sphs_formats::Units;
+use sphs_hydro::{Preset, Scheme};
+use sphs_particles::Space;
+
+pub use self::checkpoint::Checkpoint;
+pub use self::gravity::Gravity;
+pub(crate) use self::gravity::NO_PERIODIC_GRAVITY;
+pub use self::hydro::Hydro;
+pub(crate) use self::initial_conditions::sources;
+pub use self::initial_conditions::{InitialConditions, ParticleFile};
+pub use self::output::Output;
+pub(crate) use self::output::{MAX_OUTPUTS, tidy_sum};
+use self::space::BoxKeys;
+pub use self::time::{Stepping, Time};
+use self::units::UnitKeys;
+use crate::defaults::Defaults;
+use crate::error::Fault;
+use crate::form::Form;
+use crate::marks::OnResume;
+
+/// Every value in force for a run. Get it from [`ParameterFile::resolve`](crate::ParameterFile::resolve):
+/// deserializing alone neither checks the keys nor fills them in.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "SPHS parameter file", description = "The parameters of a run of SPHS.")]
+pub struct Parameters {
+    /// Where the particles come from: a file, or one of the built-in problems. A problem supplies its own box,
+    /// gravity and end time. Its name alone, as in `initial_conditions: sedov`, selects its defaults.
+    pub initial_conditions: InitialConditions,
+    /// The boundaries.
+    #[serde(default, rename = "box")]
+    pub(crate) box_keys: BoxKeys,
+    /// The span of the run, and the limits on its steps.
+    #[serde(default)]
+    pub time: Time,
+    /// The hydrodynamics. `scheme` picks a preset, and the other keys override it. The defaults listed are those
+    /// of `sphs-energy`.
+    #[serde(default)]
+    pub hydro: Hydro,
+    /// The units set G and label the snapshots. Values are converted into them only with
+    /// `initial_conditions.file.convert_units`.
+    // Before gravity, so that a change of units is not blamed on the G that follows from them.
+    #[serde(default, rename = "units")]
+    unit_keys: UnitKeys,
+    /// Self-gravity is off unless this section is given or the problem has it, and `gravity: false` switches it
+    /// off. Without it, collisionless particles drift. Gravity in a periodic box is refused, and so are comoving runs.
+    #[serde(rename = "gravity")]
+    gravity_keys: Option<Form<bool, Gravity>>,
+    /// What is written, where and when. Snapshots are always written at the start and at the end. Up to 100,000
+    /// may be asked for, by `interval` or by `times`.
+    #[serde(default)]
+    #[schemars(transform = OnResume::Free)]
+    pub output: Output,
+    /// When to save the state for `--resume`.
+    #[serde(default)]
+    #[schemars(transform = OnResume::Free)]
+    pub checkpoint: Checkpoint,
+
+    /// What `box` comes to.
+    #[serde(skip, default = "open_space")]
+    pub space: Space,
+    /// The preset with the user's changes.
+    #[serde(skip, default = "default_scheme")]
+    pub scheme: Scheme,
+    /// The units of all quantities.
+    #[serde(skip)]
+    pub units: Units,
+    /// Self-gravity, if it is on.
+    #[serde(skip)]
+    pub gravity: Option<Gravity>,
+}
+
+fn open_space() -> Space {
+    Space::Open
+}
+
+fn default_scheme() -> Scheme {
+    Preset::default().scheme()
+}
+
+impl Parameters {
+    /// Refuses what no header of a file could make up for.
+    pub(crate) fn check_without_header(&self) -> Result<(), Fault> {
+        self.time.check(None)?;
+        let is_periodic = self.box_keys.is_periodic() == Some(true);
+        Gravity::chosen(self.gravity_keys, false).map_or(Ok(()), |gravity| gravity.check(is_periodic, false))
+    }
+
+    /// Fills in all that the user left out.
+    pub(crate) fn resolve(mut self, mut defaults: Defaults) -> Result<Self, Fault> {
+        self.units = self.unit_keys.resolve(defaults.units.unwrap_or_default());
+        if matches!(&self.initial_conditions, InitialConditions::File(file) if file.convert_units) {
+            defaults = defaults.converted(self.units)?;
+        }
+        self.space = self.box_keys.resolve(&defaults)?;
+        self.time.resolve(&defaults)?;
+        self.scheme = self.hydro.resolve()?;
+        self.output.check_interval(&self.time)?;
+        self.gravity = Gravity::chosen(self.gravity_keys, defaults.gravity.is_some());
+        if let Some(gravity) = &mut self.gravity {
+            gravity.resolve(&defaults, self.space, self.units)?;
+        }
+        self.gravity_keys = Some(self.gravity.map_or(Form::Short(false), Form::Long));
+        Ok(self)
+    }
+
+    /// The first time after `time` at which a snapshot is due. That is the end, if no other comes before it.
+    pub fn next_output_after(&self, time: f64) -> f64 {
+        self.output.next_after(time, &self.time)
+    }
+}

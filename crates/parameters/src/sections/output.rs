@@ -1,0 +1,120 @@
+//! The `output` section, and the times of the snapshots.
+
+use std::path::{Path, PathBuf};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::time::Time;
+use crate::error::Fault;
+use crate::marks::{DefaultIs, Positive};
+use crate::text::usable_path;
+
+pub(crate) const MAX_OUTPUTS: usize = 100_000;
+
+/// What is written, where and when.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Output {
+    /// Relative to the working directory.
+    #[serde(rename = "directory")]
+    #[schemars(transform = DefaultIs("output/ and the file's stem"))]
+    directory_key: Option<PathBuf>,
+    /// The time between snapshots, counted from the start.
+    #[schemars(transform = Positive)]
+    interval: Option<f64>,
+    /// A list of times, in any order. Those outside the run are ignored.
+    times: Option<Vec<f64>>,
+    /// Add accelerations, potentials, time steps, rates and the E0 error to the snapshots.
+    pub diagnostics: bool,
+    /// Draw report.html when the run ends.
+    pub report: bool,
+    /// A snapshot of more particles than this is written as a set of files.
+    #[schemars(transform = Positive)]
+    pub particles_per_file: u64,
+
+    /// Absolute, or relative to the working directory.
+    #[serde(skip)]
+    pub directory: PathBuf,
+}
+
+impl Default for Output {
+    fn default() -> Self {
+        Self {
+            directory_key: None,
+            interval: None,
+            times: None,
+            diagnostics: false,
+            report: true,
+            particles_per_file: 1 << 24,
+            directory: PathBuf::new(),
+        }
+    }
+}
+
+impl Output {
+    /// For a run of this name. It needs nothing of the initial conditions.
+    pub(crate) fn resolve(&mut self, name: &Path) -> Result<(), Fault> {
+        let directory = self.directory_key.take().unwrap_or_else(|| Path::new("output").join(name));
+        self.directory = usable_path(&directory).map_err(|message| Fault::at("output.directory", message))?;
+        self.directory_key = Some(self.directory.clone());
+        self.sort_times().map_err(|message| Fault::at("output.times", message))
+    }
+
+    /// Those outside the run are kept, for a run that is extended.
+    fn sort_times(&mut self) -> Result<(), String> {
+        let Some(mut times) = self.times.take() else { return Ok(()) };
+        if self.interval.is_some() {
+            return Err("output.interval is given too; remove one of them, or set it to null".to_owned());
+        } else if times.len() > MAX_OUTPUTS {
+            return Err(format!("{} times are too many; give at most {MAX_OUTPUTS}", times.len()));
+        }
+        times.sort_by(f64::total_cmp);
+        // A repeat is also the only trace of the decimal commas in [0,1,0,2].
+        if let Some(pair) = times.windows(2).find(|pair| pair[0] == pair[1]) {
+            let remedy = "list each time once, with a point and not a decimal comma";
+            return Err(format!("{:?} is listed twice; {remedy}", pair[0]));
+        }
+        self.times = (!times.is_empty()).then_some(times);
+        Ok(())
+    }
+
+    pub(super) fn check_interval(&self, &Time { start, end, .. }: &Time) -> Result<(), Fault> {
+        let Some(interval) = self.interval else { return Ok(()) };
+        let message = if (end - start) / interval > MAX_OUTPUTS as f64 + 0.5 {
+            format!("{interval:?} gives over {MAX_OUTPUTS} snapshots from {start:?} to {end:?}; raise it")
+        } else if interval < 1e-12 * start.abs() {
+            format!("{interval:?} is lost in rounding beside the start, {start:?}; raise it")
+        } else {
+            return Ok(());
+        };
+        Err(Fault::at("output.interval", message))
+    }
+
+    pub(super) fn next_after(&self, time: f64, &Time { start, end, .. }: &Time) -> f64 {
+        let (time, times) = (time.max(start), self.times.as_deref().unwrap_or_default());
+        let next = match self.interval {
+            None => times.get(times.partition_point(|asked| *asked <= time)).copied(),
+            Some(interval) => {
+                // The quotient may be rounded across a whole number.
+                let passed = ((time - start) / interval).floor().max(1.0);
+                (0..3).map(|more| tidy_sum(start, (passed + f64::from(more)) * interval)).find(|t| *t > time)
+            }
+        };
+        // An interval of 0.3333333333333 is a third to whoever typed it.
+        let margin = 1e-12 * (end - start) + rounding(start, end);
+        next.filter(|next| *next < end - margin).unwrap_or(end)
+    }
+}
+
+/// A bound on the rounding error of a sum of numbers of these sizes.
+fn rounding(a: f64, b: f64) -> f64 {
+    2.0 * f64::EPSILON * a.abs().max(b.abs())
+}
+
+/// `a + b`, or the short decimal that it misses by rounding alone: 0.3 for 3 × 0.1.
+pub(crate) fn tidy_sum(a: f64, b: f64) -> f64 {
+    let sum = a + b;
+    let short = format!("{sum:.11e}").parse().unwrap_or(sum);
+    [0.0, short].into_iter().find(|tidy| (tidy - sum).abs() <= rounding(a, b)).unwrap_or(sum)
+}
