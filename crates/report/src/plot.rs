@@ -122,11 +122,11 @@ pub fn plot_snapshot(snapshot: &Path, options: &PlotOptions, output: &Path) -> R
     let kind = chosen_kind(&snapshot, options.kind)?;
     let quantity = Quantity::named(&options.field, &snapshot, kind)?;
     let map = Map::new(
-        &snapshot,
+        &mut snapshot,
         kind,
         quantity,
         if options.projection { Sight::Projection } else { Sight::Slice },
-    );
+    )?;
 
     let axes = match options.axis {
         Axis::X => [1, 2, 0],

@@ -62,6 +62,16 @@ impl Snapshot {
         self.has(kind, Field::SmoothingLength) && self.has(kind, Field::Density)
     }
 
+    /// Whether all particles of the type are tracers.
+    pub fn is_massless(&mut self, kind: u8) -> Result<bool, Error> {
+        for piece in self.pieces(kind) {
+            if self.scalars(&piece, Field::Masses)?.iter().any(|mass| *mass != 0.0) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     pub fn pieces(&self, kind: u8) -> impl Iterator<Item = Piece> + use<> {
         let count = self.count(kind);
         (0..count)

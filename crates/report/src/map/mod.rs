@@ -30,12 +30,15 @@ pub struct Map {
     kind: u8,
     quantity: Quantity,
     sight: Sight,
+    /// Whether each particle counts as a mass of 1, since none has any.
+    by_number: bool,
 }
 
 impl Map {
     /// Particles without smoothing lengths have no slice, and are projected whatever `sight` says.
-    pub fn new(snapshot: &Snapshot, kind: u8, quantity: Quantity, sight: Sight) -> Self {
-        Self { kind, quantity, sight: if snapshot.is_smoothed(kind) { sight } else { Sight::Projection } }
+    pub fn new(snapshot: &mut Snapshot, kind: u8, quantity: Quantity, sight: Sight) -> Result<Self, Error> {
+        let sight = if snapshot.is_smoothed(kind) { sight } else { Sight::Projection };
+        Ok(Self { kind, quantity, sight, by_number: kind != GAS && snapshot.is_massless(kind)? })
     }
 
     fn is_surface_density(&self) -> bool {
@@ -44,7 +47,11 @@ impl Map {
 
     /// For the colour bar.
     pub fn label(&self) -> String {
-        if self.is_surface_density() { "Surface density".to_owned() } else { self.quantity.label() }
+        match (self.is_surface_density(), self.by_number) {
+            (true, false) => "Surface density".to_owned(),
+            (true, true) => "Number per area".to_owned(),
+            (false, _) => self.quantity.label(),
+        }
     }
 
     /// The quantity, the particles and how they are seen.
@@ -54,6 +61,7 @@ impl Map {
         let sight = match self.sight {
             Sight::Slice => format!("slice across {axis}"),
             Sight::Projection if self.is_surface_density() => format!("seen along {axis}"),
+            Sight::Projection if self.by_number => format!("mean along {axis}"),
             Sight::Projection => format!("mass-weighted mean along {axis}"),
         };
         let stretch = window.stretched().map(|axis| format!(", stretched in {axis}")).unwrap_or_default();
@@ -91,6 +99,9 @@ impl Map {
                 None => snapshot.scalars(&piece, Field::SmoothingLength)?,
             };
             let mut weights = snapshot.scalars(&piece, Field::Masses)?;
+            if self.by_number {
+                weights.fill(1.0);
+            }
             if self.sight == Sight::Slice {
                 let densities = snapshot.scalars(&piece, Field::Density)?;
                 weights.iter_mut().zip(densities).for_each(|(weight, density)| *weight /= density);

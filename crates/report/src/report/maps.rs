@@ -19,13 +19,13 @@ const GREATEST_PANEL_HEIGHT: f64 = 600.0;
 
 const SLICE: &str = "The SPH density in a plane, interpolated with the particles' kernels.";
 const COLUMN: &str = "The mass per unit area, each particle spread over its kernel.";
-const CROWDED_COLUMN: &str = "The mass per unit area, smoothed more widely where the particles are few.";
+const CROWDED_COLUMN: &str = "The mass per unit area, or the number if there is no mass, smoothed more widely where the particles are few.";
 const ALPHA: &str = "The switch α times the Balsara factor B, which sets the strength of all dissipation.";
 
 /// `frames` are the snapshots to show.
 pub fn section(frames: &[&Path], view: Option<View>) -> Result<Option<Section>, Error> {
     let Some(first) = frames.first() else { return Ok(None) };
-    let first = Snapshot::open(first)?;
+    let mut first = Snapshot::open(first)?;
     let sight = if view.is_some_and(|view| view.projection) { Sight::Projection } else { Sight::Slice };
     let mut figures = Vec::new();
     for kind in first.kinds() {
@@ -49,9 +49,9 @@ pub fn section(frames: &[&Path], view: Option<View>) -> Result<Option<Section>, 
         let maps: Vec<_> = maps
             .into_iter()
             .map(|(picture, quantity, sight, caption)| {
-                (picture, Map::new(&first, kind, quantity, sight), caption)
+                Ok((picture, Map::new(&mut first, kind, quantity, sight)?, caption))
             })
-            .collect();
+            .collect::<Result<_, Error>>()?;
         let drawn =
             maps.par_iter().map(|(picture, map, caption)| figure(*picture, map, caption, frames, &windows));
         figures.extend(drawn.collect::<Result<Vec<_>, _>>()?);

@@ -185,3 +185,11 @@ fn absurd_sizes_still_give_a_picture() {
         assert!(png.starts_with(b"\x89PNG"), "case {case}");
     }
 }
+
+#[test]
+fn massless_tracers_are_shown_by_their_number() {
+    let tracers: Vec<_> =
+        lattice([32, 32, 4], 0.5, 1.0).into_iter().map(|site| Particle { mass: 0.0, ..site }).collect();
+    let subject = Subject::new(Space::Periodic([16.0, 16.0, 2.0]), 4, &tracers);
+    assert_everywhere(&subject.values(options("Density"), 20.0), 16.0);
+}
