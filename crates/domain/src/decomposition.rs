@@ -3,7 +3,8 @@
 //! Cuts fall between cells of a shallow top tree, so the ranks in order hold the particles in the global
 //! order. Where the cuts fall never changes a result.
 
-use sphs_particles::{Body, Cell, Key, Particle, Store};
+use bytemuck::Pod;
+use sphs_particles::{Body, Cell, Key, Particle, Store, Table};
 
 use crate::World;
 
@@ -36,8 +37,8 @@ impl Decomposition {
             return Self { starts: vec![Cell::ROOT.start(), Key::END] };
         }
         let decomposition = Self { starts: cut(&top_cells(world, store, atom, work), world.size()) };
-        let arrivals = decomposition.migrate(world, &mut store.gas)
-            + decomposition.migrate(world, &mut store.collisionless);
+        let arrivals = decomposition.migrate(world, &mut store.gas, &mut store.gas_table)
+            + decomposition.migrate(world, &mut store.collisionless, &mut store.collisionless_table);
         if arrivals > 0 {
             store.sort();
         }
@@ -59,22 +60,30 @@ impl Decomposition {
     }
 
     /// Returns the number of particles that arrived.
-    fn migrate<P: Particle>(&self, world: &World, particles: &mut Vec<P>) -> usize {
-        let first = |rank: usize| particles.partition_point(|p| p.body().key < self.starts[rank]);
-        let stretches = (0..world.size()).map(|rank| (rank, &particles[first(rank)..first(rank + 1)]));
-        let leaving: Vec<_> =
-            stretches.filter(|(rank, list)| *rank != world.rank() && !list.is_empty()).collect();
-        let arriving = world.exchange(&leaving);
-
-        let staying = first(world.rank())..first(world.rank() + 1);
-        particles.truncate(staying.end);
-        particles.drain(..staying.start);
-        particles.shrink_to_fit();
-        let arrivals = arriving.iter().map(|(_, list)| list.len()).sum();
-        particles.reserve_exact(arrivals);
-        arriving.into_iter().for_each(|(_, list)| particles.extend(list));
-        arrivals
+    fn migrate<P: Particle>(&self, world: &World, particles: &mut Vec<P>, table: &mut Table) -> usize {
+        let first = |&start: &Key| particles.partition_point(|p| p.body().key < start);
+        let firsts: Vec<usize> = self.starts.iter().map(first).collect();
+        let width = table.width();
+        if width > 0 {
+            deal_out(world, table.values_mut(), |rank| firsts[rank] * width);
+        }
+        deal_out(world, particles, |rank| firsts[rank])
     }
+}
+
+/// Sends each rank the items from its `first` on, and appends those that arrive. Returns their number.
+fn deal_out<T: Pod>(world: &World, items: &mut Vec<T>, first: impl Fn(usize) -> usize) -> usize {
+    let shares = (0..world.size()).map(|rank| (rank, &items[first(rank)..first(rank + 1)]));
+    let leaving: Vec<_> = shares.filter(|(rank, list)| *rank != world.rank() && !list.is_empty()).collect();
+    let arriving = world.exchange(&leaving);
+
+    items.truncate(first(world.rank() + 1));
+    items.drain(..first(world.rank()));
+    items.shrink_to_fit();
+    let arrivals = arriving.iter().map(|(_, list)| list.len()).sum();
+    items.reserve_exact(arrivals);
+    arriving.into_iter().for_each(|(_, list)| items.extend(list));
+    arrivals
 }
 
 /// The occupied leaves of the top tree, along the curve.

@@ -123,6 +123,18 @@ impl Outlines {
     }
 }
 
+/// A row of `width` items for each subject, end to end.
+fn rows<Subject: Sync, T: Pod + Send>(
+    subjects: &[Subject],
+    width: usize,
+    describe: impl Fn(&Subject, &mut [T]) + Sync,
+) -> Vec<T> {
+    let mut items = vec![T::zeroed(); subjects.len() * width];
+    let rows = items.par_chunks_mut(width).zip(subjects).with_min_len(1024);
+    rows.for_each(|(row, subject)| describe(subject, row));
+    items
+}
+
 /// Which particles are ghosts where, for one step.
 #[derive(Debug, Default)]
 pub struct Links {
@@ -134,20 +146,22 @@ pub struct Links {
 
 impl Links {
     /// Asks for the ghosts near `regions`. `select` gives the local particles near another rank's
-    /// regions, and `ghost` the record to send. Returns the records of each of [`Self::owners`].
+    /// regions, and `describe` fills in the `width` items to send of one. Returns those of each of [`Self::owners`].
     pub fn make<T: Pod + Send>(
         world: &World,
         outlines: &Outlines,
         regions: &[Extent],
         (space, instructions): (Space, InstructionSet),
         select: impl Fn(&[Extent]) -> Vec<u32> + Sync,
-        ghost: impl Fn(u32) -> T + Sync,
+        width: usize,
+        describe: impl Fn(u32, &mut [T]) + Sync,
     ) -> (Self, Vec<Vec<T>>) {
         let requests = outlines.requests(regions, space, instructions, |index| regions[index]);
         let exports =
             world.exchange(&requests).into_par_iter().map(|(rank, asked)| (rank, select(&asked))).collect();
         let mut links = Self { exports, importing_from: requests.iter().map(|(rank, _)| *rank).collect() };
-        let mut ghosts = links.send(world, ghost);
+        let mut ghosts =
+            links.swap(world, |indices| rows(indices, width, |&index, row| describe(index, row)));
 
         // Both ends know of a link that turned out empty, and drop it.
         links.exports.retain(|(_, indices)| !indices.is_empty());
@@ -170,15 +184,19 @@ impl Links {
         })
     }
 
-    /// The same for those of which there is `news`, which is also given their place among the link's ghosts.
+    /// Sends `width` items of each that `has_news`. `describe` is given its place among the link's ghosts and
+    /// its local index.
     pub fn send_some<T: Pod + Send>(
         &self,
         world: &World,
-        news: impl Fn(u32, u32) -> Option<T> + Sync,
+        has_news: impl Fn(u32) -> bool + Sync,
+        width: usize,
+        describe: impl Fn(u32, u32, &mut [T]) + Sync,
     ) -> Vec<Vec<T>> {
         self.swap(world, |indices| {
-            let places = indices.par_iter().with_min_len(1024).enumerate();
-            places.filter_map(|(place, &index)| news(place as u32, index)).collect()
+            let places = (0..indices.len()).into_par_iter().with_min_len(1024);
+            let places: Vec<usize> = places.filter(|&place| has_news(indices[place])).collect();
+            rows(&places, width, |&place, row| describe(place as u32, indices[place], row))
         })
     }
 

@@ -1,5 +1,8 @@
 //! The datasets of a snapshot: their names, shapes, dimensions and precision.
 
+use sphs_particles::Column;
+pub(crate) use sphs_particles::Dimensions;
+
 /// A quantity that a snapshot can hold for each particle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Field {
@@ -37,10 +40,9 @@ pub enum Field {
     E0Error,
     /// du/dt.
     InternalEnergyRate,
+    /// One that its declaration describes.
+    Column(Column),
 }
-
-/// Powers of length, mass and velocity.
-pub(crate) type Dimensions = [i32; 3];
 
 impl Field {
     /// The dataset's name.
@@ -63,13 +65,15 @@ impl Field {
             Self::MassRate => "MassRate",
             Self::E0Error => "E0Error",
             Self::InternalEnergyRate => "InternalEnergyRate",
+            Self::Column(column) => column.name,
         }
     }
 
-    /// Numbers per particle: 3 for a vector, else 1.
+    /// Numbers per particle.
     pub fn components(self) -> usize {
         match self {
             Self::Coordinates | Self::Velocities | Self::Acceleration | Self::E0Error => 3,
+            Self::Column(column) => column.width,
             _ => 1,
         }
     }
@@ -90,6 +94,7 @@ impl Field {
             Self::VelocityDivergence => [-1, 0, 1],
             Self::MassRate => [-1, 1, 1],
             Self::InternalEnergyRate => [-1, 0, 3],
+            Self::Column(column) => column.dimensions,
         })
     }
 }

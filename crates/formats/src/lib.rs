@@ -5,6 +5,7 @@
 //! [`ParticleFiles`] itself and reads its own slices, and one rank drives each [`SnapshotWriter`].
 
 mod binary;
+pub mod checkpoint;
 mod contents;
 mod error;
 mod field;

@@ -6,21 +6,25 @@ mod cloud;
 mod lattice;
 
 use criterion::{Criterion, Throughput};
-use sphs_hydro::{Fields, LONGEST_SMOOTHING_LENGTH, Preset, Solver, Sources};
-use sphs_particles::Gas;
+use sphs_hydro::{Fields, LONGEST_SMOOTHING_LENGTH, Packing, Preset, Solver, Sources};
+use sphs_particles::Store;
 use sphs_tree::{Cloud, Groups, InstructionSet, Site};
 
-fn lay_out(gas: &[Gas], solver: &Solver) -> (Cloud, Vec<Site>, Vec<Fields>) {
-    let (sites, fields) = gas.iter().map(|gas| (solver.scheme.site(gas), solver.scheme.fields(gas))).unzip();
-    (cloud::periodic(gas, lattice::CUBE.side), sites, fields)
+fn lay_out(store: &Store, packing: &Packing) -> (Cloud, Vec<Site>, Vec<Fields>) {
+    let mut fields = vec![Fields::default(); store.gas.len() * packing.stride()];
+    for (index, fields) in fields.chunks_mut(packing.stride()).enumerate() {
+        packing.fields(&store.gas[index], store.gas_table.row(index), fields);
+    }
+    let sites = store.gas.iter().map(|gas| packing.site(gas)).collect();
+    (cloud::periodic(&store.gas, lattice::CUBE.side), sites, fields)
 }
 
 fn main() {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
-    let mut gas = lattice::jittered().gas;
-    let elapsed = vec![0.0; gas.len()];
+    let mut store = lattice::jittered();
+    let elapsed = vec![0.0; store.gas.len()];
     let mut group = criterion.benchmark_group("hydro");
-    group.throughput(Throughput::Elements(gas.len() as u64));
+    group.throughput(Throughput::Elements(store.gas.len() as u64));
     for instructions in InstructionSet::available() {
         let (scheme, name) = (Preset::default().scheme(), instructions.name());
         let solver = Solver {
@@ -29,28 +33,30 @@ fn main() {
             max_smoothing_length: LONGEST_SMOOTHING_LENGTH,
             equal_masses: true,
         };
-        let groups = Groups::new(&gas, (0..gas.len() as u32).collect(), instructions.lanes());
+        store.set_columns(&scheme.columns());
+        let packing = &Packing::new(scheme, &store.gas_table);
+        let groups = Groups::new(&store.gas, (0..store.gas.len() as u32).collect(), instructions.lanes());
 
         // Once beforehand, so that the timed loop starts from good smoothing lengths, as in a run.
-        let (cloud, sites, fields) = lay_out(&gas, &solver);
+        let (cloud, sites, fields) = lay_out(&store, packing);
         let found = solver.first_loop(
             &groups,
-            &mut gas,
+            &mut store,
             &elapsed,
-            Sources { cloud: &cloud, sites: &sites, fields: &fields },
+            Sources { cloud: &cloud, sites: &sites, fields: &fields, packing },
         );
         assert!(found.outgrown.is_empty() && found.without_solution.is_none());
 
-        let (cloud, sites, fields) = lay_out(&gas, &solver);
-        let sources = Sources { cloud: &cloud, sites: &sites, fields: &fields };
+        let (cloud, sites, fields) = lay_out(&store, packing);
+        let sources = Sources { cloud: &cloud, sites: &sites, fields: &fields, packing };
         group.bench_function(format!("first loop/{name}"), |bencher| {
-            bencher.iter(|| solver.first_loop(&groups, &mut gas, &elapsed, sources));
+            bencher.iter(|| solver.first_loop(&groups, &mut store, &elapsed, sources));
         });
         for (masses, equal_masses) in [("equal masses", true), ("mass exchange", false)] {
             let solver = Solver { equal_masses, ..solver };
             group.bench_function(format!("second loop, {masses}/{name}"), |bencher| {
                 bencher.iter(|| {
-                    solver.second_loop(&groups, &mut gas, sources, |gas, _, rates| {
+                    solver.second_loop(&groups, &mut store, sources, |gas, _, rates| {
                         gas.thermal_rate = rates.thermal
                     })
                 });

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_particles::Gas;
+use sphs_particles::Store;
 use sphs_tree::{GRID_STEP, Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple};
 
 use crate::Solver;
@@ -11,11 +11,15 @@ use crate::source::{Properties, Sources};
 
 impl Solver {
     /// E0 of each particle in the groups' active list.
-    pub fn e0_errors(&self, groups: &Groups, gas: &mut [Gas], sources: Sources) -> Vec<[f32; 3]> {
-        let found = groups.for_each(gas, |members, list, found: &mut Vec<(usize, [f32; 3])>| {
-            let errors = self.instructions.run(Task { solver: self, sources, members, list });
-            found.extend((0..members.count()).map(|lane| (members.slot(lane), errors[lane])));
-        });
+    pub fn e0_errors(&self, groups: &Groups, store: &mut Store, sources: Sources) -> Vec<[f32; 3]> {
+        let found = groups.for_each(
+            &mut store.gas,
+            &mut store.gas_table,
+            |members, list, found: &mut Vec<(usize, [f32; 3])>| {
+                let errors = self.instructions.run(Task { solver: self, sources, members, list });
+                found.extend((0..members.count()).map(|lane| (members.slot(lane), errors[lane])));
+            },
+        );
         let mut errors = vec![[0.0; 3]; groups.active().len()];
         found.into_iter().flatten().for_each(|(slot, error)| errors[slot] = error);
         errors
@@ -36,7 +40,7 @@ impl LaneTask for Task<'_, '_> {
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
         let Self { solver, sources, members, list } = self;
         list.search::<S, V>(simd, sources.cloud, &members.targets(), Reach::OfEither, |_| true);
-        let own = Properties::<V>::of_members(simd, &solver.scheme, members);
+        let own = Properties::<V>::of_members(simd, sources.packing, members);
         let error = with_shape!(solver.scheme.kernel, K => sum_pairs::<S, V, K>(simd, sources, list, &own));
         std::array::from_fn(|lane| error.lane(lane % V::LEN))
     }

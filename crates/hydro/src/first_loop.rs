@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_particles::Gas;
+use sphs_particles::Store;
 use sphs_tree::{Groups, LaneTask, Lanes, Members, NeighbourList};
 
 use crate::fit::fit;
@@ -30,11 +30,11 @@ impl Solver {
     pub fn first_loop(
         &self,
         groups: &Groups,
-        gas: &mut [Gas],
+        store: &mut Store,
         elapsed: &[f64],
         sources: Sources,
     ) -> FirstLoop {
-        let tallies = groups.for_each(gas, |members, scratch, tally| {
+        let tallies = groups.for_each(&mut store.gas, &mut store.gas_table, |members, scratch, tally| {
             self.instructions.run(Task { solver: self, sources, elapsed, members, scratch, tally });
         });
         let mut all = tallies.into_iter().fold(FirstLoop::default(), |mut all, tally: FirstLoop| {
@@ -109,7 +109,7 @@ fn update<S: Simd, V: Lanes<S>, K: Shape>(simd: S, task: Task) {
 
     for (i, lane) in lanes[..count].iter().enumerate() {
         let slot = members.slot(i);
-        let gas = members.get_mut(i);
+        let (gas, row) = members.get_mut(i);
         gas.smoothing_length = lane.result(solver.max_smoothing_length);
         match lane.progress {
             Progress::Outgrown => tally.outgrown.push(slot),
@@ -126,10 +126,19 @@ fn update<S: Simd, V: Lanes<S>, K: Shape>(simd: S, task: Task) {
                 gas.density = (scheme.kernel.norm() * mass / f64::from(lane.h).powi(3)) as f32;
                 // An h that is held at the cap does not depend on the positions.
                 let free = lane.h < solver.max_smoothing_length;
-                gas.grad_h = sums.as_ref().filter(|_| free).map_or(0.0, |sums| sums.grad_h[i]);
+                let places = sources.packing.places;
+                if let Some(place) = places.grad_h {
+                    row[place] = sums.as_ref().filter(|_| free).map_or(0.0, |sums| sums.grad_h[i]);
+                }
                 let Gradients { divergence, curl, bend } = &gradients;
                 let gradients = Gradients { divergence: divergence[i], curl: curl[i], bend: bend[i] };
-                switch::apply(scheme, gas, gradients, elapsed[slot]);
+                switch::apply(
+                    scheme,
+                    gas,
+                    places.alpha.map(|place| &mut row[place]),
+                    gradients,
+                    elapsed[slot],
+                );
             }
         }
     }

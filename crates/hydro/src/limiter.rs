@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_particles::Gas;
+use sphs_particles::{Gas, Table};
 use sphs_tree::{BLOCK, Groups, InstructionSet, LaneTask, Lanes, Meeting, Members, NeighbourList, Reach};
 
 use crate::Sources;
@@ -35,7 +35,9 @@ pub fn limit_rungs(
     }
     let demands: Vec<AtomicU8> = rungs.iter().map(|_| AtomicU8::new(0)).collect();
     let limits = Limits { sources, rungs, ranges: &ranges, lowest, highest, demands: &demands };
-    groups.for_each(gas, |members, list, _: &mut ()| instructions.run(Task { limits, members, list }));
+    groups.for_each(gas, &mut Table::default(), |members, list, _: &mut ()| {
+        instructions.run(Task { limits, members, list })
+    });
     Some(demands.into_iter().map(AtomicU8::into_inner).collect())
 }
 
@@ -89,7 +91,7 @@ fn limit_group<S: Simd, V: Lanes<S>>(
                 own = near.select(own.max(rung - f32::from(SPREAD)), own);
             },
         );
-        (0..members.count()).for_each(|lane| members.get_mut(lane).body.rung = own[lane] as u8);
+        (0..members.count()).for_each(|lane| members.get_mut(lane).0.body.rung = own[lane] as u8);
     }
 
     let demanded = (own.reduce_max() as u8).saturating_sub(SPREAD);

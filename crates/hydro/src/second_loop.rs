@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_particles::{Gas, Vector};
+use sphs_particles::{Gas, Store, Vector};
 use sphs_tree::{GRID_STEP, Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple};
 
 use crate::shape::{Shape, with_shape};
@@ -34,18 +34,22 @@ impl Solver {
     pub fn second_loop(
         &self,
         groups: &Groups,
-        gas: &mut [Gas],
+        store: &mut Store,
         sources: Sources,
         finish: impl Fn(&mut Gas, usize, Rates) + Sync,
     ) -> u64 {
-        let slots = groups.for_each(gas, |members, list: &mut NeighbourList, slots: &mut u64| {
-            let rates = self.rates(sources, members, list);
-            *slots += (list.turns() * self.instructions.lanes()) as u64;
-            for (lane, &rates) in rates.iter().enumerate().take(members.count()) {
-                let slot = members.slot(lane);
-                finish(members.get_mut(lane), slot, rates);
-            }
-        });
+        let slots = groups.for_each(
+            &mut store.gas,
+            &mut store.gas_table,
+            |members, list: &mut NeighbourList, slots: &mut u64| {
+                let rates = self.rates(sources, members, list);
+                *slots += (list.turns() * self.instructions.lanes()) as u64;
+                for (lane, &rates) in rates.iter().enumerate().take(members.count()) {
+                    let slot = members.slot(lane);
+                    finish(members.get_mut(lane).0, slot, rates);
+                }
+            },
+        );
         slots.iter().sum()
     }
 
@@ -71,7 +75,7 @@ impl LaneTask for Task<'_, '_> {
         let scheme = &solver.scheme;
         list.search::<S, V>(simd, sources.cloud, &members.targets(), Reach::OfEither, |_| true);
 
-        let own = Properties::<V>::of_members(simd, scheme, members);
+        let own = Properties::<V>::of_members(simd, sources.packing, members);
         let conservative = scheme.momentum == Momentum::Conservative;
         let general = !solver.equal_masses || scheme.momentum == Momentum::E0Subtracted;
         let sum_pairs = with_shape!(scheme.kernel, K => match (conservative, general) {

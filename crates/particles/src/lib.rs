@@ -1,5 +1,6 @@
 //! Particle records, the box and its images, and Peano-Hilbert keys.
 
+mod column;
 mod initial;
 mod key;
 mod order;
@@ -10,12 +11,12 @@ mod space;
 mod store;
 mod ticks;
 
+pub use column::{Column, Dimensions, Table, Written};
 pub use initial::InitialParticle;
 pub use key::{Cell, Key, RootCube};
-
 pub use random::Random;
 pub use record::{Body, Gas, Particle};
-pub use selection::{Stretch, change_each};
+pub use selection::{Stretch, change_each, change_each_with_row};
 pub use space::Space;
 pub use store::{Contents, Store};
 pub use ticks::{Tick, Ticks};

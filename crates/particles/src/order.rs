@@ -4,20 +4,23 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::{Cell, Particle};
+use crate::{Cell, Particle, Table};
 
 /// Puts particles in the global order, moving each record once and making no copy of them all.
-pub(crate) fn sort_by_key<P: Particle>(particles: &mut [P]) {
+pub(crate) fn sort_by_key<P: Particle>(particles: &mut [P], table: &mut Table) {
     let mut order: Vec<(u64, usize)> =
         particles.par_iter().enumerate().map(|(index, p)| (p.body().key.leading(), index)).collect();
     let in_full = |index: usize| (particles[index].body().key, particles[index].body().id);
     order.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| in_full(a.1).cmp(&in_full(b.1))));
 
+    let width = table.width();
+    let mut displaced_row = vec![0.0; width];
     for start in 0..order.len() {
         if order[start].1 == start {
             continue;
         }
         let displaced = particles[start];
+        displaced_row.copy_from_slice(table.row(start));
         let mut hole = start;
         loop {
             let from = std::mem::replace(&mut order[hole].1, hole);
@@ -25,9 +28,11 @@ pub(crate) fn sort_by_key<P: Particle>(particles: &mut [P]) {
                 break;
             }
             particles[hole] = particles[from];
+            table.values_mut().copy_within(from * width..(from + 1) * width, hole * width);
             hole = from;
         }
         particles[hole] = displaced;
+        table.row_mut(hole).copy_from_slice(&displaced_row);
     }
 }
 
@@ -40,7 +45,7 @@ pub(crate) fn in_cell<P: Particle>(particles: &[P], within: Range<usize>, cell: 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Body, Random, RootCube};
+    use crate::{Body, Column, Random, RootCube};
 
     #[test]
     fn sorting_agrees_with_the_library_and_breaks_ties_by_id() {
@@ -55,7 +60,10 @@ mod tests {
             .collect();
         let mut expected = bodies.clone();
         expected.sort_by_key(|body| (body.key, body.id));
-        sort_by_key(&mut bodies);
+        let mut table = Table::new([Column::new("Twice", 2, [0; 3])], bodies.len());
+        *table.values_mut() = bodies.iter().flat_map(|body| [body.id as f32; 2]).collect();
+        sort_by_key(&mut bodies, &mut table);
         assert_eq!(bodies, expected);
+        assert!(bodies.iter().enumerate().all(|(i, body)| table.row(i) == [body.id as f32; 2]));
     }
 }

@@ -4,7 +4,7 @@
 //! untouched until `end`. The state in between is a function of the record and the time, so
 //! a sleeping particle costs nothing, and waking one is no more than moving `end`.
 //!
-//! Checkpoints hold these records byte for byte: a change to them needs a new checkpoint format.
+//! What only some runs need is a [`Column`](crate::Column), and not a field here.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -98,14 +98,10 @@ pub struct Gas {
     pub density: f32,
     /// ∇·v.
     pub divergence: f32,
-    /// The dissipation parameter α, before the Balsara factor.
-    pub alpha: f32,
     /// The Balsara factor B.
     pub balsara: f32,
     /// The largest signal speed to any neighbour.
     pub signal_speed: f32,
-    /// The grad-h term g of the conservative momentum equation.
-    pub grad_h: f32,
 }
 
 impl Gas {

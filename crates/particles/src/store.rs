@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::order::{in_cell, sort_by_key};
-use crate::{Body, Cell, Gas};
+use crate::{Body, Cell, Column, Gas, Table};
 
 /// A rank's particles. Between rebuilds each list is in the global order: by key, then by id.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +14,10 @@ pub struct Store {
     pub gas: Vec<Gas>,
     /// Types 1 to 5.
     pub collisionless: Vec<Body>,
+    /// The columns of the gas.
+    pub gas_table: Table,
+    /// The columns of the others.
+    pub collisionless_table: Table,
 }
 
 /// Where the particles of a cell are in the two lists of a [`Store`].
@@ -33,9 +37,31 @@ impl Contents {
 }
 
 impl Store {
+    /// Without particles, but with these columns and with room for so much gas and so many others.
+    pub fn with_room(columns: &[Column], [gas, others]: [usize; 2]) -> Self {
+        let mut store = Self {
+            gas: Vec::with_capacity(gas),
+            collisionless: Vec::with_capacity(others),
+            ..Self::default()
+        };
+        store.set_columns(columns);
+        for (table, rows) in [(&mut store.gas_table, gas), (&mut store.collisionless_table, others)] {
+            let numbers = rows * table.width();
+            table.values_mut().reserve_exact(numbers);
+        }
+        store
+    }
+
     /// The number of particles.
     pub fn count(&self) -> usize {
         self.gas.len() + self.collisionless.len()
+    }
+
+    /// Gives the particles just these columns. Those that they have already keep their values.
+    pub fn set_columns(&mut self, columns: &[Column]) {
+        let of_all = columns.iter().copied().filter(|column| column.of_all);
+        self.gas_table = self.gas_table.with_columns(columns.iter().copied(), self.gas.len());
+        self.collisionless_table = self.collisionless_table.with_columns(of_all, self.collisionless.len());
     }
 
     /// What all particles have, gas first.
@@ -50,8 +76,8 @@ impl Store {
 
     /// Restores the global order.
     pub fn sort(&mut self) {
-        sort_by_key(&mut self.gas);
-        sort_by_key(&mut self.collisionless);
+        sort_by_key(&mut self.gas, &mut self.gas_table);
+        sort_by_key(&mut self.collisionless, &mut self.collisionless_table);
     }
 
     /// All particles, as the contents of the root cell.

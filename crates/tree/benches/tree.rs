@@ -39,7 +39,7 @@ fn neighbours(group: &mut BenchmarkGroup<WallTime>, mut store: Store) {
         let groups = Groups::new(gas, everyone.clone(), on.lanes());
         group.bench_function(format!("search/{}", on.name()), |bencher| {
             bencher.iter(|| {
-                groups.for_each(gas, |members, list, slots: &mut usize| {
+                groups.for_each(gas, &mut Default::default(), |members, list, slots: &mut usize| {
                     *slots += on.run(Search(&cloud, members.targets(), list));
                 })
             });

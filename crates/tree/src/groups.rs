@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use rayon::prelude::*;
-use sphs_particles::{Gas, Stretch, Vector};
+use sphs_particles::{Gas, Stretch, Table, Vector};
 
 use crate::extent::Extent;
 use crate::lanes::MAX_LANES;
@@ -85,9 +85,15 @@ impl Members<'_> {
         self.gas.get(self.active[self.slot(lane)])
     }
 
-    /// The particle in a lane, to change.
+    /// Its row of the gas's table.
     #[inline]
-    pub fn get_mut(&mut self, lane: usize) -> &mut Gas {
+    pub fn row(&self, lane: usize) -> &[f32] {
+        self.gas.row(self.active[self.slot(lane)])
+    }
+
+    /// Both, to change.
+    #[inline]
+    pub fn get_mut(&mut self, lane: usize) -> (&mut Gas, &mut [f32]) {
         self.gas.get_mut(self.active[self.slot(lane)])
     }
 
@@ -102,7 +108,7 @@ impl Members<'_> {
 /// groups' own order would wait for.
 fn warm_cache(gas: &Stretch<Gas>, indices: &[u32]) {
     let bits =
-        |gas: &Gas| gas.body.id ^ gas.body.begin ^ gas.thermal.to_bits() ^ u64::from(gas.alpha.to_bits());
+        |gas: &Gas| gas.body.id ^ gas.body.begin ^ gas.thermal.to_bits() ^ u64::from(gas.balsara.to_bits());
     std::hint::black_box(indices.iter().fold(0, |all, &index| all ^ bits(gas.get(index))));
 }
 
@@ -167,10 +173,11 @@ impl Groups {
     pub fn for_each<Scratch: Default + Send, Tally: Default + Send>(
         &self,
         gas: &mut [Gas],
+        table: &mut Table,
         work: impl Fn(&mut Members, &mut Scratch, &mut Tally) + Sync,
     ) -> Vec<Tally> {
         let batch_size = self.batch_size.max(1);
-        let stretches = Stretch::divide(gas, &self.active, batch_size);
+        let stretches = Stretch::divide(gas, table, &self.active, batch_size);
         // Short pieces, so that no thread is left with a long one at the end.
         let pieces =
             (stretches, &self.batches, self.active.par_chunks(batch_size)).into_par_iter().with_max_len(2);

@@ -48,7 +48,20 @@ impl Turn {
     /// The record of each team's source, which holds eight numbers.
     #[inline(always)]
     pub fn fetch<S: Simd, Record: Pod>(self, simd: S, records: &[Record]) -> [Row<S>; 2] {
-        let of_team = |team: usize| bytemuck::cast_ref::<Record, [f32; 8]>(&records[self.0[team] as usize]);
+        self.fetch_every(simd, records, 1)
+    }
+
+    /// The same, where one source's record is `stride` records after the last's.
+    #[inline(always)]
+    pub fn fetch_every<S: Simd, Record: Pod>(
+        self,
+        simd: S,
+        records: &[Record],
+        stride: usize,
+    ) -> [Row<S>; 2] {
+        const { assert!(size_of::<Record>() == size_of::<[f32; 8]>()) };
+        let of_team =
+            |team: usize| bytemuck::cast_ref::<Record, [f32; 8]>(&records[self.0[team] as usize * stride]);
         if teams(S::f32s::LEN) == 1 {
             let (first, second) = of_team(0).split_at(4);
             return [Row::of_all(simd, first), Row::of_all(simd, second)];

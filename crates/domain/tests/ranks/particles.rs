@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use sphs_domain::{Decomposition, Links, Outlines, World};
-use sphs_particles::{Body, Gas, Random, RootCube, Space, Store, Ticks, norm};
+use sphs_particles::{Body, Column, Gas, Random, RootCube, Space, Store, Ticks, norm};
 use sphs_tree::gravity::{Accuracy, GROUP_CELL, Octree, TargetGroups};
 use sphs_tree::{Extent, GasIndex, InstructionSet};
 
@@ -24,6 +24,9 @@ fn store_of(ids: impl Iterator<Item = u64>) -> Store {
             _ => store.collisionless.push(body),
         }
     }
+    store.set_columns(&[Column::new("Id", 1, [0; 3]).of_all(), Column::new("Twice", 2, [0; 3])]);
+    *store.gas_table.values_mut() = store.gas.iter().flat_map(|gas| [gas.body.id as f32; 3]).collect();
+    *store.collisionless_table.values_mut() = store.collisionless.iter().map(|body| body.id as f32).collect();
     store.sort();
     store
 }
@@ -39,6 +42,9 @@ fn assert_dealt_out(world: &World, store: &Store, decomposition: &Decomposition,
     let whole = store_of(0..count);
     assert!(world.gather_lists(&store.gas).concat() == whole.gas);
     assert!(world.gather_lists(&store.collisionless).concat() == whole.collisionless);
+    assert!(store.gas.iter().enumerate().all(|(i, gas)| store.gas_table.row(i) == [gas.body.id as f32; 3]));
+    let mut others = store.collisionless.iter().enumerate();
+    assert!(others.all(|(i, body)| store.collisionless_table.row(i) == [body.id as f32]));
     let branches = decomposition.branches(world.rank()).into_iter();
     assert_eq!(
         branches.map(|cell| whole.contents(cell, &whole.everything()).count()).sum::<usize>(),
@@ -97,7 +103,8 @@ pub fn ghosts_cover_every_neighbour(world: &World) {
         let regions = index.regions(active.iter().map(group));
         let select = |asked: &[Extent]| index.particles_near(&gas, asked, 0, TICKS);
         let id_at = |index: u32| gas[index as usize].body.id;
-        let (links, ghosts) = Links::make(world, &outlines, &regions, (space, on), select, id_at);
+        let describe = |index: u32, row: &mut [u64]| row.fill(id_at(index));
+        let (links, ghosts) = Links::make(world, &outlines, &regions, (space, on), select, 1, describe);
 
         let mut needed = 0;
         for (owner, theirs) in world.gather_lists(&gas).iter().enumerate().filter(|&(r, _)| r != world.rank())

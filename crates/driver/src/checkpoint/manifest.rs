@@ -4,6 +4,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use sphs_formats::Header;
+use sphs_formats::checkpoint::Layouts;
+use sphs_particles::Store;
 use sphs_tree::InstructionSet;
 
 use super::{Ledger, Unreadable};
@@ -12,7 +14,7 @@ use crate::simulation::State;
 
 pub(super) const NAME: &str = "manifest";
 const SIGNATURE: &str = "SPHS-checkpoint";
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
@@ -29,6 +31,9 @@ pub struct Manifest {
     pub ledger: Ledger,
     /// The gas and the other particles in each part.
     pub parts: Vec<[u64; 2]>,
+    /// Their absence is all that sets format 1 apart.
+    #[serde(default = "Layouts::of_format_1")]
+    pub layouts: Layouts,
 }
 
 impl Manifest {
@@ -52,6 +57,7 @@ impl Manifest {
             state,
             ledger,
             parts: Vec::new(),
+            layouts: Layouts::of(&Store::default()),
         }
     }
 

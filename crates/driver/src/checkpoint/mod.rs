@@ -14,8 +14,9 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use sphs_domain::World;
+use sphs_formats::checkpoint::Layouts;
 use sphs_formats::sync_directory;
-use sphs_particles::Store;
+use sphs_particles::{Column, Store};
 
 pub use self::ledger::{ChangedParameter, Ledger};
 pub use self::manifest::Manifest;
@@ -98,6 +99,7 @@ pub fn write(world: &World, directory: &Path, mut manifest: Manifest, store: &St
     let path = folder.join(format!("step_{step:0DIGITS$}"));
     let aside = with_suffix(&path, names::PARTIAL);
     manifest.parts = world.gather([store.gas.len() as u64, store.collisionless.len() as u64]);
+    manifest.layouts = Layouts::of(store);
     on_root(world, || {
         remove_those_aside(directory, names::PARTIAL)?;
         fs::create_dir_all(&aside).map_err(Failure::writing(&aside))
@@ -124,6 +126,7 @@ pub fn read_particles(
     world: &World,
     path: &Path,
     manifest: &Manifest,
+    columns: &[Column],
 ) -> std::result::Result<Store, Unreadable> {
-    agree(world, part::read_share(world, path, manifest))
+    agree(world, part::read_share(world, path, manifest, columns))
 }

@@ -1,6 +1,6 @@
 //! What a run writes, checkpoints apart.
 
-mod columns;
+mod datasets;
 mod directory;
 mod durable;
 pub mod names;

@@ -9,7 +9,7 @@ use sphs_domain::World;
 use sphs_formats::{Field, FinishedFile, Precision, SnapshotInfo, SnapshotWriter};
 use sphs_particles::TYPE_COUNT;
 
-use super::columns::Columns;
+use super::datasets::Datasets;
 use super::names;
 use crate::failure::{Failure, Result, agree};
 use crate::parameters::Parameters;
@@ -32,7 +32,7 @@ fn pieces(rows: Range<usize>) -> impl Iterator<Item = Range<usize>> {
 }
 
 /// For each type and field, the least size above zero and the largest size on any rank.
-fn sizes(world: &World, columns: &Columns) -> Vec<Vec<[f64; 2]>> {
+fn sizes(world: &World, datasets: &Datasets) -> Vec<Vec<[f64; 2]>> {
     // The least is negated, so that one maximum finds both. NaN counts as infinite.
     let empty = [f64::NEG_INFINITY, 0.0];
     let widen = |[least, most]: [f64; 2], value: &f64| {
@@ -40,10 +40,10 @@ fn sizes(world: &World, columns: &Columns) -> Vec<Vec<[f64; 2]>> {
         [if size > 0.0 && -size > least { -size } else { least }, if size > most { size } else { most }]
     };
     let of_type = |kind: usize| {
-        let mut sizes = vec![empty; columns.fields(kind).len()];
-        for rows in pieces(0..columns.count(kind)) {
-            let piece = columns.piece(kind, rows);
-            for (size, (_, values)) in sizes.iter_mut().zip(columns.unpack(kind, &piece).1) {
+        let mut sizes = vec![empty; datasets.fields(kind).len()];
+        for rows in pieces(0..datasets.count(kind)) {
+            let piece = datasets.piece(kind, rows);
+            for (size, (_, values)) in sizes.iter_mut().zip(datasets.unpack(kind, &piece).1) {
                 *size = values.iter().fold(*size, widen);
             }
         }
@@ -61,10 +61,10 @@ struct Layout {
 }
 
 impl Layout {
-    fn new(world: &World, columns: &Columns, particles_per_file: u64) -> Self {
+    fn new(world: &World, datasets: &Datasets, particles_per_file: u64) -> Self {
         let mut rank_starts = vec![[0; TYPE_COUNT]];
         for counts in
-            world.gather::<[u64; TYPE_COUNT]>(std::array::from_fn(|kind| columns.count(kind) as u64))
+            world.gather::<[u64; TYPE_COUNT]>(std::array::from_fn(|kind| datasets.count(kind) as u64))
         {
             let start = rank_starts[rank_starts.len() - 1];
             rank_starts.push(std::array::from_fn(|kind| start[kind] + counts[kind]));
@@ -96,7 +96,7 @@ impl Layout {
 
 struct Snapshot<'a> {
     world: &'a World,
-    columns: Columns<'a>,
+    datasets: Datasets<'a>,
     layout: Layout,
     info: SnapshotInfo,
     sizes: Vec<Vec<[f64; 2]>>,
@@ -107,7 +107,7 @@ impl Snapshot<'_> {
         let counts = std::array::from_fn(|kind| self.layout.rows_in_file(file, kind).count() as u64);
         let mut writer = SnapshotWriter::create(path, &self.info, counts)?;
         for (kind, sizes) in self.sizes.iter().enumerate() {
-            for (field, &[least, most]) in self.columns.fields(kind).into_iter().zip(sizes) {
+            for (field, &[least, most]) in self.datasets.fields(kind).into_iter().zip(sizes) {
                 writer.add_field(kind as u8, field, Precision::holding(least, most))?;
             }
         }
@@ -123,11 +123,11 @@ impl Snapshot<'_> {
             let in_file = self.layout.rows_in_file(file, kind);
             for (rank, first, rows) in self.layout.holders(kind, in_file.clone()) {
                 for (rows, first) in pieces(rows).zip((first - in_file.start..).step_by(PIECE)) {
-                    let own = (rank == here).then(|| self.columns.piece(kind, rows));
+                    let own = (rank == here).then(|| self.datasets.piece(kind, rows));
                     let Some(piece) = self.world.pass(rank, writing_rank, own) else {
                         continue;
                     };
-                    let (ids, fields) = self.columns.unpack(kind, &piece);
+                    let (ids, fields) = self.datasets.unpack(kind, &piece);
                     let write = |mut writer: SnapshotWriter| {
                         writer.write_ids(kind as u8, first, ids)?;
                         fields.iter().try_for_each(|(field, values)| {
@@ -145,7 +145,7 @@ impl Snapshot<'_> {
     /// A field that has no finite value in the user's units.
     fn overflowing(&self) -> Option<Field> {
         let fields =
-            (0..TYPE_COUNT).flat_map(|kind| self.columns.fields(kind).into_iter().zip(&self.sizes[kind]));
+            (0..TYPE_COUNT).flat_map(|kind| self.datasets.fields(kind).into_iter().zip(&self.sizes[kind]));
         fields.into_iter().find(|(_, [_, most])| most.is_infinite()).map(|(field, _)| field)
     }
 }
@@ -157,9 +157,9 @@ pub fn write(simulation: &mut Simulation, parameters: &Parameters, occasion: Occ
         Occasion::Dump => (names::DUMP.to_owned(), true),
     };
     let e0_errors = (diagnostics && occasion != Occasion::Dump).then(|| simulation.e0_errors());
-    let (world, columns) = (simulation.world, Columns::new(simulation, diagnostics, e0_errors));
+    let (world, datasets) = (simulation.world, Datasets::new(simulation, diagnostics, e0_errors));
     let (layout, sizes) =
-        (Layout::new(world, &columns, parameters.output.particles_per_file), sizes(world, &columns));
+        (Layout::new(world, &datasets, parameters.output.particles_per_file), sizes(world, &datasets));
     let info = SnapshotInfo {
         time: simulation.state.clock.time(),
         space: parameters.space,
@@ -171,7 +171,7 @@ pub fn write(simulation: &mut Simulation, parameters: &Parameters, occasion: Occ
         program_version: crate::VERSION.to_owned(),
     };
     let files = layout.files;
-    let snapshot = Snapshot { world, columns, layout, info, sizes };
+    let snapshot = Snapshot { world, datasets, layout, info, sizes };
     if let Some(field) = snapshot.overflowing().filter(|_| occasion != Occasion::Dump) {
         return Err(Failure::during_run(format!(
             "{stem}: {} is beyond the range of double precision; choose other units",

@@ -14,6 +14,7 @@ use crate::failure::{Failure, Result, from_root, on_root};
 use crate::output::{Directory, names, summary};
 use crate::parameters::{self, Change, ParameterFile, Parameters};
 use crate::setup::memory::Need;
+use crate::simulation;
 
 /// The newest sound checkpoint, with the parameters to go on with.
 pub struct Resumption {
@@ -96,7 +97,7 @@ pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bo
         }
         let store = if load {
             Need::of(manifest.state.constants.counts, parameters.gravity.is_some()).check(machine)?;
-            checkpoint::read_particles(world, &path, &manifest)
+            checkpoint::read_particles(world, &path, &manifest, &simulation::columns(&parameters))
         } else {
             Ok(Store::default())
         };

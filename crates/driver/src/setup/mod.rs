@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use sphs_domain::World;
 use sphs_formats::{Header, ParticleFiles};
-use sphs_hydro::Thermal;
+use sphs_hydro::{ALPHA, Thermal};
 use sphs_particles::{Body, Gas, InitialParticle, Space, Store, TYPE_COUNT, Vector};
 use sphs_problems::{Problem, Settings};
 
@@ -233,20 +233,15 @@ impl Origin {
     /// This rank's share of the particles.
     pub fn load(&mut self, world: &World, parameters: &Parameters, console: &Console) -> Result<Beginning> {
         let shares = self.counts().map(|count| world.share_of(count).count());
-        let mut store = Store {
-            gas: Vec::with_capacity(shares[0]),
-            collisionless: Vec::with_capacity(shares[1..].iter().sum()),
-        };
+        let mut store = Store::with_room(&[ALPHA], [shares[0], shares[1..].iter().sum()]);
         self.stream(world, parameters, console, true, |particles| {
             for particle in particles {
                 let body = Body { position: parameters.space.wrap(particle.position), ..record(particle) };
                 match particle.kind {
-                    0 => store.gas.push(Gas {
-                        body,
-                        thermal: particle.thermal,
-                        alpha: particle.alpha as f32,
-                        ..Gas::default()
-                    }),
+                    0 => {
+                        store.gas.push(Gas { body, thermal: particle.thermal, ..Gas::default() });
+                        store.gas_table.values_mut().push(particle.alpha as f32);
+                    }
                     _ => store.collisionless.push(body),
                 }
             }

@@ -39,8 +39,8 @@ fn bad_in_body(body: &Body) -> Option<&'static str> {
     ])
 }
 
-fn bad_in_gas(gas: &Gas) -> Option<&'static str> {
-    let gradients = gas.divergence + gas.alpha + gas.balsara;
+fn bad_in_gas(gas: &Gas, row: &[f32]) -> Option<&'static str> {
+    let gradients = gas.divergence + gas.balsara + row.iter().sum::<f32>();
     let own = first_bad(&[
         ("density", gas.density.is_finite() && gas.density > 0.0),
         ("velocity gradient", gradients.is_finite()),
@@ -140,10 +140,10 @@ impl Simulation<'_> {
 
     /// Fails on all ranks if a value of an active particle is no longer finite.
     pub(super) fn check_health(&mut self) -> Result<()> {
-        let gas =
-            self.active.gas.active().par_iter().with_min_len(1024).map(|&i| &self.store.gas[i as usize]);
+        let gas = self.active.gas.active().par_iter().with_min_len(1024).map(|&i| i as usize);
+        let gas = gas.map(|i| (&self.store.gas[i], self.store.gas_table.row(i)));
         let others = self.active.collisionless.par_iter().map(|&i| &self.store.collisionless[i as usize]);
-        let bad_gas = gas.filter_map(|gas| Some((gas.body.id, bad_in_gas(gas)?)));
+        let bad_gas = gas.filter_map(|(gas, row)| Some((gas.body.id, bad_in_gas(gas, row)?)));
         let bad = bad_gas.chain(others.filter_map(|body| Some((body.id, bad_in_body(body)?)))).min();
         self.trouble = bad.map(|(id, quantity)| (id, Trouble::NotFinite(quantity)));
         self.profile.lap(Phase::TimeSteps);

@@ -45,7 +45,7 @@ impl Simulation<'_> {
                 None => (&self.active.gas, &self.active.gas_kicks),
             };
             let found =
-                self.solver.first_loop(groups, &mut self.store.gas, elapsed, self.neighbourhood.sources());
+                self.solver.first_loop(groups, &mut self.store, elapsed, self.neighbourhood.sources());
             self.profile.lap(Phase::Density);
 
             self.trouble = found.without_solution.map(|id| (id, Trouble::Crowded));
@@ -76,7 +76,7 @@ impl Simulation<'_> {
         let (kicks, drag_rate) = (&self.active.gas_kicks, self.state.constants.drag_rate);
         let finish = |gas: &mut Gas, slot: usize, rates| close_step(gas, rates, kicks[slot], drag_rate);
         let sources = self.neighbourhood.sources();
-        self.profile.slots += self.solver.second_loop(&self.active.gas, &mut self.store.gas, sources, finish);
+        self.profile.slots += self.solver.second_loop(&self.active.gas, &mut self.store, sources, finish);
         self.profile.gas_updates += kicks.len() as u64;
         self.profile.lap(Phase::Forces);
     }
@@ -84,7 +84,7 @@ impl Simulation<'_> {
     /// The E0 error of all this rank's gas, right after a step in which all was active.
     pub fn e0_errors(&mut self) -> Vec<[f32; 3]> {
         let groups = self.group((0..self.store.gas.len() as u32).collect());
-        self.solver.e0_errors(&groups, &mut self.store.gas, self.neighbourhood.sources())
+        self.solver.e0_errors(&groups, &mut self.store, self.neighbourhood.sources())
     }
 
     /// The gas particles, on all ranks, whose h is held at the cap.

@@ -17,8 +17,8 @@ mod start;
 mod state;
 
 use sphs_domain::{Outlines, World};
-use sphs_hydro::{GROWTH_ALLOWANCE, Solver};
-use sphs_particles::{Space, Store, change_each};
+use sphs_hydro::{GROWTH_ALLOWANCE, Packing, Solver};
+use sphs_particles::{Column, Space, Store, change_each};
 use sphs_tree::{GasIndex, Groups, InstructionSet};
 
 pub use clock::Clock;
@@ -41,6 +41,11 @@ struct Active {
     gas_kicks: Vec<f64>,
     collisionless: Vec<u32>,
     collisionless_kicks: Vec<f64>,
+}
+
+/// The columns that a run's particles have.
+pub fn columns(parameters: &Parameters) -> Vec<Column> {
+    parameters.scheme.columns()
 }
 
 /// One rank's part of a run.
@@ -77,6 +82,7 @@ impl<'a> Simulation<'a> {
     ) -> Self {
         let Constants { scales, equal_masses, max_smoothing_length, .. } = state.constants;
         let space = scales.space(parameters.space);
+        let packing = Packing::new(parameters.scheme, &store.gas_table);
         Self {
             world,
             store,
@@ -94,7 +100,7 @@ impl<'a> Simulation<'a> {
             outlines: Outlines::default(),
             active: Active::default(),
             groups_of_all: None,
-            neighbourhood: Neighbourhood::new(space),
+            neighbourhood: Neighbourhood::new(space, packing),
             base_step_is_new: false,
             trouble: None,
             state,

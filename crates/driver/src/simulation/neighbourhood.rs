@@ -3,56 +3,78 @@
 //! Ghosts from lower ranks come first, then this rank's own gas, then ghosts from higher ranks, which
 //! is the global order. Each part starts a new block.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 use sphs_domain::{Links, World};
-use sphs_hydro::{Fields, Scheme, Sources};
-use sphs_particles::{Gas, Space, Tick, Ticks};
+use sphs_hydro::{Fields, Packing, Sources};
+use sphs_particles::{Gas, Space, Store, Tick, Ticks};
 use sphs_tree::{BLOCK, Block, Cloud, Point, Site, block_of, lengthen};
 
 use super::{Phase, Simulation};
 
-/// A particle at the present, as it is sent and stored.
+/// What the search and the first loop read of a source. In a message its [`Fields`] follow.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-struct Ghost {
+struct Head {
     site: Site,
-    fields: Fields,
     point: Point,
     padding: u32,
 }
 
-impl Ghost {
-    #[inline]
-    fn of(gas: &Gas, scheme: &Scheme, now: Tick, ticks: Ticks) -> Self {
-        let with = |gas: &Gas, fields: Fields| {
-            let point = Point::new(gas.body.position, gas.smoothing_length);
-            Self { site: scheme.site(gas), fields, point, padding: 0 }
-        };
-        if gas.body.begin == now {
-            // An active particle has been predicted already, and its fields come with the refresh.
-            return with(gas, Fields::default());
-        }
-        let predicted = gas.at(now, ticks);
-        with(&predicted, scheme.fields(&predicted))
-    }
+/// A head takes the room of this many fields.
+const HEAD: usize = size_of::<Head>() / size_of::<Fields>();
+
+/// This rank's gas as sources at the present.
+#[derive(Clone, Copy)]
+struct Present<'a> {
+    store: &'a Store,
+    packing: &'a Packing,
+    now: Tick,
+    ticks: Ticks,
 }
 
-/// What the first loop changed of the ghost at `place` in its link.
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-struct Refresh {
-    place: u32,
-    smoothing_length: f32,
-    /// As bytes, which need no padding.
-    fields: [u8; size_of::<Fields>()],
+impl Present<'_> {
+    /// The head of the particle at `index`. A sleeper's `fields` are filled in too.
+    #[inline]
+    fn describe(self, index: usize, fields: &mut [Fields]) -> Head {
+        let head = |gas: &Gas| {
+            let point = Point::new(gas.body.position, gas.smoothing_length);
+            Head { site: self.packing.site(gas), point, padding: 0 }
+        };
+        let gas = &self.store.gas[index];
+        if gas.body.begin == self.now {
+            // An active particle has been predicted already, and its fields come with the refresh.
+            return head(gas);
+        }
+        let predicted = gas.at(self.now, self.ticks);
+        self.packing.fields(&predicted, self.store.gas_table.row(index), fields);
+        head(&predicted)
+    }
+
+    fn is_active(self, index: usize) -> bool {
+        self.store.gas[index].body.end == self.now
+    }
+
+    /// Fills in the `fields` of an active particle, and returns its h.
+    #[inline]
+    fn refresh(self, index: usize, fields: &mut [impl Pod]) -> f32 {
+        self.packing.fields(&self.store.gas[index], self.store.gas_table.row(index), fields);
+        self.store.gas[index].smoothing_length
+    }
+
+    /// The indices of a block's particles.
+    fn members(self, block: u32) -> std::ops::Range<usize> {
+        block as usize * BLOCK..self.store.gas.len().min((block as usize + 1) * BLOCK)
+    }
 }
 
 /// The sources of a step, and where each came from.
 pub(super) struct Neighbourhood {
     cloud: Cloud,
     sites: Vec<Site>,
+    /// The packing's stride of them for each source.
     fields: Vec<Fields>,
+    packing: Packing,
     links: Links,
     /// The first source and the number of ghosts from each of the links' owners.
     imports: Vec<(usize, usize)>,
@@ -61,29 +83,43 @@ pub(super) struct Neighbourhood {
     first_own: usize,
 }
 
-/// Fills the blocks of sources from `first` on, one for each of `parts`.
-fn fill<Part: Send, Ghosts: Iterator<Item = Ghost>>(
-    (blocks, sites, fields): (&mut [Block], &mut [Site], &mut [Fields]),
-    first: usize,
-    parts: impl IndexedParallelIterator<Item = Part>,
-    ghosts: impl Fn(Part) -> Ghosts + Sync,
-) {
-    let (sites, fields) = (&mut sites[first * BLOCK..], &mut fields[first * BLOCK..]);
-    let places = (&mut blocks[first..], sites.par_chunks_mut(BLOCK), fields.par_chunks_mut(BLOCK), parts);
-    places.into_par_iter().with_min_len(64).for_each(|(block, sites, fields, part)| {
-        *block = Block::VACANT;
-        for (place, ghost) in ghosts(part).enumerate() {
-            block.set(place, ghost.point);
-            (sites[place], fields[place]) = (ghost.site, ghost.fields);
-        }
-    });
+/// The lists of the sources, while they are filled.
+struct Lists<'a> {
+    blocks: &'a mut [Block],
+    sites: &'a mut [Site],
+    fields: &'a mut [Fields],
+    stride: usize,
+}
+
+impl Lists<'_> {
+    /// Fills the blocks from `first` on, one for each of `parts`, with the sources that `describe` gives.
+    fn fill<Part: IntoIterator + Send>(
+        &mut self,
+        first: usize,
+        parts: impl IndexedParallelIterator<Item = Part>,
+        describe: impl Fn(Part::Item, &mut [Fields]) -> Head + Sync,
+    ) {
+        let stride = self.stride;
+        let sites = self.sites[first * BLOCK..].par_chunks_mut(BLOCK);
+        let fields = self.fields[first * BLOCK * stride..].par_chunks_mut(BLOCK * stride);
+        let blocks = (&mut self.blocks[first..], sites, fields, parts).into_par_iter();
+        blocks.with_min_len(64).for_each(|(block, sites, fields, part)| {
+            *block = Block::VACANT;
+            for (place, source) in part.into_iter().enumerate() {
+                let head = describe(source, &mut fields[place * stride..][..stride]);
+                block.set(place, head.point);
+                sites[place] = head.site;
+            }
+        });
+    }
 }
 
 impl Simulation<'_> {
     /// Collects the sources for the active gas, from this rank and from others.
     pub(super) fn gather(&mut self) {
-        let (now, ticks, scheme) = (self.state.clock.now, self.ticks(), &self.solver.scheme);
-        let (gas, index) = (&self.store.gas, &self.index);
+        let (now, ticks, packing) = (self.state.clock.now, self.ticks(), self.neighbourhood.packing);
+        let present = Present { store: &self.store, packing: &packing, now, ticks };
+        let (gas, index, width) = (&self.store.gas, &self.index, HEAD + packing.stride());
         let regions = index.regions(self.active.gas.iter().map(|group| group.extent));
         let (links, ghosts) = Links::make(
             self.world,
@@ -91,9 +127,13 @@ impl Simulation<'_> {
             &regions,
             (self.space, self.solver.instructions),
             |asked| index.particles_near(gas, asked, now, ticks),
-            |index| Ghost::of(&gas[index as usize], scheme, now, ticks),
+            width,
+            |index, ghost: &mut [Fields]| {
+                let (head, fields) = ghost.split_at_mut(HEAD);
+                cast_slice_mut(head)[0] = present.describe(index as usize, fields);
+            },
         );
-        self.profile.ghosts += ghosts.iter().map(|list| list.len() as u64).sum::<u64>();
+        self.profile.ghosts += ghosts.iter().map(|list| (list.len() / width) as u64).sum::<u64>();
         self.profile.lap(Phase::Ghosts);
 
         let own_blocks = if 2 * self.active.gas.active().len() > gas.len() {
@@ -103,41 +143,38 @@ impl Simulation<'_> {
         };
         let lower_ranks = links.owners().partition_point(|&owner| owner < self.world.rank());
         (self.neighbourhood.links, self.neighbourhood.own_blocks) = (links, own_blocks);
-        self.neighbourhood.lay_out(&ghosts, lower_ranks, gas, |gas| Ghost::of(gas, scheme, now, ticks));
+        self.neighbourhood.lay_out(&ghosts, lower_ranks, present);
         self.profile.lap(Phase::Drift);
     }
 
     /// Passes on what the first loop found for the active gas.
     pub(super) fn refresh(&mut self) {
-        let (now, scheme, gas) = (self.state.clock.now, &self.solver.scheme, &self.store.gas);
-        let Neighbourhood { cloud, fields, links, imports, own_blocks, first_own, .. } =
+        let (now, ticks) = (self.state.clock.now, self.ticks());
+        let Neighbourhood { cloud, fields, packing, links, imports, own_blocks, first_own, .. } =
             &mut self.neighbourhood;
-        let is_active = |gas: &Gas| gas.body.end == now;
-        let received = links.send_some(self.world, |place, index| {
-            let gas = &gas[index as usize];
-            let smoothing_length = gas.smoothing_length;
-            is_active(gas).then(|| Refresh {
-                place,
-                smoothing_length,
-                fields: bytemuck::cast(scheme.fields(gas)),
-            })
+        let (present, stride) = (Present { store: &self.store, packing, now, ticks }, packing.stride());
+        // The news of a ghost is its place in the link, its h, and its fields.
+        let width = 2 + stride * size_of::<Fields>() / size_of::<u32>();
+        let is_active = |index: u32| present.is_active(index as usize);
+        let received = links.send_some(self.world, is_active, width, |place, index, news: &mut [u32]| {
+            (news[0], news[1]) = (place, present.refresh(index as usize, &mut news[2..]).to_bits());
         });
         self.profile.lap(Phase::Ghosts);
         cloud.edit_reaches(|blocks| {
             for (list, &(start, _)) in received.iter().zip(&*imports) {
-                for news in list {
-                    let source = start + news.place as usize;
-                    blocks[source / BLOCK].set_reach(source % BLOCK, news.smoothing_length);
-                    fields[source] = bytemuck::cast(news.fields);
+                for news in list.chunks(width) {
+                    let source = start + news[0] as usize;
+                    blocks[source / BLOCK].set_reach(source % BLOCK, f32::from_bits(news[1]));
+                    cast_slice_mut(&mut fields[source * stride..][..stride]).copy_from_slice(&news[2..]);
                 }
             }
-            let own =
-                blocks[*first_own..].par_iter_mut().zip(fields[*first_own * BLOCK..].par_chunks_mut(BLOCK));
-            own.zip(&*own_blocks).with_min_len(64).for_each(|((block, fields), &index)| {
-                let members = block_of(gas, index as usize).iter().enumerate();
-                for (place, gas) in members.filter(|(_, gas)| is_active(gas)) {
-                    block.set_reach(place, gas.smoothing_length);
-                    fields[place] = scheme.fields(gas);
+            let fields = fields[*first_own * BLOCK * stride..].par_chunks_mut(BLOCK * stride);
+            let own = (&mut blocks[*first_own..], fields, &*own_blocks).into_par_iter();
+            own.with_min_len(64).for_each(|(block, fields, &number)| {
+                for (place, index) in
+                    present.members(number).enumerate().filter(|&(_, i)| present.is_active(i))
+                {
+                    block.set_reach(place, present.refresh(index, &mut fields[place * stride..][..stride]));
                 }
             });
         });
@@ -146,50 +183,48 @@ impl Simulation<'_> {
 }
 
 impl Neighbourhood {
-    pub fn new(space: Space) -> Self {
+    pub fn new(space: Space, packing: Packing) -> Self {
         let (sites, fields, links, imports, own_blocks) = Default::default();
-        Self { cloud: Cloud::new(space), sites, fields, links, imports, own_blocks, first_own: 0 }
+        Self { cloud: Cloud::new(space), sites, fields, packing, links, imports, own_blocks, first_own: 0 }
     }
 
     pub fn sources(&self) -> Sources<'_> {
-        Sources { cloud: &self.cloud, sites: &self.sites, fields: &self.fields }
+        Sources { cloud: &self.cloud, sites: &self.sites, fields: &self.fields, packing: &self.packing }
     }
 
     fn block_count(&self) -> usize {
         self.own_blocks.len() + self.imports.iter().map(|(_, count)| count.div_ceil(BLOCK)).sum::<usize>()
     }
 
-    fn lay_out(
-        &mut self,
-        ghosts: &[Vec<Ghost>],
-        lower_ranks: usize,
-        gas: &[Gas],
-        own: impl Fn(&Gas) -> Ghost + Sync,
-    ) {
-        let blocks_of = |list: &Vec<Ghost>| list.len().div_ceil(BLOCK);
+    fn lay_out(&mut self, ghosts: &[Vec<Fields>], lower_ranks: usize, present: Present) {
+        let (stride, width) = (self.packing.stride(), HEAD + self.packing.stride());
+        let blocks_of = |list: &Vec<Fields>| list.len().div_ceil(BLOCK * width);
         self.first_own = ghosts[..lower_ranks].iter().map(blocks_of).sum();
         self.imports.clear();
         let mut ghost_blocks = 0;
         for (link, list) in ghosts.iter().enumerate() {
             let own_before = if link < lower_ranks { 0 } else { self.own_blocks.len() };
-            self.imports.push(((ghost_blocks + own_before) * BLOCK, list.len()));
+            self.imports.push(((ghost_blocks + own_before) * BLOCK, list.len() / width));
             ghost_blocks += blocks_of(list);
         }
 
         let count = self.block_count();
         let Self { cloud, sites, fields, imports, own_blocks, first_own, .. } = self;
         lengthen(sites, count * BLOCK, Site::default());
-        lengthen(fields, count * BLOCK, Fields::default());
+        lengthen(fields, count * BLOCK * stride, Fields::default());
         cloud.edit(|blocks| {
             lengthen(blocks, count, Block::VACANT);
             blocks.truncate(count);
+            let mut lists = Lists { blocks, sites, fields, stride };
             for (list, &(start, _)) in ghosts.iter().zip(&*imports) {
-                fill((blocks, sites, fields), start / BLOCK, list.par_chunks(BLOCK), |part| {
-                    part.iter().copied()
+                let parts = list.par_chunks(BLOCK * width).map(|part| part.chunks(width));
+                lists.fill(start / BLOCK, parts, |ghost, fields| {
+                    fields.copy_from_slice(&ghost[HEAD..]);
+                    cast_slice(&ghost[..HEAD])[0]
                 });
             }
-            let members = |&block: &u32| block_of(gas, block as usize).iter().map(&own);
-            fill((blocks, sites, fields), *first_own, own_blocks.par_iter(), members);
+            let parts = own_blocks.par_iter().map(|&block| present.members(block));
+            lists.fill(*first_own, parts, |index, fields| present.describe(index, fields));
         });
     }
 

@@ -3,7 +3,7 @@
 //! They are powers of two, so converting loses nothing.
 
 use serde::{Deserialize, Serialize};
-use sphs_particles::Space;
+use sphs_particles::{Dimensions, Space};
 
 /// The internal units, in the user's.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -25,6 +25,11 @@ impl Scales {
     /// Of energy per mass, and of the potential.
     pub fn energy(self) -> f64 {
         self.speed * self.speed
+    }
+
+    /// Of a quantity with these powers of length, mass and velocity.
+    pub fn unit(self, [length, mass, speed]: Dimensions) -> f64 {
+        self.length.powi(length) * self.mass.powi(mass) * self.speed.powi(speed)
     }
 
     /// The user's space in internal units.

@@ -163,6 +163,7 @@ impl<'a> Simulation<'a> {
         parameters: &Parameters,
         mut beginning: Beginning,
     ) -> Result<Self> {
+        beginning.store.set_columns(&super::columns(parameters));
         let cube = assign_keys(world, &mut beginning.store, parameters.space, 0, Ticks { length: 0.0 });
         let decomposition =
             Decomposition::balance(world, &mut beginning.store, atom(parameters.gravity.is_some()), |_| 1);
@@ -201,11 +202,11 @@ impl<'a> Simulation<'a> {
         Ok(simulation)
     }
 
-    /// Densities for the present thermal values, leaving α as it was.
+    /// Densities for the present thermal values, leaving the columns, such as α, as they were.
     fn try_densities(&mut self) -> Result<()> {
-        let alphas: Vec<f32> = self.store.gas.iter().map(|gas| gas.alpha).collect();
+        let table = self.store.gas_table.clone();
         self.find_densities()?;
-        self.store.gas.iter_mut().zip(alphas).for_each(|(gas, alpha)| gas.alpha = alpha);
+        self.store.gas_table = table;
         self.active.gas.bound_again(&self.store.gas);
         self.index_gas();
         Ok(())

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use sphs_hydro::{Density, Momentum, Preset, Scheme, Switch};
+use sphs_hydro::{Density, GRAD_H, Momentum, Preset, Scheme, Switch};
 use sphs_particles::{Gas, Vector, norm};
 use sphs_tree::InstructionSet;
 
@@ -50,7 +50,7 @@ fn summed(scheme: &Scheme, i: &State, pairs: &[Pair]) -> Derivatives {
 }
 
 /// ρ h³, g, h ∇·v, B and α of a particle whose state was `before`, at the h that the loop found.
-fn expected(scene: &Scene, scheme: &Scheme, gas: &Gas, before: &Gas) -> [f64; 5] {
+fn expected(scene: &Scene, scheme: &Scheme, gas: &Gas, before: &Gas, old_alpha: f32) -> [f64; 5] {
     let i = State::of(gas, scheme);
     let (h, kernel) = (i.h, scheme.kernel);
     let pairs = scene.pairs(gas, |_| h);
@@ -72,7 +72,7 @@ fn expected(scene: &Scene, scheme: &Scheme, gas: &Gas, before: &Gas) -> [f64; 5]
     let bend = h * h * norm(bend);
     let local =
         if divergence < 0.0 { bend / (bend + h * divergence.abs() + scheme.noise * i.c) } else { 0.0 };
-    let (old, goal) = (f64::from(before.alpha), local.max(scheme.alpha_min));
+    let (old, goal) = (f64::from(old_alpha), local.max(scheme.alpha_min));
     let alpha = match scheme.switch {
         Switch::Constant => 1.0,
         Switch::Fitted if old < local => local,
@@ -86,23 +86,25 @@ fn check(scheme: Scheme) {
         for instructions in InstructionSet::available() {
             let scene = start.settled_after(&solver(scheme, instructions), ELAPSED);
             let all = scene.gas.iter().zip(&start.gas);
-            let expected: Vec<_> = all.map(|(gas, before)| expected(&scene, &scheme, gas, before)).collect();
-            let compare = |name: &str, column: usize, found: fn(&Gas) -> f32, tolerance| {
+            let expected: Vec<_> = all
+                .map(|(gas, before)| expected(&scene, &scheme, gas, before, start.alpha(before)))
+                .collect();
+            let compare = |name: &str, column: usize, found: &dyn Fn(&Gas) -> f32, tolerance| {
                 let what = format!("{name} in scene {number} on {} with {scheme:?}", instructions.name());
                 let pairs =
                     scene.gas.iter().zip(&expected).map(|(gas, row)| (found(gas).into(), row[column]));
                 assert_close(&what, pairs, tolerance);
             };
             // The sums may be taken with an h that is 5e-5 from the stored one, and go as its cube.
-            compare("ρ h³", 0, |gas| gas.density * gas.smoothing_length.powi(3), 1e-4);
+            compare("ρ h³", 0, &|gas| gas.density * gas.smoothing_length.powi(3), 1e-4);
             if scheme.momentum == Momentum::Conservative {
-                compare("g", 1, |gas| gas.grad_h, 3e-4);
+                compare("g", 1, &|gas| scene.column(gas, GRAD_H)[0], 3e-4);
             }
             // At the ball's edge all neighbours lie to one side, and the fit magnifies the rounding.
             let tolerance = if number == 2 { 5e-3 } else { 3e-4 };
-            compare("h ∇·v", 2, |gas| gas.divergence * gas.smoothing_length, tolerance);
-            compare("B", 3, |gas| gas.balsara, tolerance);
-            compare("α", 4, |gas| gas.alpha, tolerance);
+            compare("h ∇·v", 2, &|gas| gas.divergence * gas.smoothing_length, tolerance);
+            compare("B", 3, &|gas| gas.balsara, tolerance);
+            compare("α", 4, &|gas| scene.alpha(gas), tolerance);
         }
     }
 }
@@ -128,14 +130,14 @@ fn the_switch_heeds_its_parameters() {
 fn in_still_gas_alpha_relaxes_to_its_floor_from_either_side() {
     let solver = solver(Preset::default().scheme(), InstructionSet::best());
     let mut start = Scene::lattice([4; 3], 0.0);
-    for gas in &mut start.gas {
-        (gas.alpha, gas.signal_speed) = ((gas.body.id % 2) as f32, 2.0);
-    }
+    start.gas.iter_mut().for_each(|gas| gas.signal_speed = 2.0);
+    start.set_alphas(|gas| (gas.body.id % 2) as f32);
     let crossing = f64::from(start.settled(&solver).gas[0].smoothing_length) / 2.0;
     for (crossings, left) in [(0.0, 1.0), (2f64.ln(), 0.5), (1e3, 0.0)] {
         let scene = start.settled_after(&solver, crossings * crossing);
-        let pair =
-            |(gas, before): (&Gas, &Gas)| (gas.alpha.into(), 0.2 + left * (f64::from(before.alpha) - 0.2));
+        let pair = |(gas, before): (&Gas, &Gas)| {
+            (scene.alpha(gas).into(), 0.2 + left * (f64::from(start.alpha(before)) - 0.2))
+        };
         assert_close("α", scene.gas.iter().zip(&start.gas).map(pair), 1e-4);
         assert!(scene.gas.iter().all(|gas| gas.balsara == 0.0));
     }

@@ -28,22 +28,24 @@ fn scattered(axes: &[Vector]) -> Scene {
 
 fn settle(mut scene: Scene, flow: &impl Fn(Vector) -> Flow, instructions: InstructionSet) -> Scene {
     for gas in &mut scene.gas {
-        (gas.body.velocity, gas.alpha) = (flow(gas.body.position).velocity, 0.0);
+        gas.body.velocity = flow(gas.body.position).velocity;
     }
+    scene.set_alphas(|_| 0.0);
     scene.settled(&solver(Preset::default().scheme(), instructions))
 }
 
 fn check(axes: &[Vector], flow: impl Fn(Vector) -> Flow) {
     for instructions in InstructionSet::available() {
         let mut rows = Vec::new();
-        for gas in settle(scattered(axes), &flow, instructions).gas {
-            let State { h, c, .. } = State::of(&gas, &Preset::default().scheme());
+        let scene = settle(scattered(axes), &flow, instructions);
+        for gas in &scene.gas {
+            let State { h, c, .. } = State::of(gas, &Preset::default().scheme());
             let Flow { divergence, curl, bend, .. } = flow(gas.body.position);
             let (squeeze, bend) = (-h * divergence, h * h * norm(bend));
             rows.push([
                 (gas.divergence.into(), divergence),
                 (gas.balsara.into(), squeeze / (squeeze + h * norm(curl) + 1e-4 * c)),
-                (gas.alpha.into(), bend / (bend + squeeze + 0.05 * c)),
+                (scene.alpha(gas).into(), bend / (bend + squeeze + 0.05 * c)),
             ]);
         }
         for (column, name) in ["∇·v", "B", "α"].into_iter().enumerate() {
@@ -118,7 +120,9 @@ fn fewer_particles_than_terms_give_finite_values() {
         for count in 1..10 {
             let scene = Scene::ball(count).stirred().settled(&solver);
             for (gas, rates) in scene.gas.iter().zip(scene.rates(&solver)) {
-                assert!(gas.divergence.is_finite() && (0.0..=1.0).contains(&(gas.alpha * gas.balsara)));
+                assert!(
+                    gas.divergence.is_finite() && (0.0..=1.0).contains(&(scene.alpha(gas) * gas.balsara))
+                );
                 assert!((norm(rates.acceleration) + rates.thermal).is_finite());
             }
         }

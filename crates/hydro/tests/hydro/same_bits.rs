@@ -25,6 +25,7 @@ fn assert_as_among_all(start: &Scene, solver: &Solver, active: Vec<u32>, lanes: 
     for (index, gas) in some.gas.iter().enumerate() {
         let expected = if active.contains(&(index as u32)) { &all } else { start };
         assert_eq!(bytemuck::bytes_of(gas), bytemuck::bytes_of(&expected.gas[index]), "particle {index}");
+        assert_eq!(some.table.row(index), expected.table.row(index), "particle {index}");
     }
     for (rates, index) in all.second_loop(solver, active.clone(), lanes).into_iter().zip(active) {
         assert_eq!(rates, all_rates[index as usize], "particle {index}");
@@ -73,7 +74,7 @@ fn the_number_of_threads_changes_nothing() {
     let [one, five] = [1, 5].map(|threads| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
             let scene = start.settled(&solver);
-            (scene.rates(&solver), scene.gas)
+            (scene.rates(&solver), scene.gas, scene.table)
         })
     });
     assert!(one == five);

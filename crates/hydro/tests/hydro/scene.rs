@@ -3,8 +3,10 @@
 use std::array::from_fn;
 use std::sync::Mutex;
 
-use sphs_hydro::{Fields, Kernel, LONGEST_SMOOTHING_LENGTH, Preset, Rates, Scheme, Solver, Sources};
-use sphs_particles::{Body, Gas, Random, Space, Vector};
+use sphs_hydro::{
+    ALPHA, Fields, GRAD_H, Kernel, LONGEST_SMOOTHING_LENGTH, Packing, Preset, Rates, Scheme, Solver, Sources,
+};
+use sphs_particles::{Body, Column, Gas, Random, Space, Store, Table, Vector};
 use sphs_tree::{BLOCK, Block, Cloud, Groups, InstructionSet, Point, Site};
 
 pub const KERNELS: [Kernel; 5] =
@@ -34,11 +36,11 @@ pub fn assert_close(what: &str, pairs: impl IntoIterator<Item = (f64, f64)>, tol
 }
 
 /// A scene as the loops read it.
-pub struct LaidOut(Cloud, Vec<Site>, Vec<Fields>);
+pub struct LaidOut(Cloud, Vec<Site>, Vec<Fields>, Packing);
 
 impl LaidOut {
     pub fn sources(&self) -> Sources<'_> {
-        Sources { cloud: &self.0, sites: &self.1, fields: &self.2 }
+        Sources { cloud: &self.0, sites: &self.1, fields: &self.2, packing: &self.3 }
     }
 }
 
@@ -46,6 +48,8 @@ impl LaidOut {
 pub struct Scene {
     pub gas: Vec<Gas>,
     pub space: Space,
+    /// The columns of every scheme, with a row for each id.
+    pub table: Table,
 }
 
 impl Scene {
@@ -58,7 +62,36 @@ impl Scene {
             density: 1.0,
             ..Gas::default()
         };
-        Self { gas: positions.into_iter().zip(0..).map(particle).collect(), space }
+        let gas: Vec<Gas> = positions.into_iter().zip(0..).map(particle).collect();
+        Self { table: Table::new([ALPHA, GRAD_H], gas.len()), gas, space }
+    }
+
+    /// A particle's numbers in a column.
+    pub fn column(&self, gas: &Gas, column: Column) -> &[f32] {
+        &self.table.row(gas.body.id as usize)[self.table.place(&column).unwrap()]
+    }
+
+    pub fn alpha(&self, gas: &Gas) -> f32 {
+        self.column(gas, ALPHA)[0]
+    }
+
+    pub fn set_alphas(&mut self, alpha: impl Fn(&Gas) -> f32) {
+        let place = self.table.place(&ALPHA).unwrap().start;
+        self.gas.iter().for_each(|gas| self.table.row_mut(gas.body.id as usize)[place] = alpha(gas));
+    }
+
+    pub fn store(&self) -> Store {
+        let mut gas_table = self.table.clone();
+        *gas_table.values_mut() =
+            self.gas.iter().flat_map(|gas| self.table.row(gas.body.id as usize)).copied().collect();
+        Store { gas: self.gas.clone(), gas_table, ..Store::default() }
+    }
+
+    fn take_back(&mut self, store: Store) {
+        for (index, gas) in store.gas.iter().enumerate() {
+            self.table.row_mut(gas.body.id as usize).copy_from_slice(store.gas_table.row(index));
+        }
+        self.gas = store.gas;
     }
 
     /// A periodic lattice of unit spacing, each particle displaced by up to `jitter` along each axis.
@@ -83,12 +116,13 @@ impl Scene {
 
     /// With a different mass, velocity, energy and history for each particle.
     pub fn stirred(mut self) -> Self {
+        let alpha = self.table.place(&ALPHA).unwrap().start;
         for gas in &mut self.gas {
             let mut random = Random::new(3, gas.body.id);
             gas.body.mass = 0.5 + 2.0 * random.uniform();
             gas.body.velocity = from_fn(|_| 0.7 * random.normal());
             gas.thermal = 0.3 + 3.0 * random.uniform();
-            gas.alpha = random.uniform() as f32;
+            self.table.row_mut(gas.body.id as usize)[alpha] = random.uniform() as f32;
             gas.signal_speed = 1.0 + 4.0 * random.uniform() as f32;
         }
         self
@@ -129,8 +163,12 @@ impl Scene {
     }
 
     pub fn lay_out(&self, scheme: &Scheme) -> LaidOut {
-        let (sites, fields) = self.gas.iter().map(|gas| (scheme.site(gas), scheme.fields(gas))).unzip();
-        LaidOut(self.cloud(), sites, fields)
+        let packing = Packing::new(*scheme, &self.table);
+        let mut fields = vec![Fields::default(); self.gas.len() * packing.stride()];
+        for (gas, fields) in self.gas.iter().zip(fields.chunks_mut(packing.stride())) {
+            packing.fields(gas, self.table.row(gas.body.id as usize), fields);
+        }
+        LaidOut(self.cloud(), self.gas.iter().map(|gas| packing.site(gas)).collect(), fields, packing)
     }
 
     /// The first loop for the `active` particles in groups of at most `lanes`, repeated for those whose h
@@ -146,7 +184,9 @@ impl Scene {
         for _ in 0..100 {
             let elapsed = vec![elapsed; active.len()];
             let groups = Groups::new(&self.gas, active, lanes);
-            let found = solver.first_loop(&groups, &mut self.gas, &elapsed, laid_out.sources());
+            let mut store = self.store();
+            let found = solver.first_loop(&groups, &mut store, &elapsed, laid_out.sources());
+            self.take_back(store);
             if let Some(id) = found.without_solution {
                 return Err(id);
             }
@@ -164,7 +204,7 @@ impl Scene {
         let found = Mutex::new(vec![Rates::default(); active.len()]);
         let groups = Groups::new(&self.gas, active, lanes);
         let sources = laid_out.sources();
-        solver.second_loop(&groups, &mut self.gas.clone(), sources, |_, slot, rates| {
+        solver.second_loop(&groups, &mut self.store(), sources, |_, slot, rates| {
             // The count of work depends on the group, and is no result.
             found.lock().unwrap()[slot] = Rates { slots: 0, ..rates };
         });

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use sphs_hydro::{MassFlux, Momentum, Preset, Rates, Scheme, Solver, Thermal};
+use sphs_hydro::{GRAD_H, MassFlux, Momentum, Preset, Rates, Scheme, Solver, Thermal};
 use sphs_particles::{Gas, Space, Vector};
 use sphs_tree::{Groups, InstructionSet};
 
@@ -26,7 +26,7 @@ fn expected(scene: &Scene, scheme: &Scheme, gas: &Gas) -> Expected {
         let (e, v_ij) = (separation.map(|x| x / r), minus(i.v, j.v));
         let (slope_i, slope_j) = (slope(scheme.kernel, r, i.h), slope(scheme.kernel, r, j.h));
         let (w, k, mean_rho) = (dot(v_ij, e), 0.5 * (slope_i + slope_j), 0.5 * (i.rho + j.rho));
-        let s = 0.5 * f64::from(gas.alpha * gas.balsara + other.alpha * other.balsara);
+        let s = 0.5 * f64::from(scene.alpha(gas) * gas.balsara + scene.alpha(other) * other.balsara);
 
         let v_sig = i.c + j.c - 3.0 * w;
         let viscosity = -0.5 * scheme.alpha_viscosity * s * v_sig * w.min(0.0) / mean_rho;
@@ -34,8 +34,8 @@ fn expected(scene: &Scene, scheme: &Scheme, gas: &Gas) -> Expected {
         let flux = scheme.alpha_mass * 0.5 * (i.m + j.m) * diffusion * (i.m - j.m);
         let (x, y) = match scheme.momentum {
             Momentum::Conservative => (
-                (1.0 - f64::from(gas.grad_h) / j.m) * i.p / i.rho.powi(2) * slope_i,
-                (1.0 - f64::from(other.grad_h) / i.m) * j.p / j.rho.powi(2) * slope_j,
+                (1.0 - f64::from(scene.column(gas, GRAD_H)[0]) / j.m) * i.p / i.rho.powi(2) * slope_i,
+                (1.0 - f64::from(scene.column(other, GRAD_H)[0]) / i.m) * j.p / j.rho.powi(2) * slope_j,
             ),
             _ => (i.p * k / (i.rho * j.rho), j.p * k / (i.rho * j.rho)),
         };
@@ -64,7 +64,7 @@ fn expected(scene: &Scene, scheme: &Scheme, gas: &Gas) -> Expected {
 
 fn e0_errors(scene: &Scene, solver: &Solver) -> Vec<[f32; 3]> {
     let groups = Groups::new(&scene.gas, scene.everyone(), solver.instructions.lanes());
-    solver.e0_errors(&groups, &mut scene.gas.clone(), scene.lay_out(&solver.scheme).sources())
+    solver.e0_errors(&groups, &mut scene.store(), scene.lay_out(&solver.scheme).sources())
 }
 
 fn check(start: &Scene, scheme: Scheme) {

@@ -24,7 +24,7 @@ pub fn jittered() -> Store {
             ..Gas::default()
         }
     };
-    let mut store = Store { gas: (0..ACROSS.pow(3)).map(particle).collect(), collisionless: Vec::new() };
+    let mut store = Store { gas: (0..ACROSS.pow(3)).map(particle).collect(), ..Store::default() };
     store.sort();
     store
 }

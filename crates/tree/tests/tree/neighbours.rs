@@ -202,11 +202,15 @@ fn every_active_particle_is_in_one_group_that_bounds_it() {
         for (lanes, stride) in [(4, 1), (16, 1), (8, 7)] {
             let mut gas: Vec<Gas> = sites.iter().map(particle).collect();
             let groups = Groups::new(&gas, (0..gas.len() as u32).step_by(stride).collect(), lanes);
-            let visits = groups.for_each(&mut gas, |members, _: &mut (), visits: &mut Vec<Vec<usize>>| {
-                assert!(members.count() <= lanes);
-                (0..members.count()).for_each(|lane| members.get_mut(lane).body.cost += 1);
-                visits.push((0..members.count()).map(|lane| members.slot(lane) * stride).collect());
-            });
+            let visits = groups.for_each(
+                &mut gas,
+                &mut Default::default(),
+                |members, _: &mut (), visits: &mut Vec<Vec<usize>>| {
+                    assert!(members.count() <= lanes);
+                    (0..members.count()).for_each(|lane| members.get_mut(lane).0.body.cost += 1);
+                    visits.push((0..members.count()).map(|lane| members.slot(lane) * stride).collect());
+                },
+            );
             assert!(
                 gas.iter().enumerate().all(|(i, gas)| gas.body.cost == u16::from(i % stride == 0)),
                 "{name}"

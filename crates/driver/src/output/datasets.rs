@@ -2,27 +2,26 @@
 
 use rayon::prelude::*;
 use sphs_formats::Field;
-use sphs_hydro::Scheme;
-use sphs_particles::{Body, Gas, Space, Store, TYPE_COUNT, Vector};
+use sphs_hydro::{ALPHA, Scheme};
+use sphs_particles::{Body, Gas, Space, Store, TYPE_COUNT, Table, Written};
 
 use crate::simulation::{Clock, Scales, Simulation};
 
 const OF_ALL: [Field; 3] = [Field::Coordinates, Field::Velocities, Field::Masses];
 const DIAGNOSTICS_OF_ALL: [Field; 3] = [Field::Acceleration, Field::Potential, Field::TimeStep];
-const OF_GAS: [Field; 7] = [
+const OF_GAS: [Field; 6] = [
     Field::InternalEnergy,
     Field::Density,
     Field::Pressure,
     Field::Entropy,
     Field::SmoothingLength,
-    Field::Alpha,
     Field::BalsaraFactor,
 ];
 const DIAGNOSTICS_OF_GAS: [Field; 3] =
     [Field::VelocityDivergence, Field::MassRate, Field::InternalEnergyRate];
 
 /// This rank's particles, type by type.
-pub struct Columns<'a> {
+pub struct Datasets<'a> {
     store: &'a Store,
     clock: Clock,
     scales: Scales,
@@ -34,7 +33,7 @@ pub struct Columns<'a> {
     indices: [Vec<u32>; TYPE_COUNT],
 }
 
-impl<'a> Columns<'a> {
+impl<'a> Datasets<'a> {
     pub fn new(simulation: &'a Simulation, diagnostics: bool, e0_errors: Option<Vec<[f32; 3]>>) -> Self {
         let mut indices: [Vec<u32>; TYPE_COUNT] = Default::default();
         for (body, index) in simulation.store.collisionless.iter().zip(0..) {
@@ -52,14 +51,28 @@ impl<'a> Columns<'a> {
     /// The datasets of a type, but for the ids.
     pub fn fields(&self, kind: usize) -> Vec<Field> {
         let (gas, diagnostics) = (kind == 0, self.diagnostics);
+        let is_written =
+            |written| written == Written::Always || (diagnostics && written == Written::WithDiagnostics);
+        let columns = self.table(kind).columns().filter(|(column, _)| is_written(column.written));
         let parts = [
             (true, &OF_ALL[..]),
             (gas, &OF_GAS),
+            (gas && self.table(kind).place(&ALPHA).is_none(), &[Field::Alpha]),
             (diagnostics, &DIAGNOSTICS_OF_ALL),
             (gas && diagnostics, &DIAGNOSTICS_OF_GAS),
             (gas && self.e0_errors.is_some(), &[Field::E0Error]),
         ];
-        parts.into_iter().filter(|(wanted, _)| *wanted).flat_map(|(_, fields)| fields).copied().collect()
+        let fields = parts.into_iter().filter(|(wanted, _)| *wanted).flat_map(|(_, fields)| fields).copied();
+        fields.chain(columns.map(|(column, _)| Field::Column(column))).collect()
+    }
+
+    fn table(&self, kind: usize) -> &Table {
+        if kind == 0 { &self.store.gas_table } else { &self.store.collisionless_table }
+    }
+
+    /// Where a row of a type's datasets is in the store.
+    fn index(&self, kind: usize, row: usize) -> usize {
+        if kind == 0 { row } else { self.indices[kind][row] as usize }
     }
 
     /// A particle at the present, which is as it is stored unless the run has failed in mid-step.
@@ -68,24 +81,30 @@ impl<'a> Columns<'a> {
         match kind {
             0 if store.gas[row].body.begin == now => store.gas[row],
             0 => store.gas[row].at(now, ticks),
-            _ => Gas {
-                body: store.collisionless[self.indices[kind][row] as usize].at(now, ticks),
-                ..Gas::default()
-            },
+            _ => Gas { body: store.collisionless[self.index(kind, row)].at(now, ticks), ..Gas::default() },
         }
     }
 
-    fn value(&self, field: Field, gas: &Gas, row: usize) -> Vector {
+    /// Adds a particle's numbers to those of a dataset.
+    fn add(&self, field: Field, gas: &Gas, row: usize, values: &mut Vec<f64>) {
         let Self { clock, scales, scheme, space, .. } = self;
         let Body { position, velocity, mass, acceleration, potential, rung, .. } = gas.body;
         let energy = || scheme.internal_energy(gas) * scales.energy();
         let density = f64::from(gas.density) * scales.density();
         let scalar = match field {
-            Field::Coordinates => return space.wrap(position).map(|x| x * scales.length),
-            Field::Velocities => return velocity.map(|v| v * scales.speed),
-            Field::Acceleration => return acceleration.map(|a| f64::from(a) * scales.speed / scales.time()),
+            Field::Coordinates => return values.extend(space.wrap(position).map(|x| x * scales.length)),
+            Field::Velocities => return values.extend(velocity.map(|v| v * scales.speed)),
+            Field::Acceleration => {
+                return values.extend(acceleration.map(|a| f64::from(a) * scales.speed / scales.time()));
+            }
             Field::E0Error => {
-                return self.e0_errors.as_ref().map_or([0.0; 3], |errors| errors[row].map(f64::from));
+                return values.extend(self.e0_errors.iter().flat_map(|errors| errors[row].map(f64::from)));
+            }
+            Field::Column(column) => {
+                let (kind, unit) = (gas.body.kind.into(), scales.unit(column.dimensions));
+                let (table, index) = (self.table(kind), self.index(kind, row));
+                let numbers = table.place(&column).into_iter().flat_map(|place| &table.row(index)[place]);
+                return values.extend(numbers.map(|&number| f64::from(number) * unit));
             }
             Field::Masses => mass * scales.mass,
             Field::InternalEnergy => energy(),
@@ -93,7 +112,8 @@ impl<'a> Columns<'a> {
             Field::Pressure => (scheme.gamma - 1.0) * density * energy(),
             Field::Entropy => (scheme.gamma - 1.0) * energy() / density.powf(scheme.gamma - 1.0),
             Field::SmoothingLength => f64::from(gas.smoothing_length) * scales.length,
-            Field::Alpha => gas.alpha.into(),
+            // That of a scheme without a switch.
+            Field::Alpha => 1.0,
             Field::BalsaraFactor => gas.balsara.into(),
             Field::Potential => f64::from(potential) * scales.energy(),
             Field::TimeStep => clock.step_on(rung),
@@ -103,23 +123,22 @@ impl<'a> Columns<'a> {
                 gas.thermal_rate * scheme.energy_per_thermal(gas.density) * scales.energy() / scales.time()
             }
         };
-        [scalar, 0.0, 0.0]
+        values.push(scalar);
     }
 
     /// Some rows of a type: the bits of their ids, and then each of the type's fields in turn.
     pub fn piece(&self, kind: usize, rows: std::ops::Range<usize>) -> Vec<f64> {
         let particles: Vec<Gas> = rows.clone().into_par_iter().map(|row| self.particle(kind, row)).collect();
-        let column = |field: Field| {
+        let dataset = |field: Field| {
             let mut values = Vec::with_capacity(rows.len() * field.components());
             for (gas, row) in particles.iter().zip(rows.clone()) {
-                let value = self.value(field, gas, row);
-                if field.components() == 1 { values.push(value[0]) } else { values.extend(value) }
+                self.add(field, gas, row, &mut values);
             }
             values
         };
-        let mut columns: Vec<Vec<f64>> = self.fields(kind).into_par_iter().map(column).collect();
-        columns.insert(0, particles.iter().map(|gas| f64::from_bits(gas.body.id)).collect());
-        columns.concat()
+        let mut datasets: Vec<Vec<f64>> = self.fields(kind).into_par_iter().map(dataset).collect();
+        datasets.insert(0, particles.iter().map(|gas| f64::from_bits(gas.body.id)).collect());
+        datasets.concat()
     }
 
     /// The ids and the fields' values in a piece.
