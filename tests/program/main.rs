@@ -1,5 +1,7 @@
 //! Tests of the built program as its users run it, with and without `mpirun`. Build them in release mode.
 
+#![allow(clippy::disallowed_methods, reason = "the system's functions are an independent reference")]
+
 mod accuracy;
 mod awkward_gas;
 mod awkward_places;

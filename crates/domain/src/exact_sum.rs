@@ -89,7 +89,8 @@ mod tests {
     #[test]
     fn order_does_not_matter() {
         let mut random = Random::new(1, 0);
-        let terms: Vec<f64> = (0..1000).map(|_| random.normal() * (20.0 * random.normal()).exp()).collect();
+        let terms: Vec<f64> =
+            (0..1000).map(|_| random.normal() * sphs_particles::math::exp(20.0 * random.normal())).collect();
         assert_eq!(sum(terms.iter().copied()), sum(terms.iter().rev().copied()));
         assert!((sum(terms.iter().copied()) / terms.iter().sum::<f64>() - 1.0).abs() < 1e-12);
     }

@@ -34,7 +34,7 @@ fn main() {
             equal_masses: true,
         };
         store.set_columns(&scheme.columns());
-        let packing = &Packing::new(scheme, &store.gas_table);
+        let packing = &Packing::new(scheme, &store.gas_table, false);
         let groups = Groups::new(&store.gas, (0..store.gas.len() as u32).collect(), instructions.lanes());
 
         // Once beforehand, so that the timed loop starts from good smoothing lengths, as in a run.
@@ -56,8 +56,8 @@ fn main() {
             let solver = Solver { equal_masses, ..solver };
             group.bench_function(format!("second loop, {masses}/{name}"), |bencher| {
                 bencher.iter(|| {
-                    solver.second_loop(&groups, &mut store, sources, |gas, _, rates| {
-                        gas.thermal_rate = rates.thermal
+                    solver.second_loop(&groups, &mut store, sources, |gas, _, forces, _| {
+                        gas.thermal_rate = forces.rates.thermal
                     })
                 });
             });

@@ -1,72 +1,54 @@
-//! The E0 error, 2 h_i Σ (m_j/ρ_j) K e: the force that would remain at constant pressure.
+//! The E0 error of equation (18): the force that would remain at constant pressure.
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use sphs_particles::Store;
-use sphs_tree::{GRID_STEP, Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple};
+use sphs_tree::{Groups, Lanes, MAX_LANES, Triple};
 
 use crate::Solver;
-use crate::shape::{Shape, depth, with_shape};
-use crate::source::{Properties, Sources};
+use crate::kernel::{Shape, one_minus_q};
+use crate::pairs::{Pair, PairSum, Pairs};
+use crate::particle::Particle;
+use crate::source::Sources;
 
 impl Solver {
     /// E0 of each particle in the groups' active list.
     pub fn e0_errors(&self, groups: &Groups, store: &mut Store, sources: Sources) -> Vec<[f32; 3]> {
-        let found = groups.for_each(
-            &mut store.gas,
-            &mut store.gas_table,
-            |members, list, found: &mut Vec<(usize, [f32; 3])>| {
-                let errors = self.instructions.run(Task { solver: self, sources, members, list });
-                found.extend((0..members.count()).map(|lane| (members.slot(lane), errors[lane])));
-            },
-        );
+        let Store { gas, gas_table, .. } = store;
+        let found = groups.for_each(gas, gas_table, |members, list, found: &mut Vec<(usize, [f32; 3])>| {
+            let errors = self.sum_pairs::<E0>(sources, members, list);
+            found.extend((0..members.count()).map(|lane| (members.slot(lane), errors[lane])));
+        });
         let mut errors = vec![[0.0; 3]; groups.active().len()];
         found.into_iter().flatten().for_each(|(slot, error)| errors[slot] = error);
         errors
     }
 }
 
-struct Task<'a, 'b> {
-    solver: &'a Solver,
-    sources: Sources<'a>,
-    members: &'a Members<'b>,
-    list: &'a mut NeighbourList,
-}
+struct E0;
 
-impl LaneTask for Task<'_, '_> {
-    type Output = [[f32; 3]; MAX_LANES];
+impl PairSum for E0 {
+    type Result = [f32; 3];
 
     #[inline(always)]
-    fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
-        let Self { solver, sources, members, list } = self;
-        list.search::<S, V>(simd, sources.cloud, &members.targets(), Reach::OfEither, |_| true);
-        let own = Properties::<V>::of_members(simd, sources.packing, members);
-        let error = with_shape!(solver.scheme.kernel, K => sum_pairs::<S, V, K>(simd, sources, list, &own));
-        std::array::from_fn(|lane| error.lane(lane % V::LEN))
+    fn of<S: Simd, V: Lanes<S>, K: Shape>(simd: S, pairs: Pairs) -> [[f32; 3]; MAX_LANES] {
+        let sum = sum_pairs::<S, V, K>(simd, pairs);
+        pairs.results(|lane, gas| sum.lane(lane).map(|sum| 2.0 * gas.smoothing_length * sum))
     }
 }
 
+/// Σ (m_j/ρ_j) K e.
 #[simd]
-fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape>(
-    simd: S,
-    sources: Sources,
-    list: &NeighbourList,
-    i: &Properties<V>,
-) -> Triple<V> {
-    let mut sum = Triple::splat(simd, [0.0; 3]);
-    list.for_each::<S, V>(
+fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape>(simd: S, pairs: Pairs) -> Triple<V> {
+    let (i, mut sum): (Particle<V>, _) = (pairs.targets(simd), Triple::splat(simd, [0.0; 3]));
+    pairs.for_each(
         simd,
-        sources.cloud,
-        sources.sites,
         #[inline(always)]
-        |meeting| {
-            let d = meeting.steps;
-            let (j, r) = (sources.fetch(simd, &meeting).in_lanes::<V>(simd), d.dot(d).sqrt());
-            let k = K::fall(depth(r, i.step_over_h)) * i.slope_scale
-                + K::fall(depth(r, j.step_over_h)) * j.slope_scale;
-            let e = d * r.simd_gt(0.0).select(V::splat(simd, 1.0) / r, V::splat(simd, 0.0));
-            sum.add_scaled(k * (j.mass / j.density), e);
+        |Pair { r, e, .. }, j: Particle<V>| {
+            let k = K::slope(one_minus_q(r, i.inverse_h)) * i.slope_scale
+                + K::slope(one_minus_q(r, j.inverse_h)) * j.slope_scale;
+            sum.add_scaled(j.mass / j.density * k, e);
         },
     );
-    sum * (V::splat(simd, -2.0 * K::FALL_FACTOR * GRID_STEP) / i.step_over_h)
+    sum
 }

@@ -1,18 +1,50 @@
-//! The first loop: smoothing length, density, velocity gradients and the switch.
+//! Takes a group of targets through the first loop: the search for h, and then the scheme's [`Estimates`].
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_particles::Store;
-use sphs_tree::{Groups, LaneTask, Lanes, Members, NeighbourList};
+use sphs_particles::{Gas, Store};
+use sphs_tree::{Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Triple};
 
-use crate::fit::fit;
-use crate::shape::{Shape, with_shape};
+use crate::columns::Places;
+use crate::estimates::KernelEstimates;
+use crate::kernel::{Shape, with_shape};
 use crate::smoothing::{Progress, Search};
-use crate::solver::velocities;
 use crate::source::Sources;
-use crate::sph_sums::sph_sums;
-use crate::switch::{self, Gradients};
-use crate::{Density, Momentum, Solver, Switch};
+use crate::{Scheme, Solver};
+
+/// The targets of a group, with the sources within their h.
+#[derive(Clone, Copy)]
+pub(crate) struct Neighbours<'a, V> {
+    pub scheme: &'a Scheme,
+    pub sources: Sources<'a>,
+    pub list: &'a NeighbourList,
+    pub h: V,
+    pub velocity: Triple<V>,
+}
+
+/// A target whose h is found.
+pub(crate) struct Solved<'a> {
+    pub scheme: &'a Scheme,
+    pub places: Places,
+    pub gas: &'a mut Gas,
+    pub row: &'a mut [f32],
+    /// That with which the sums were taken, which is within the tolerance of the particle's.
+    pub h: f32,
+    pub is_capped: bool,
+    /// The time since its last update.
+    pub elapsed: f64,
+}
+
+/// What a scheme sums over the neighbours. The methods must be inlined, to be compiled for the instruction set.
+pub(crate) trait Estimates<S: Simd, V: Lanes<S>> {
+    fn sum<K: Shape>(simd: S, neighbours: Neighbours<V>) -> Self;
+
+    /// Σ f, which tells whether h was right.
+    fn kernel_sum(&self) -> V;
+
+    /// Gives the target in a lane its results.
+    fn store(&self, lane: usize, target: Solved);
+}
 
 /// What the first loop left undone.
 #[derive(Debug, Default)]
@@ -61,7 +93,7 @@ impl LaneTask for Task<'_, '_> {
 
     #[inline(always)]
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) {
-        with_shape!(self.solver.scheme.kernel, K => update::<S, V, K>(simd, self));
+        with_shape!(self.solver.scheme.kernel, K => update::<S, V, K, KernelEstimates<V>>(simd, self));
     }
 }
 
@@ -72,74 +104,54 @@ struct Scratch {
     streak: u32,
 }
 
-/// The fit's sums also tell whether h is right. After a streak this long that is likely enough to try
+/// The estimates also tell whether h is right. After a streak this long that is likely enough to try
 /// them first, which in quiet gas saves a pass. The result is the same either way.
 const TRUSTED_STREAK: u32 = 4;
 
 #[simd]
-fn update<S: Simd, V: Lanes<S>, K: Shape>(simd: S, task: Task) {
+fn update<S: Simd, V: Lanes<S>, K: Shape, E: Estimates<S, V>>(simd: S, task: Task) {
     let Task { solver, sources, elapsed, members, scratch: Scratch { list, streak }, tally } = task;
-    let (scheme, count) = (&solver.scheme, members.count());
+    let (scheme, count, cap) = (&solver.scheme, members.count(), solver.max_smoothing_length);
     let velocity = velocities(simd, members);
     let trusted = *streak >= TRUSTED_STREAK;
     let mut search =
         Search::begin::<S, V>(simd, solver, sources.cloud, members.targets(), count, !trusted, list);
-    let mut early_fit = None;
-    if scheme.switch == Switch::Fitted && trusted {
-        let fitted = early_fit.insert(fit::<S, V, K>(simd, sources, list, search.lengths(simd), velocity));
-        search.accept(fitted.kernel.as_slice());
+    let mut early = None;
+    if trusted {
+        let h = search.lengths(simd);
+        let estimates = early.insert(E::sum::<K>(simd, Neighbours { scheme, sources, list, h, velocity }));
+        search.accept(estimates.kernel_sum().as_slice());
     }
     search.finish::<S, V, K>(simd, sources, list);
     *streak = if search.has_moved { 0 } else { *streak + 1 };
-
-    let (h, lanes) = (search.lengths::<S, V>(simd), &search.lanes);
-    let plain_sums = || sph_sums::<S, V, K>(simd, sources, list, h, velocity);
-    let (mass, gradients, sums) = match scheme.switch {
-        Switch::Constant => {
-            let sums = plain_sums();
-            (sums.mass, sums.gradients, Some(sums))
-        }
-        Switch::Fitted => {
-            let fitted = early_fit.filter(|_| !search.has_moved);
-            let fitted = fitted.unwrap_or_else(|| fit::<S, V, K>(simd, sources, list, h, velocity));
-            let needs_more = scheme.momentum == Momentum::Conservative || scheme.density != Density::Plain;
-            (fitted.mass, fitted.gradients, needs_more.then(plain_sums))
-        }
+    let estimates = match early {
+        Some(estimates) if !search.has_moved => estimates,
+        _ => E::sum::<K>(simd, Neighbours { scheme, sources, list, h: search.lengths(simd), velocity }),
     };
 
-    for (i, lane) in lanes[..count].iter().enumerate() {
-        let slot = members.slot(i);
-        let (gas, row) = members.get_mut(i);
-        gas.smoothing_length = lane.result(solver.max_smoothing_length);
-        match lane.progress {
+    for (lane, iterate) in search.lanes[..count].iter().enumerate() {
+        let slot = members.slot(lane);
+        let (gas, row) = members.get_mut(lane);
+        gas.smoothing_length = iterate.result(cap);
+        match iterate.progress {
             Progress::Outgrown => tally.outgrown.push(slot),
             Progress::NoSolution | Progress::Searching => {
                 tally.without_solution = Some(gas.body.id.min(tally.without_solution.unwrap_or(u64::MAX)));
             }
             Progress::Solved => {
-                let mass = match (&sums, scheme.density) {
-                    (Some(sums), Density::EntropyWeighted) => {
-                        f64::from(sums.weighted_mass[i]) / scheme.entropy_weight(gas)
-                    }
-                    _ => f64::from(mass[i]),
-                };
-                gas.density = (scheme.kernel.norm() * mass / f64::from(lane.h).powi(3)) as f32;
-                // An h that is held at the cap does not depend on the positions.
-                let free = lane.h < solver.max_smoothing_length;
-                let places = sources.packing.places;
-                if let Some(place) = places.grad_h {
-                    row[place] = sums.as_ref().filter(|_| free).map_or(0.0, |sums| sums.grad_h[i]);
-                }
-                let Gradients { divergence, curl, bend } = &gradients;
-                let gradients = Gradients { divergence: divergence[i], curl: curl[i], bend: bend[i] };
-                switch::apply(
-                    scheme,
-                    gas,
-                    places.alpha.map(|place| &mut row[place]),
-                    gradients,
-                    elapsed[slot],
-                );
+                let (places, h, elapsed) = (sources.packing.places, iterate.h, elapsed[slot]);
+                estimates.store(lane, Solved { scheme, places, gas, row, h, is_capped: h >= cap, elapsed });
             }
         }
     }
+}
+
+/// The members' velocities, one to a lane.
+#[inline(always)]
+fn velocities<S: Simd, V: Lanes<S>>(simd: S, members: &Members) -> Triple<V> {
+    let mut axes = [[0.0; MAX_LANES]; 3];
+    for lane in 0..V::LEN {
+        axes.iter_mut().zip(members.get(lane).body.velocity).for_each(|(axis, v)| axis[lane] = v as f32);
+    }
+    Triple::load(simd, &axes)
 }

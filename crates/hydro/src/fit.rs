@@ -5,11 +5,11 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_tree::{Lanes, NeighbourList, Triple};
+use sphs_tree::{Lanes, Triple};
 
+use crate::first_loop::Neighbours;
+use crate::kernel::Shape;
 use crate::moments::{Moments, index_of, moments};
-use crate::shape::Shape;
-use crate::source::Sources;
 use crate::switch::Gradients;
 
 /// The powers of x, y and z in the ten terms of the fit.
@@ -59,15 +59,9 @@ pub(crate) struct Fit<V> {
     pub gradients: Gradients<V>,
 }
 
-/// Fits the listed neighbours of targets with these smoothing lengths and velocities.
 #[simd]
-pub(crate) fn fit<S: Simd, V: Lanes<S>, K: Shape>(
-    simd: S,
-    sources: Sources,
-    list: &NeighbourList,
-    h: V,
-    velocity: Triple<V>,
-) -> Fit<V> {
+pub(crate) fn fit<S: Simd, V: Lanes<S>, K: Shape>(simd: S, neighbours: Neighbours<V>) -> Fit<V> {
+    let Neighbours { sources, list, h, velocity, .. } = neighbours;
     let moments = moments::<S, V, K>(simd, sources, list, h, velocity);
     Fit { kernel: moments.kernel, mass: moments.position[0], gradients: solve(simd, &moments, h) }
 }
@@ -125,14 +119,22 @@ fn solve<S: Simd, V: Lanes<S>>(simd: S, moments: &Moments<V>, h: V) -> Gradients
     let dy = c[X] * py.x + c[Y] * py.y + c[Z] * py.z;
     let dz = c[X] * pz.x + c[Y] * pz.y + c[Z] * pz.z;
     let curl = Triple { x: dy.z - dz.y, y: dz.x - dx.z, z: dx.y - dy.x };
-    let bend = Triple {
+    let divergence_gradient = Triple {
         x: (c[XX] + c[XX]).dot(px) + c[XY].dot(py) + c[XZ].dot(pz),
         y: c[XY].dot(px) + (c[YY] + c[YY]).dot(py) + c[YZ].dot(pz),
         z: c[XZ].dot(px) + c[YZ].dot(py) + (c[ZZ] + c[ZZ]).dot(pz),
     };
-    let bend = Triple { x: px.dot(bend), y: py.dot(bend), z: pz.dot(bend) };
+    let divergence_gradient = Triple {
+        x: px.dot(divergence_gradient),
+        y: py.dot(divergence_gradient),
+        z: pz.dot(divergence_gradient),
+    };
     // The offsets were r_i − r_j, which turns the sign of the first derivatives.
-    Gradients { divergence: -(dx.x + dy.y + dz.z), curl: curl.dot(curl).sqrt(), bend: bend.dot(bend).sqrt() }
+    Gradients {
+        divergence: -(dx.x + dy.y + dz.z),
+        curl: curl.dot(curl).sqrt(),
+        divergence_gradient: divergence_gradient.dot(divergence_gradient).sqrt(),
+    }
 }
 
 /// The projection onto the directions that the neighbours span: the identity, unless they lie in a plane

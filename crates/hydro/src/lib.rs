@@ -1,29 +1,35 @@
 //! The kernels and the two pair loops of SPHS (Read & Hayfield 2012, MNRAS 422, 3037).
 //!
-//! `docs/method.md` has the equations in the notation used here. Each target particle has a lane of a
-//! vector, in which it meets its sources one after another.
+//! `docs/method.md` has the equations, under the numbers that comments here cite. They are in `estimates`,
+//! `kernel_sums`, `fit`, `switch`, `second_loop` and `mass_flux`. In those a `V` is one number of a target, and a `Triple<V>` one
+//! vector. That many targets are worked on at once is the business of `first_loop`, `pairs` and `moments`.
 
 mod columns;
 mod e0;
+mod estimates;
 mod first_loop;
 mod fit;
+mod kernel;
+mod kernel_sums;
 mod limiter;
+mod mass_flux;
 mod moments;
+mod pairs;
+mod particle;
 mod scheme;
 mod second_loop;
-mod shape;
 mod smoothing;
 mod solver;
 mod source;
-mod sph_sums;
 mod switch;
 mod thermodynamics;
 
 pub use columns::{ALPHA, GRAD_H};
 pub use first_loop::FirstLoop;
 pub use limiter::limit_rungs;
+pub use pairs::Forces;
 pub use scheme::{Density, Kernel, MassFlux, Momentum, Preset, Scheme, Switch, Thermal};
-pub use second_loop::Rates;
 pub use smoothing::{GROWTH_ALLOWANCE, LONGEST_SMOOTHING_LENGTH};
 pub use solver::Solver;
 pub use source::{Fields, Packing, Sources};
+pub use thermodynamics::ThermalState;

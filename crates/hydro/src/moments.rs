@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use sphs_tree::{Lanes, MAX_LANES, NeighbourList, Row, Triple, align_frame};
 
-use crate::shape::{Shape, depth};
+use crate::kernel::{Shape, one_minus_q};
 use crate::source::Sources;
 
 /// Numbers the monomials xᵃ yᵇ zᶜ by ascending degree.
@@ -163,7 +163,7 @@ pub(crate) fn moments<S: Simd, V: Lanes<S>, K: Shape>(
         },
         #[inline(always)]
         |&(offset, motion, r)| {
-            let (f, [.., mass]) = (K::value(depth(r, inverse_h)), motion.spread::<V>(simd));
+            let (f, [.., mass]) = (K::value(one_minus_q(r, inverse_h)), motion.spread::<V>(simd));
             kernel += f;
             stage[count] = Pair { offset, motion, weight: f * mass };
             count += 1;

@@ -153,6 +153,14 @@ impl Preset {
     }
 }
 
+impl Scheme {
+    /// Whether heat pays for the potential energy that exchanged mass gains. Schemes that integrate entropy keep no
+    /// account of energy.
+    pub(crate) fn pays_for_lifting_mass(&self) -> bool {
+        self.alpha_mass > 0.0 && self.thermal == Thermal::Energy
+    }
+}
+
 impl Kernel {
     /// The neighbour number that the kernel is commonly used with.
     pub fn usual_neighbours(self) -> f64 {

@@ -1,282 +1,140 @@
 //! The second loop: pressure forces, and the dissipation of momentum, energy and mass.
+//!
+//! Names such as `m_pi_k` are products of the symbols in `docs/method.md`, here m_j Π K.
+
+use std::array::from_fn;
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_particles::{Gas, Store, Vector};
-use sphs_tree::{GRID_STEP, Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple};
+use sphs_physics::Rates;
+use sphs_tree::{Lanes, MAX_LANES, Triple};
 
-use crate::shape::{Shape, with_shape};
-use crate::source::{Fetched, Properties, Sources};
-use crate::{LONGEST_SMOOTHING_LENGTH, MassFlux, Momentum, Scheme, Solver, Thermal};
+use crate::kernel::Shape;
+use crate::mass_flux::{Exchange, Fluxes};
+use crate::pairs::{Forces, Pair, PairSum, Pairs};
+use crate::particle::Particle;
+use crate::{Momentum, Thermal};
 
-/// What the second loop finds for a particle.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Rates {
-    /// dv/dt.
-    pub acceleration: Vector,
-    /// The rate of the thermal variable: du/dt or dA/dt.
-    pub thermal: f64,
-    /// dm/dt.
-    pub mass: f32,
-    /// v_max.
-    pub signal_speed: f32,
-    /// The particle's share of the sources that its group passed over, counted once for each lane.
-    pub slots: u32,
-}
-
-/// Exchanged mass carries the pair's mean u, but at most this multiple of its giver's. Otherwise a heavy,
-/// cold particle among light, hot ones would give away all its heat in a finite time.
-const MOST_ENERGY_CARRIED: f32 = 16.0;
-
-impl Solver {
-    /// Finds the rates of the grouped particles, and hands them to `finish` with the particle and its
-    /// place in the active list. Returns the number of source slots, counted once for each lane.
-    pub fn second_loop(
-        &self,
-        groups: &Groups,
-        store: &mut Store,
-        sources: Sources,
-        finish: impl Fn(&mut Gas, usize, Rates) + Sync,
-    ) -> u64 {
-        let slots = groups.for_each(
-            &mut store.gas,
-            &mut store.gas_table,
-            |members, list: &mut NeighbourList, slots: &mut u64| {
-                let rates = self.rates(sources, members, list);
-                *slots += (list.turns() * self.instructions.lanes()) as u64;
-                for (lane, &rates) in rates.iter().enumerate().take(members.count()) {
-                    let slot = members.slot(lane);
-                    finish(members.get_mut(lane).0, slot, rates);
-                }
-            },
-        );
-        slots.iter().sum()
-    }
-
-    /// Not generic, so that the loops are compiled once, in this crate.
-    fn rates(&self, sources: Sources, members: &Members, list: &mut NeighbourList) -> [Rates; MAX_LANES] {
-        self.instructions.run(Task { solver: self, sources, members, list })
-    }
-}
-
-struct Task<'a, 'b> {
-    solver: &'a Solver,
-    sources: Sources<'a>,
-    members: &'a Members<'b>,
-    list: &'a mut NeighbourList,
-}
-
-impl LaneTask for Task<'_, '_> {
-    type Output = [Rates; MAX_LANES];
-
-    #[inline(always)]
-    fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
-        let Self { solver, sources, members, list } = self;
-        let scheme = &solver.scheme;
-        list.search::<S, V>(simd, sources.cloud, &members.targets(), Reach::OfEither, |_| true);
-
-        let own = Properties::<V>::of_members(simd, sources.packing, members);
-        let conservative = scheme.momentum == Momentum::Conservative;
-        let general = !solver.equal_masses || scheme.momentum == Momentum::E0Subtracted;
-        let sum_pairs = with_shape!(scheme.kernel, K => match (conservative, general) {
-            (false, false) => sum_pairs::<S, V, K, false, false>,
-            (false, true) => sum_pairs::<S, V, K, false, true>,
-            (true, false) => sum_pairs::<S, V, K, true, false>,
-            (true, true) => sum_pairs::<S, V, K, true, true>,
-        });
-        let sums = sum_pairs(simd, scheme, sources, list, &own);
-
-        let slots = (list.turns() * V::LEN / members.count()) as u32;
-        let mut rates = [Rates::default(); MAX_LANES];
-        for (lane, rates) in rates.iter_mut().enumerate().take(members.count()) {
-            *rates = Rates { slots, ..sums.rates(lane, scheme, members.get(lane), &own) };
-        }
-        rates
-    }
-}
-
-/// The pair sums of a group, without the factors that are the same for all pairs.
+/// The sums over a target's pairs.
 struct Sums<V> {
-    /// −Σ m_j (X + Y + Π K) e.
-    acceleration: Triple<V>,
-    /// Σ m_j X w, over P_i/ρ_i unless the momentum equation is the conservative one.
-    work: V,
-    /// Σ m_j Π K w, over −a_v/2.
+    /// Σ m_j (X + Y + Π K) e.
+    force: Triple<V>,
+    /// Σ m_j Π K w.
     viscous_heating: V,
     /// Σ m_j D (u_i − u_j).
     conduction: V,
-    /// Σ F, Σ F v_ij and Σ F (u_i − u_j), over a_m/2.
-    mass_flux: V,
-    momentum_flux: Triple<V>,
-    energy_flux: V,
+    /// Σ m_j X w.
+    work: V,
+    fluxes: Fluxes<V>,
+    /// v_max.
     signal_speed: V,
 }
 
-/// A turn, and where the targets are from its sources, in steps of the grid.
-struct Geometry<S: Simd, V> {
-    fetched: Fetched<S>,
-    d: Triple<V>,
-    r: V,
-    inverse_r: V,
-}
-
-/// 2P/ρ².
-#[inline(always)]
-fn pressure_weight<S: Simd, V: Lanes<S>>(gas: &Properties<V>) -> V {
-    (gas.pressure + gas.pressure) / gas.density / gas.density
-}
-
-/// Unless `GENERAL`, all masses are equal and E0 is not subtracted, which saves work.
+/// The pair terms, with the `CONSERVATIVE` pressure force or else a symmetric one, and with or without a `MASS_FLUX`.
 #[simd]
-fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const GENERAL: bool>(
+fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const MASS_FLUX: bool>(
     simd: S,
-    scheme: &Scheme,
-    sources: Sources,
-    list: &NeighbourList,
-    i: &Properties<V>,
+    pairs: Pairs,
+    i: &Particle<V>,
 ) -> Sums<V> {
-    let (zero, one) = (V::splat(simd, 0.0), V::splat(simd, 1.0));
-    let signed_pressure =
-        if GENERAL && scheme.momentum == Momentum::E0Subtracted { -i.pressure } else { i.pressure };
-    let (inverse_mass, own_pressure_weight) = (one / i.mass, pressure_weight(i));
-    // The symmetric force is summed without its factor 1/ρ_i.
-    let force_scale = if CONSERVATIVE { one } else { i.density };
-    // The dissipation is summed without m_j where that is the same for all.
-    let common_mass = if GENERAL { one } else { i.mass };
-    let viscosity_factor = force_scale * common_mass * (-0.5 * scheme.alpha_viscosity as f32);
-    let exchanges_mass = scheme.alpha_mass > 0.0;
+    let (scheme, zero) = (&pairs.solver.scheme, V::splat(simd, 0.0));
+    let (a_v, a_m) = (scheme.alpha_viscosity as f32, scheme.alpha_mass as f32);
+    let (slope, potential_difference) = (K::held_slope::<S, V>(simd), pairs.potential_difference(simd));
+    let (minus_three, minus_half_a_v) = (V::held(simd, -3.0), V::held(simd, -0.5 * a_v));
+    let (p_over_rho_i, inverse_m_i) = (i.pressure / i.density, V::splat(simd, 1.0) / i.mass);
+    // With E0 subtracted the force has Y − X for X + Y.
+    let signed_p_over_rho_i =
+        if scheme.momentum == Momentum::E0Subtracted { -p_over_rho_i } else { p_over_rho_i };
 
     let mut sums = Sums {
-        acceleration: Triple::splat(simd, [0.0; 3]),
-        work: zero,
+        force: Triple::splat(simd, [0.0; 3]),
         viscous_heating: zero,
         conduction: zero,
-        mass_flux: zero,
-        momentum_flux: Triple::splat(simd, [0.0; 3]),
-        energy_flux: zero,
-        signal_speed: i.sound_speed + i.sound_speed,
+        work: zero,
+        fluxes: Fluxes::zero(simd),
+        signal_speed: i.sound_speed * 2.0,
     };
-    // A pair at zero distance exerts nothing, like one that is out of reach.
-    let out_of_reach = V::held(simd, 2.0 * LONGEST_SMOOTHING_LENGTH / GRID_STEP);
-    let (fall, minus_three) = (K::held_fall::<S, V>(simd), V::held(simd, -3.0));
-    let idle = Geometry {
-        fetched: Fetched::idle(simd),
-        d: Triple::splat(simd, [0.0; 3]),
-        r: out_of_reach,
-        inverse_r: zero,
-    };
-    list.pipeline::<S, V, _>(
+    pairs.for_each(
         simd,
-        sources.cloud,
-        sources.sites,
-        idle,
         #[inline(always)]
-        |meeting| {
-            let d = meeting.steps;
-            let squared = d.dot(d);
-            let r = squared.simd_gt(0.0).select(squared.sqrt(), out_of_reach);
-            Geometry { fetched: sources.fetch(simd, &meeting), d, r, inverse_r: one / r }
-        },
-        #[inline(always)]
-        |&Geometry { fetched, d, r, inverse_r }| {
-            let (j, e) = (fetched.in_lanes::<V>(simd), d * inverse_r);
-
-            // The two halves of K and their sum, all over −FALL_FACTOR.
-            let k_i = fall(r, i.step_over_h) * i.slope_scale;
-            let fall_j = fall(r, j.step_over_h);
-            let k = fall_j.mul_add(j.slope_scale, k_i);
-
-            let v_ij = i.velocity - j.velocity;
+        |pair, j: Particle<V>| {
+            let Pair { r, e, .. } = pair;
+            let (v_ij, u_ij) = (i.velocity - j.velocity, i.energy - j.energy);
             let w = v_ij.dot(e);
+
+            // Equation (7): K = ½ W′_i + ½ W′_j, which is zero out of reach, and v_sig = c_i + c_j − 3w.
+            let (half_slope_i, slope_j) = (slope(r, i.inverse_h) * i.slope_scale, slope(r, j.inverse_h));
+            let k = slope_j.mul_add(j.slope_scale, half_slope_i);
             let v_sig = w.mul_add(minus_three, i.sound_speed + j.sound_speed);
-            sums.signal_speed = k.simd_gt(0.0).select(sums.signal_speed.max(v_sig), sums.signal_speed);
+            sums.signal_speed = k.simd_lt(0.0).select(sums.signal_speed.max(v_sig), sums.signal_speed);
 
-            // s max(v_sig, 0) K/ρ̄ is common to Π and D: v_sig is positive wherever w is negative. Taking K
-            // early keeps the products in range, and zero for a pair out of reach.
-            let dissipation = (i.dissipation + j.dissipation) / (i.density + j.density) * v_sig.max(0.0) * k;
-            let contrast = (i.pressure - j.pressure).abs() / (i.pressure + j.pressure);
-            let weighted = if GENERAL { dissipation * j.mass } else { dissipation };
-            let (viscosity, u_ij) = (weighted * w.min(0.0), i.energy - j.energy);
-            sums.viscous_heating.add_product(viscosity, w);
-            sums.conduction.add_product(weighted, contrast * u_ij);
+            // Equations (8) and (9). Both have s max(v_sig, 0)/ρ̄, as v_sig is positive wherever w is negative.
+            let s_over_mean_rho = (i.alpha_balsara + j.alpha_balsara) / (i.density + j.density);
+            let (dissipation, m_k) = (s_over_mean_rho * v_sig.max(0.0), j.mass * k);
+            let pressure_contrast = (i.pressure - j.pressure).abs() / (i.pressure + j.pressure);
+            let m_pi_k = dissipation * m_k * (minus_half_a_v * w.min(0.0));
+            let m_d = dissipation * m_k * pressure_contrast;
 
-            let pressure = if CONSERVATIVE {
-                let (g_i, g_j) = (i.volume_or_grad_h, j.volume_or_grad_h);
-                let x = (j.mass - g_i) * (own_pressure_weight * k_i);
-                let k_j = fall_j * j.slope_scale;
-                sums.work.add_product(x, w);
-                inverse_mass.mul_add(-g_j, 1.0).mul_add(j.mass * (k_j * pressure_weight(&j)), x)
+            // Equation (13).
+            let (m_x, m_x_y_pi_k) = if CONSERVATIVE {
+                let m_x = (j.mass - i.grad_h()) * (p_over_rho_i / i.density * 2.0 * half_slope_i);
+                let y_without_g =
+                    j.pressure / j.density / j.density * (slope_j * (j.slope_scale + j.slope_scale));
+                let m_y = j.mass * inverse_m_i.mul_add(-j.grad_h(), 1.0) * y_without_g;
+                (m_x, m_x + m_y + m_pi_k)
             } else {
-                let k_volume = k * j.volume_or_grad_h;
-                sums.work.add_product(k_volume, w);
-                (signed_pressure + j.pressure) * k_volume
+                let m_k_over_rho_j = m_k * j.inverse_density();
+                let pressures_over_rho_i = j.pressure.mul_add(i.inverse_density(), signed_p_over_rho_i);
+                (m_k_over_rho_j * p_over_rho_i, m_k_over_rho_j.mul_add(pressures_over_rho_i, m_pi_k))
             };
-            sums.acceleration.add_scaled(viscosity.mul_add(viscosity_factor, pressure), e);
 
-            if GENERAL && exchanges_mass {
-                let flux = dissipation * contrast * ((i.mass + j.mass) * (i.mass - j.mass));
-                sums.mass_flux += flux;
-                sums.momentum_flux.add_scaled(flux, v_ij);
-                // u_i − u_j is twice the excess of u_i over the u that the mass carries.
-                let u_giver = i.mass.simd_gt(j.mass).select(i.energy, j.energy);
-                let least = u_giver.mul_add(-2.0 * MOST_ENERGY_CARRIED, i.energy + i.energy);
-                sums.energy_flux.add_product(flux, u_ij.max(least));
+            sums.force.add_scaled(m_x_y_pi_k, e);
+            sums.viscous_heating.add_product(m_pi_k, w);
+            sums.conduction.add_product(m_d, u_ij);
+            sums.work.add_product(m_x, w);
+
+            if MASS_FLUX {
+                // Equation (10): F = a_m m̄ D (m_i − m_j).
+                let (d, mean_m) = (dissipation * k * pressure_contrast, (i.mass + j.mass) * 0.5);
+                sums.fluxes.add(Exchange {
+                    flux: mean_m * a_m * d * (i.mass - j.mass),
+                    v_ij,
+                    energies: [i.energy, j.energy],
+                    potential_difference: potential_difference.of(&pair),
+                });
             }
         },
     );
-    let factor = V::splat(simd, -K::FALL_FACTOR);
-    Sums {
-        acceleration: sums.acceleration * (-factor / force_scale),
-        work: sums.work * factor,
-        viscous_heating: sums.viscous_heating * factor * common_mass,
-        conduction: sums.conduction * factor * common_mass,
-        mass_flux: sums.mass_flux * factor,
-        momentum_flux: sums.momentum_flux * factor,
-        energy_flux: sums.energy_flux * factor,
-        signal_speed: sums.signal_speed,
-    }
+    sums
 }
 
-impl<V> Sums<V> {
-    /// Puts one lane's sums together as the scheme says.
+pub(crate) struct SecondLoop;
+
+impl PairSum for SecondLoop {
+    type Result = Forces;
+
     #[inline(always)]
-    fn rates<S: Simd>(&self, lane: usize, scheme: &Scheme, gas: &Gas, own: &Properties<V>) -> Rates
-    where
-        V: Lanes<S>,
-    {
-        let sum = |sums: &V| f64::from(sums[lane]);
-        let mut acceleration = self.acceleration.lane(lane).map(f64::from);
-        let mut heating = -0.25 * scheme.alpha_viscosity * sum(&self.viscous_heating)
-            + scheme.alpha_entropy * sum(&self.conduction);
-        if scheme.thermal == Thermal::Energy {
-            heating += match scheme.momentum {
-                Momentum::Conservative => sum(&self.work),
-                _ => sum(&self.work) * f64::from(own.pressure[lane] / own.density[lane]),
-            };
-        }
-
-        let flux_factor = 0.5 * scheme.alpha_mass;
-        let per_mass = flux_factor / gas.body.mass;
-        let (carried, carried_energy) = match scheme.mass_flux {
-            MassFlux::Pairwise => (
-                self.momentum_flux.lane(lane).map(|flux| 0.5 * f64::from(flux)),
-                0.5 * sum(&self.energy_flux),
-            ),
-            MassFlux::PerParticle => {
-                let (flux, v) = (sum(&self.mass_flux), gas.body.velocity);
-                let kinetic = 0.5 * (v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
-                (v.map(|v| flux * v), flux * (f64::from(own.energy[lane]) - kinetic))
-            }
+    fn of<S: Simd, V: Lanes<S>, K: Shape>(simd: S, pairs: Pairs) -> [Forces; MAX_LANES] {
+        let (scheme, i) = (&pairs.solver.scheme, pairs.targets::<S, V, Particle<V>, 1>(simd));
+        let sums = match (scheme.momentum == Momentum::Conservative, pairs.solver.exchanges_mass()) {
+            (false, false) => sum_pairs::<S, V, K, false, false>(simd, pairs, &i),
+            (false, true) => sum_pairs::<S, V, K, false, true>(simd, pairs, &i),
+            (true, false) => sum_pairs::<S, V, K, true, false>(simd, pairs, &i),
+            (true, true) => sum_pairs::<S, V, K, true, true>(simd, pairs, &i),
         };
-        (0..3).for_each(|k| acceleration[k] -= per_mass * carried[k]);
-        heating -= per_mass * carried_energy;
-
-        Rates {
-            acceleration,
-            thermal: heating / scheme.energy_per_thermal(gas.density),
-            mass: (flux_factor * sum(&self.mass_flux)) as f32,
-            signal_speed: self.signal_speed[lane],
-            slots: 0,
-        }
+        pairs.results(|lane, gas| {
+            let sum = |sums: V| f64::from(sums[lane]);
+            let Rates { acceleration: c_v, thermal: c_u, mass } =
+                sums.fluxes.rates(lane, scheme.mass_flux, gas, i.energy[lane]);
+            // Equations (11).
+            let acceleration = from_fn(|k| -f64::from(sums.force.lane(lane)[k]) + c_v[k]);
+            let q = 0.5 * sum(sums.viscous_heating) + scheme.alpha_entropy * sum(sums.conduction) + c_u;
+            // Equation (14).
+            let thermal = match scheme.thermal {
+                Thermal::Energy => q + sum(sums.work),
+                Thermal::Entropy => q / scheme.energy_per_thermal(gas.density),
+            };
+            Forces { rates: Rates { acceleration, thermal, mass }, signal_speed: sums.signal_speed[lane] }
+        })
     }
 }

@@ -10,7 +10,7 @@ use fearless_simd_macros::simd;
 use sphs_tree::{Cloud, GRID_STEP, Lanes, MAX_LANES, Meeting, NeighbourList, Reach, Targets};
 
 use crate::Solver;
-use crate::shape::{Shape, depth};
+use crate::kernel::{Shape, one_minus_q};
 use crate::source::Sources;
 
 /// The sources must cover this multiple of each target's h. One that needs more is put off.
@@ -177,14 +177,14 @@ impl Search {
     ) {
         let mut iteration = 0;
         while self.lanes[..self.count].iter().any(|lane| lane.progress == Progress::Searching) {
-            let (sum, fall) = kernel_sums::<S, V, K>(simd, sources, list, self.lengths(simd));
+            let (sum, widening) = neighbour_sums::<S, V, K>(simd, sources, list, self.lengths(simd));
             self.accept(sum.as_slice());
             let mut list_is_stale = false;
             for (i, lane) in self.lanes[..self.count].iter_mut().enumerate() {
                 if lane.progress == Progress::Searching {
                     lane.advance(
                         self.wanted_sum / sum[i],
-                        fall[i] / sum[i],
+                        widening[i] / sum[i],
                         self.cap,
                         iteration < NEWTON_ITERATIONS,
                     );
@@ -203,9 +203,9 @@ impl Search {
     }
 }
 
-/// Σ f and −Σ q f′.
+/// Σ f, and its derivative by ln h, which is −Σ q f′.
 #[simd]
-fn kernel_sums<S: Simd, V: Lanes<S>, K: Shape>(
+fn neighbour_sums<S: Simd, V: Lanes<S>, K: Shape>(
     simd: S,
     sources: Sources,
     list: &NeighbourList,
@@ -220,7 +220,7 @@ fn kernel_sums<S: Simd, V: Lanes<S>, K: Shape>(
         #[inline(always)]
         |Meeting { steps, .. }| steps.dot(steps).sqrt(),
         #[inline(always)]
-        |&r| K::tally(&mut tally, depth(r, step_over_h)),
+        |&r| K::tally(&mut tally, one_minus_q(r, step_over_h)),
     );
     K::totals(tally)
 }

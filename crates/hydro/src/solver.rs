@@ -1,8 +1,7 @@
 //! A scheme with what the loops need to know about one run.
 
-use fearless_simd::prelude::*;
 use sphs_particles::Gas;
-use sphs_tree::{InstructionSet, Lanes, MAX_LANES, Members, Triple};
+use sphs_tree::InstructionSet;
 
 use crate::Scheme;
 
@@ -22,6 +21,11 @@ pub struct Solver {
 }
 
 impl Solver {
+    /// Whether any mass passes between particles.
+    pub fn exchanges_mass(&self) -> bool {
+        !self.equal_masses && self.scheme.alpha_mass > 0.0
+    }
+
     /// The longest step that the Courant condition and the particle's own rates allow.
     #[inline]
     pub fn longest_step(&self, gas: &Gas, courant: f64) -> f64 {
@@ -30,14 +34,4 @@ impl Solver {
         let cooling = -gas.thermal_rate / gas.thermal;
         courant / crossing.max(exchange).max(cooling)
     }
-}
-
-/// The members' velocities, one to a lane.
-#[inline(always)]
-pub(crate) fn velocities<S: Simd, V: Lanes<S>>(simd: S, members: &Members) -> Triple<V> {
-    let mut axes = [[0.0; MAX_LANES]; 3];
-    for lane in 0..V::LEN {
-        axes.iter_mut().zip(members.get(lane).body.velocity).for_each(|(axis, v)| axis[lane] = v as f32);
-    }
-    Triple::load(simd, &axes)
 }

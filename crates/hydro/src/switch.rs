@@ -1,8 +1,8 @@
 //! The dissipation switch, which acts before a flow converges, and the Balsara (1995) factor.
 
-use sphs_particles::Gas;
+use sphs_particles::math::expf;
 
-use crate::{Scheme, Switch};
+use crate::Scheme;
 
 /// Derivatives of the velocity, made speeds by powers of h.
 #[derive(Clone, Copy, Debug)]
@@ -12,32 +12,33 @@ pub(crate) struct Gradients<T> {
     /// h |∇×v|.
     pub curl: T,
     /// h² |∇(∇·v)|.
-    pub bend: T,
+    pub divergence_gradient: T,
 }
 
-/// Sets ∇·v, α and B of a particle whose h and ρ are new, `elapsed` after its last update.
+/// B of equation (6), from h ∇·v and h |∇×v|.
 #[inline]
-pub(crate) fn apply(
+pub(crate) fn balsara(divergence: f32, curl: f32, sound_speed: f32) -> f32 {
+    divergence.abs() / (divergence.abs() + curl + 1e-4 * sound_speed)
+}
+
+/// What becomes of `alpha` in a step that has lasted `crossings` = v_max Δt/h.
+#[inline]
+pub(crate) fn next_alpha(
     scheme: &Scheme,
-    gas: &mut Gas,
-    alpha: Option<&mut f32>,
+    alpha: f32,
     gradients: Gradients<f32>,
-    elapsed: f64,
-) {
-    let Gradients { divergence, curl, bend } = gradients;
-    let h = gas.smoothing_length;
-    let c = scheme.sound_speed(scheme.internal_energy(gas));
-    gas.divergence = divergence / h;
-    gas.balsara = divergence.abs() / (divergence.abs() + curl + 1e-4 * c);
-    let Some(alpha) = alpha else { return };
-    *alpha = match scheme.switch {
-        Switch::Constant => 1.0,
-        Switch::Fitted => {
-            let noise = scheme.noise as f32 * c;
-            let local = if divergence < 0.0 { bend / (bend - divergence + noise) } else { 0.0 };
-            let floor = local.max(scheme.alpha_min as f32);
-            let decay = (-elapsed as f32 * gas.signal_speed / h).exp();
-            if *alpha < local { local } else { *alpha * decay + floor * (1.0 - decay) }
-        }
-    };
+    sound_speed: f32,
+    crossings: f32,
+) -> f32 {
+    // Equation (4).
+    let Gradients { divergence, divergence_gradient, .. } = gradients;
+    let noise = scheme.noise as f32 * sound_speed;
+    let local =
+        if divergence < 0.0 { divergence_gradient / (divergence_gradient - divergence + noise) } else { 0.0 };
+    if alpha < local {
+        return local;
+    }
+    // Equation (5).
+    let (goal, decay) = (local.max(scheme.alpha_min as f32), expf(-crossings));
+    alpha * decay + goal * (1.0 - decay)
 }

@@ -1,13 +1,26 @@
-//! The ideal gas, with either u or A = P/ρ^γ as its thermal variable.
+//! From a particle's thermal variable, which is u or A as the scheme says, to the state of its gas.
 
 use sphs_particles::Gas;
+use sphs_physics::IdealGas;
 
 use crate::{Scheme, Thermal};
 
+/// What the equation of state gives for a particle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ThermalState {
+    /// u.
+    pub energy: f64,
+    /// P.
+    pub pressure: f64,
+    /// c.
+    pub sound_speed: f32,
+}
+
 impl Scheme {
-    /// u/A at this density.
-    pub fn energy_per_entropy(&self, density: f32) -> f64 {
-        f64::from(density).powf(self.gamma - 1.0) / (self.gamma - 1.0)
+    /// The gas that it is for.
+    #[inline]
+    pub fn ideal_gas(&self) -> IdealGas {
+        IdealGas { gamma: self.gamma }
     }
 
     /// What turns the thermal variable into u, and its rate into du/dt.
@@ -15,7 +28,7 @@ impl Scheme {
     pub fn energy_per_thermal(&self, density: f32) -> f64 {
         match self.thermal {
             Thermal::Energy => 1.0,
-            Thermal::Entropy => self.energy_per_entropy(density),
+            Thermal::Entropy => self.ideal_gas().energy_per_entropy(density.into()),
         }
     }
 
@@ -25,15 +38,14 @@ impl Scheme {
         gas.thermal * self.energy_per_thermal(gas.density)
     }
 
-    /// P, from ρ and u.
+    /// u, P and c.
     #[inline]
-    pub fn pressure(&self, density: f32, energy: f64) -> f64 {
-        (self.gamma - 1.0) * f64::from(density) * energy
-    }
-
-    /// c, from u.
-    #[inline]
-    pub fn sound_speed(&self, energy: f64) -> f32 {
-        ((self.gamma * (self.gamma - 1.0) * energy) as f32).sqrt()
+    pub fn thermal_state(&self, gas: &Gas) -> ThermalState {
+        let (ideal_gas, energy) = (self.ideal_gas(), self.internal_energy(gas));
+        ThermalState {
+            energy,
+            pressure: ideal_gas.pressure(gas.density.into(), energy),
+            sound_speed: (ideal_gas.squared_sound_speed(energy) as f32).sqrt(),
+        }
     }
 }

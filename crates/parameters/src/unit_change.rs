@@ -2,6 +2,7 @@
 
 use sphs_formats::Units;
 use sphs_particles::{InitialParticle, Vector};
+use sphs_physics::IdealGas;
 
 /// What values are multiplied by on their way into other units.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,7 +41,7 @@ impl UnitChange {
 
     /// The factor for the entropic function A = P/ρ^γ.
     pub fn entropy(self, gamma: f64) -> f64 {
-        self.energy() / (self.mass / self.length / self.length / self.length).powf(gamma - 1.0)
+        IdealGas { gamma }.entropy_unit(self.mass / self.length / self.length / self.length, self.energy())
     }
 
     /// Converts a particle. The factor `thermal` is that of its energy or its entropy.

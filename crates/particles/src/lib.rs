@@ -3,6 +3,7 @@
 mod column;
 mod initial;
 mod key;
+pub mod math;
 mod order;
 mod random;
 mod record;

@@ -2,6 +2,8 @@
 //!
 //! The generator is SplitMix64 (Steele, Lea & Flood 2014).
 
+use crate::math::{cos, ln};
+
 const GOLDEN_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
 
 fn mix(mut bits: u64) -> u64 {
@@ -33,7 +35,7 @@ impl Random {
 
     /// Normal with mean 0 and variance 1.
     pub fn normal(&mut self) -> f64 {
-        let radius = (-2.0 * (1.0 - self.uniform()).ln()).sqrt();
-        radius * (std::f64::consts::TAU * self.uniform()).cos()
+        let radius = (-2.0 * ln(1.0 - self.uniform())).sqrt();
+        radius * cos(std::f64::consts::TAU * self.uniform())
     }
 }

@@ -195,7 +195,7 @@ mod tests {
         let gas =
             Gas { body: thrown(), smoothing_length: 1.0, density: 1.0, divergence: 0.3, ..Gas::default() };
         let later = gas.at(8, TICKS);
-        assert!((later.smoothing_length - 0.1f32.exp()).abs() < 1e-6);
-        assert!((later.density - (-0.3f32).exp()).abs() < 1e-6);
+        assert!((later.smoothing_length - crate::math::expf(0.1)).abs() < 1e-6);
+        assert!((later.density - crate::math::expf(-0.3)).abs() < 1e-6);
     }
 }

@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
+use sphs_particles::math::{atan2, cos, exp, hypot};
 use sphs_particles::{Vector, norm};
 
 use crate::lattice::Lattice;
@@ -27,19 +28,19 @@ impl Ball {
         let offset: Vector = std::array::from_fn(|k| position[k] - self.centre[k]);
         let distance = norm(offset);
         distance < self.radius
-            && (self.dent == 0.0 || distance < self.surface(offset[0].hypot(offset[1]).atan2(-offset[2])))
+            && (self.dent == 0.0 || distance < self.surface(atan2(hypot(offset[0], offset[1]), -offset[2])))
     }
 
     /// The distance from the centre to the surface, at `angle` from the middle of the dent.
     fn surface(&self, angle: f64) -> f64 {
-        self.radius * (1.0 - self.dent * (-(angle / DENT_WIDTH).powi(2)).exp())
+        self.radius * (1.0 - self.dent * exp(-(angle / DENT_WIDTH).powi(2)))
     }
 
     fn volume(&self) -> f64 {
         const CONES: u32 = 1000;
         let edge = |cone: u32| PI * f64::from(cone) / f64::from(CONES);
         let cone =
-            |i| (edge(i).cos() - edge(i + 1).cos()) * self.surface(0.5 * (edge(i) + edge(i + 1))).powi(3);
+            |i| (cos(edge(i)) - cos(edge(i + 1))) * self.surface(0.5 * (edge(i) + edge(i + 1))).powi(3);
         2.0 * PI / 3.0 * (0..CONES).map(cone).sum::<f64>()
     }
 

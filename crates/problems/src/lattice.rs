@@ -1,5 +1,6 @@
 //! Numbered sites on a lattice. A tiled glass is a lattice with many sites in each cell.
 
+use sphs_particles::math::cbrt;
 use sphs_particles::{Random, Space, Vector};
 
 use crate::Error;
@@ -30,7 +31,7 @@ impl Lattice {
             let remedy = "name a snapshot of the `glass` problem";
             return Err(Error::new("glass", format!("this is not gas in the unit cube; {remedy}")));
         }
-        let across = (pattern.len() as f64).cbrt().round() as u64;
+        let across = cbrt(pattern.len() as f64).round() as u64;
         for (key, count) in [("resolution", resolution), ("layers", counts[2])] {
             if count % across != 0 {
                 let next = count.next_multiple_of(across);
@@ -62,7 +63,7 @@ impl Lattice {
 
     /// The site's position with each coordinate shifted at random, by `jitter` spacings in the rms.
     pub fn jittered(&self, site: u64, jitter: f64) -> Vector {
-        let deviation = jitter * self.volume_per_site().cbrt();
+        let deviation = jitter * cbrt(self.volume_per_site());
         let mut random = Random::new(0, site);
         self.position(site).map(|x| x + deviation * random.normal())
     }

@@ -68,6 +68,14 @@ impl NeighbourList {
         self.stretches.last().map_or(0, |(_, turns)| turns.end)
     }
 
+    /// The sources that the teams meet first, if there are any.
+    #[inline(always)]
+    pub fn first_turn(&self) -> Option<Turn> {
+        let first =
+            |team: usize| self.sources[team].first().or(self.sources[0].first()).copied().unwrap_or(0);
+        (!self.stretches.is_empty()).then(|| Turn(std::array::from_fn(first)))
+    }
+
     /// Calls `meet` with each turn. `sites` has the same indices as `cloud`. A team that has run out of
     /// sources is moved far out of their reach.
     #[inline(always)]

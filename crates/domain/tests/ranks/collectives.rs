@@ -27,7 +27,7 @@ pub fn exact_sums_match_one_process(world: &World) {
         for index in world.share_of(1001) {
             let term = |index| {
                 let mut random = Random::new(1, index);
-                random.normal() * (60.0 * random.normal()).exp()
+                random.normal() * sphs_particles::math::exp(60.0 * random.normal())
             };
             sums[0].add(term(index));
             // Each term cancels one far along the list, and the middle one is left.

@@ -109,8 +109,8 @@ impl<'a> Datasets<'a> {
             Field::Masses => mass * scales.mass,
             Field::InternalEnergy => energy(),
             Field::Density => density,
-            Field::Pressure => (scheme.gamma - 1.0) * density * energy(),
-            Field::Entropy => (scheme.gamma - 1.0) * energy() / density.powf(scheme.gamma - 1.0),
+            Field::Pressure => scheme.ideal_gas().pressure(density, energy()),
+            Field::Entropy => energy() / scheme.ideal_gas().energy_per_entropy(density),
             Field::SmoothingLength => f64::from(gas.smoothing_length) * scales.length,
             // That of a scheme without a switch.
             Field::Alpha => 1.0,

@@ -56,8 +56,7 @@ pub(super) fn minds_speed(Simulation { solver, .. }: &Simulation) -> bool {
 /// Warns if any gas moves faster than sound, and returns whether it does.
 pub(super) fn of_supersonic_flow(simulation: &Simulation, console: &Console) -> bool {
     let scheme = &simulation.solver.scheme;
-    let supersonic =
-        |gas: &Gas| norm(gas.body.velocity) > scheme.sound_speed(scheme.internal_energy(gas)).into();
+    let supersonic = |gas: &Gas| norm(gas.body.velocity) > scheme.thermal_state(gas).sound_speed.into();
     let any = simulation.world.max([u64::from(simulation.store.gas.iter().any(supersonic))]) == [1];
     if any {
         console.warn(format!(

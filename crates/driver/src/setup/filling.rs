@@ -1,6 +1,7 @@
 //! Whether particles look made for their periodic box. Files of isolated bodies often have a left-over box size.
 
 use sphs_domain::World;
+use sphs_particles::math::cbrt;
 use sphs_particles::{Space, Vector};
 
 use crate::console::number;
@@ -26,7 +27,7 @@ impl Filling {
     /// For `count` particles on all ranks. Nothing in open space.
     pub fn of(space: Space, count: u64) -> Option<Self> {
         let Space::Periodic(sides) = space else { return None };
-        let spacing = sides.map(f64::cbrt).iter().product::<f64>() / (count as f64).cbrt();
+        let spacing = sides.map(cbrt).iter().product::<f64>() / cbrt(count as f64);
         let cells =
             sides.map(|side| ((side / spacing / SPACINGS_PER_CELL) as usize).clamp(1, MOST_CELLS_ACROSS));
         Some(Self { sides, cells, reach: [[f64::MIN; 2]; 3], filled: vec![0.0; cells.iter().product()] })

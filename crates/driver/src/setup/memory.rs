@@ -27,7 +27,8 @@ pub struct Need {
 /// Bytes in the largest unit that leaves a number above one.
 pub fn size(bytes: f64) -> String {
     let units = ["MB", "GB", "TB", "PB", "EB"];
-    let unit = ((bytes.log10() / 3.0) as usize).clamp(2, units.len() + 1);
+    let unit = ((sphs_particles::math::ln(bytes) / std::f64::consts::LN_10 / 3.0) as usize)
+        .clamp(2, units.len() + 1);
     format!("{:.1} {}", bytes / 1000f64.powi(unit as i32), units[unit - 2])
 }
 

@@ -253,7 +253,10 @@ impl Origin {
             Self::Problem { problem, .. }
                 if problem.drag_rate().is_some() && parameters.scheme.thermal == Thermal::Entropy =>
             {
-                store.gas.iter_mut().for_each(|gas| gas.thermal *= parameters.scheme.gamma - 1.0);
+                store
+                    .gas
+                    .iter_mut()
+                    .for_each(|gas| gas.thermal /= parameters.scheme.ideal_gas().energy_per_entropy(1.0));
                 (Given::Entropy, problem.drag_rate())
             }
             Self::Problem { problem, .. } => {

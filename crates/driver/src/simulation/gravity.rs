@@ -1,9 +1,8 @@
-//! Self-gravity in a step: the tree, its field at the active particles, and its share of the closing kick.
+//! Self-gravity in a step: the tree, and what it gives the active particles.
 
 use sphs_particles::{Body, Cell, Store, TYPE_COUNT, change_each, norm};
 use sphs_tree::gravity::{Accuracy, GravityField, Octree, TargetGroups};
 
-use super::hydro::FIXED_COST;
 use super::{Phase, Scales, Simulation};
 use crate::parameters;
 
@@ -12,6 +11,21 @@ const SUPPORT_PER_SOFTENING: f64 = 2.8;
 
 /// This many interactions take about as long as a source slot of the two hydro loops.
 const INTERACTIONS_PER_SLOT: u32 = 4;
+
+/// Gravity's share in a particle's kick.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Gravitation {
+    pub acceleration: [f32; 3],
+    /// Of its walk, in source slots.
+    pub work: u32,
+}
+
+/// That of each active particle; none without gravity.
+#[derive(Debug, Default)]
+pub(super) struct Gravitations {
+    pub gas: Vec<Gravitation>,
+    pub collisionless: Vec<Gravitation>,
+}
 
 /// Gravity's parameters in internal units, and this rank's tree.
 pub(super) struct Gravity {
@@ -45,26 +59,24 @@ impl Gravity {
         (2.0 * self.step_accuracy * self.softening[usize::from(body.kind)] / acceleration).sqrt()
     }
 
-    /// Notes the field at a body, and unless it is only an estimate adds it to what `other_forces` have kicked by.
-    fn apply(&self, body: &mut Body, field: GravityField, other_forces: [f32; 3], kick: Option<f64>) {
+    /// Notes in the record what later steps and the outputs need.
+    fn apply(&self, body: &mut Body, field: GravityField) -> Gravitation {
         let acceleration = field.acceleration.map(|a| self.constant * f64::from(a));
         body.pull = norm(acceleration) as f32;
         body.potential = (self.constant * f64::from(field.potential)) as f32;
-        if let Some(kick) = kick {
-            body.correct(std::array::from_fn(|k| other_forces[k] + acceleration[k] as f32), kick);
-            let before = if body.kind == 0 { body.cost.into() } else { FIXED_COST };
-            body.cost = (before + field.interactions / INTERACTIONS_PER_SLOT).try_into().unwrap_or(u16::MAX);
+        Gravitation {
+            acceleration: acceleration.map(|a| a as f32),
+            work: field.interactions / INTERACTIONS_PER_SLOT,
         }
     }
 }
 
 impl Simulation<'_> {
-    /// Adds gravity to the active particles' forces. An `estimate` only gives the accelerations that the
-    /// opening criterion needs.
-    pub(super) fn find_gravity(&mut self, estimate: bool) {
+    /// Finds gravity at the active particles. An `estimate` is only good for starting the opening criterion.
+    pub(super) fn find_gravity(&mut self, estimate: bool) -> Gravitations {
         let (now, ticks) = (self.state.clock.now, self.ticks());
         let Some(gravity) = &mut self.gravity else {
-            return;
+            return Gravitations::default();
         };
         let support = gravity.softening.map(|length| (SUPPORT_PER_SOFTENING * length) as f32);
         gravity.tree.update(&self.store, support, now, ticks);
@@ -81,14 +93,14 @@ impl Simulation<'_> {
             exchanged,
         );
         let (active, gravity) = (&self.active, &*gravity);
-        let kick = |kicks: &[f64], slot: usize| (!estimate).then(|| kicks[slot]);
-        change_each(&mut self.store.gas, active.gas.active(), |gas, slot| {
-            let hydro = gas.body.acceleration;
-            gravity.apply(&mut gas.body, on_gas[slot], hydro, kick(&active.gas_kicks, slot));
+        let gas = change_each(&mut self.store.gas, active.gas.active(), |gas, slot| {
+            gravity.apply(&mut gas.body, on_gas[slot])
         });
-        change_each(&mut self.store.collisionless, &active.collisionless, |body, slot| {
-            gravity.apply(body, on_others[slot], [0.0; 3], kick(&active.collisionless_kicks, slot));
-        });
+        let collisionless =
+            change_each(&mut self.store.collisionless, &active.collisionless, |body, slot| {
+                gravity.apply(body, on_others[slot])
+            });
         self.profile.lap(Phase::Gravity);
+        Gravitations { gas, collisionless }
     }
 }

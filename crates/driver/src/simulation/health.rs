@@ -121,7 +121,7 @@ impl Simulation<'_> {
     /// Fails on all ranks if hot gas would exchange mass with cold gas that is far heavier.
     pub(super) fn check_mass_contrast(&mut self) -> Result<()> {
         let (scheme, gas) = (self.solver.scheme, &self.store.gas);
-        if self.solver.equal_masses || scheme.alpha_mass == 0.0 {
+        if !self.solver.exchanges_mass() {
             return Ok(());
         }
         let least = |values: &mut dyn Iterator<Item = f64>| {

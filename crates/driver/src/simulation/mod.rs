@@ -8,6 +8,8 @@ mod collisions;
 mod gravity;
 mod health;
 mod hydro;
+mod kick;
+mod models;
 mod neighbourhood;
 mod profile;
 mod rebuild;
@@ -18,12 +20,14 @@ mod state;
 
 use sphs_domain::{Outlines, World};
 use sphs_hydro::{GROWTH_ALLOWANCE, Packing, Solver};
-use sphs_particles::{Column, Space, Store, change_each};
+use sphs_particles::{Space, Store, change_each};
+use sphs_physics::Term;
 use sphs_tree::{GasIndex, Groups, InstructionSet};
 
 pub use clock::Clock;
 use gravity::Gravity;
 use health::Trouble;
+pub use models::columns;
 use neighbourhood::Neighbourhood;
 pub use profile::{Phase, Profile};
 pub use scales::Scales;
@@ -43,11 +47,6 @@ struct Active {
     collisionless_kicks: Vec<f64>,
 }
 
-/// The columns that a run's particles have.
-pub fn columns(parameters: &Parameters) -> Vec<Column> {
-    parameters.scheme.columns()
-}
-
 /// One rank's part of a run.
 pub struct Simulation<'a> {
     pub world: &'a World,
@@ -59,6 +58,7 @@ pub struct Simulation<'a> {
     pub space: Space,
     limits: Time,
     gravity: Option<Gravity>,
+    terms: Vec<Box<dyn Term>>,
     index: GasIndex,
     outlines: Outlines,
     active: Active,
@@ -82,7 +82,8 @@ impl<'a> Simulation<'a> {
     ) -> Self {
         let Constants { scales, equal_masses, max_smoothing_length, .. } = state.constants;
         let space = scales.space(parameters.space);
-        let packing = Packing::new(parameters.scheme, &store.gas_table);
+        let packing =
+            Packing::new(parameters.scheme, &store.gas_table, !equal_masses && parameters.gravity.is_some());
         Self {
             world,
             store,
@@ -96,6 +97,7 @@ impl<'a> Simulation<'a> {
             space,
             limits: parameters.time,
             gravity: parameters.gravity.map(|gravity| Gravity::new(&gravity, scales)),
+            terms: models::terms(parameters, &state.constants),
             index: GasIndex::new(space, on, GROWTH_ALLOWANCE),
             outlines: Outlines::default(),
             active: Active::default(),
@@ -133,9 +135,9 @@ impl<'a> Simulation<'a> {
         self.state.clock.now = self.next_tick()?;
         self.rebuild_if_due();
         self.drift();
+        let gravitations = self.find_gravity(false);
         let updates = self.find_densities()?;
-        self.find_hydro_forces();
-        self.find_gravity(false);
+        self.kick(&gravitations);
         self.count_step(updates);
         self.check_health()
     }

@@ -6,7 +6,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 use sphs_domain::{Decomposition, World};
 use sphs_hydro::{Density, LONGEST_SMOOTHING_LENGTH, Thermal};
+use sphs_particles::math::cbrt;
 use sphs_particles::{Cell, RootCube, Space, Store, TYPE_COUNT, Ticks};
+use sphs_physics::IdealGas;
 use sphs_tree::InstructionSet;
 
 use super::rebuild::{assign_keys, atom};
@@ -75,9 +77,9 @@ fn guess_smoothing_lengths(
             &mut |cell, inside| {
                 let count = if inside.gas.is_empty() { inside.count() } else { inside.gas.len() };
                 let side: f64 =
-                    sides.iter().map(|side| side.min(cube.side * cell.relative_side()).cbrt()).product();
+                    sides.iter().map(|side| cbrt(side.min(cube.side * cell.relative_side()))).product();
                 let smoothing_length =
-                    (side * (neighbours / (4.0 * PI / 3.0 * count as f64)).cbrt()).min(longest);
+                    (side * cbrt(neighbours / (4.0 * PI / 3.0 * count as f64))).min(longest);
                 guesses.push(Guess { gas: inside.gas, count, smoothing_length });
             },
         );
@@ -97,7 +99,7 @@ fn choose_scales(world: &World, beginning: &Beginning, guesses: &[Guess], parame
     let density = Scales { length, mass, speed: 1.0 }.density() * parameters.scheme.neighbours;
     let thermal = typical(world, store.gas.par_iter().map(|gas| (gas.thermal, 1)));
     let energy = thermal.map(|thermal| match given {
-        Given::Entropy => thermal * density.powf(parameters.scheme.gamma - 1.0),
+        Given::Entropy => thermal / parameters.scheme.ideal_gas().entropy_unit(density, 1.0),
         Given::Energy | Given::Pressure(_) => thermal,
     });
     let potential = parameters.gravity.map(|gravity| gravity.constant * (mass / length));
@@ -105,14 +107,14 @@ fn choose_scales(world: &World, beginning: &Beginning, guesses: &[Guess], parame
 }
 
 /// Puts the particles into internal units, with first guesses at h.
-fn convert(beginning: &mut Beginning, guesses: &[Guess], scales: Scales, gamma: f64, cap: f32) {
+fn convert(beginning: &mut Beginning, guesses: &[Guess], scales: Scales, gas: IdealGas, cap: f32) {
     beginning.store.bodies_mut().for_each(|body| {
         body.position = body.position.map(|x| x / scales.length);
         body.velocity = body.velocity.map(|v| v / scales.speed);
         body.mass /= scales.mass;
     });
     let thermal_unit = match beginning.given {
-        Given::Entropy => scales.energy() / scales.density().powf(gamma - 1.0),
+        Given::Entropy => gas.entropy_unit(scales.density(), scales.energy()),
         Given::Energy | Given::Pressure(_) => scales.energy(),
     };
     for guess in guesses {
@@ -175,7 +177,13 @@ impl<'a> Simulation<'a> {
         );
         let scales = choose_scales(world, &beginning, &guesses, parameters);
         let constants = constants(world, &beginning, scales, cube.side, parameters);
-        convert(&mut beginning, &guesses, scales, parameters.scheme.gamma, constants.max_smoothing_length);
+        convert(
+            &mut beginning,
+            &guesses,
+            scales,
+            parameters.scheme.ideal_gas(),
+            constants.max_smoothing_length,
+        );
 
         let state = State {
             constants,
@@ -195,9 +203,9 @@ impl<'a> Simulation<'a> {
         simulation.find_densities()?;
         simulation.check_resolution()?;
         simulation.check_mass_contrast()?;
-        simulation.find_hydro_forces();
         simulation.find_gravity(true);
-        simulation.find_gravity(false);
+        let gravitations = simulation.find_gravity(false);
+        simulation.kick(&gravitations);
         simulation.check_health()?;
         Ok(simulation)
     }
@@ -227,9 +235,12 @@ impl<'a> Simulation<'a> {
         self.try_densities()?;
         energies.par_iter_mut().zip(&self.store.gas).for_each(|(energy, gas)| match given {
             Given::Energy => {}
-            Given::Entropy => *energy *= scheme.energy_per_entropy(gas.density),
+            Given::Entropy => *energy *= scheme.ideal_gas().energy_per_entropy(gas.density.into()),
             Given::Pressure(pressure) => {
-                *energy = pressure / scales.density() / scales.energy() / scheme.pressure(gas.density, 1.0);
+                *energy = pressure
+                    / scales.density()
+                    / scales.energy()
+                    / scheme.ideal_gas().pressure(gas.density.into(), 1.0);
             }
         });
         for _ in 0..ENTROPY_ITERATIONS {

@@ -2,8 +2,9 @@
 
 use std::array::from_fn;
 
-use sphs_hydro::{MassFlux, Momentum, Preset, Rates, Scheme};
+use sphs_hydro::{MassFlux, Momentum, Preset, Scheme};
 use sphs_particles::{Gas, Vector};
+use sphs_physics::Rates;
 use sphs_tree::InstructionSet;
 
 use crate::equations::{cross, dot};
@@ -28,7 +29,7 @@ fn force(gas: &Gas, rates: &Rates) -> Vector {
 fn power(gas: &Gas, rates: &Rates) -> f64 {
     let v = gas.body.velocity;
     gas.body.mass * (dot(v, rates.acceleration) + rates.thermal)
-        + f64::from(rates.mass) * (0.5 * dot(v, v) + gas.thermal)
+        + f64::from(rates.mass) * (0.5 * dot(v, v) + gas.thermal + f64::from(gas.body.potential))
 }
 
 const ROUNDING: f64 = 2e-6;
@@ -48,6 +49,19 @@ fn mass_momentum_and_energy_are_conserved() {
                 }
             }
         }
+    }
+}
+
+#[test]
+fn heat_pays_for_the_mass_that_is_lifted() {
+    let mut scene = Scene::ball(300).stirred();
+    scene.gas.iter_mut().for_each(|gas| gas.body.potential = 2.0 * gas.body.position[0] as f32 - 50.0);
+    for mass_flux in [MassFlux::Pairwise, MassFlux::PerParticle] {
+        let all = evolve(&scene, Scheme { mass_flux, ..Preset::SphsEnergy.scheme() });
+        assert!(imbalance(&all, |gas, rates| f64::from(rates.mass * gas.body.potential)) > 100.0 * ROUNDING);
+        assert!(
+            imbalance(&all, power) < ROUNDING && imbalance(&all, |_, rates| rates.mass.into()) < ROUNDING
+        );
     }
 }
 

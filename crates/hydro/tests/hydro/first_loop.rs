@@ -64,14 +64,17 @@ fn expected(scene: &Scene, scheme: &Scheme, gas: &Gas, before: &Gas, old_alpha: 
     let grad_h = sum(&|other, r| other.body.mass * widening(kernel, r, h))
         / sum(&|_, r| widening(kernel, r, h) + 3.0 * weight(kernel, r, h) / h);
 
-    let (divergence, curl, bend) = match scheme.switch {
+    let (divergence, curl, divergence_gradient) = match scheme.switch {
         Switch::Fitted => fitted(scheme, &i, &pairs),
         Switch::Constant => summed(scheme, &i, &pairs),
     };
     let balsara = divergence.abs() / (divergence.abs() + norm(curl) + 1e-4 * i.c / h);
-    let bend = h * h * norm(bend);
-    let local =
-        if divergence < 0.0 { bend / (bend + h * divergence.abs() + scheme.noise * i.c) } else { 0.0 };
+    let divergence_gradient = h * h * norm(divergence_gradient);
+    let local = if divergence < 0.0 {
+        divergence_gradient / (divergence_gradient + h * divergence.abs() + scheme.noise * i.c)
+    } else {
+        0.0
+    };
     let (old, goal) = (f64::from(old_alpha), local.max(scheme.alpha_min));
     let alpha = match scheme.switch {
         Switch::Constant => 1.0,

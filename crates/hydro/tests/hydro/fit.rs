@@ -13,7 +13,7 @@ struct Flow {
     divergence: f64,
     curl: Vector,
     /// ∇(∇·v).
-    bend: Vector,
+    divergence_gradient: Vector,
 }
 
 /// Particles in a cube, square or line of side 8, with this many of the three `axes`.
@@ -40,12 +40,12 @@ fn check(axes: &[Vector], flow: impl Fn(Vector) -> Flow) {
         let scene = settle(scattered(axes), &flow, instructions);
         for gas in &scene.gas {
             let State { h, c, .. } = State::of(gas, &Preset::default().scheme());
-            let Flow { divergence, curl, bend, .. } = flow(gas.body.position);
-            let (squeeze, bend) = (-h * divergence, h * h * norm(bend));
+            let Flow { divergence, curl, divergence_gradient, .. } = flow(gas.body.position);
+            let (squeeze, divergence_gradient) = (-h * divergence, h * h * norm(divergence_gradient));
             rows.push([
                 (gas.divergence.into(), divergence),
                 (gas.balsara.into(), squeeze / (squeeze + h * norm(curl) + 1e-4 * c)),
-                (scene.alpha(gas).into(), bend / (bend + squeeze + 0.05 * c)),
+                (scene.alpha(gas).into(), divergence_gradient / (divergence_gradient + squeeze + 0.05 * c)),
             ]);
         }
         for (column, name) in ["∇·v", "B", "α"].into_iter().enumerate() {
@@ -72,7 +72,7 @@ fn the_fit_is_exact_on_a_quadratic_field() {
         ],
         divergence: -9.0 + 0.5 * x - 0.1 * y + 0.3 * z,
         curl: [-3.0 - 0.3 * z, -1.0 + 0.5 * x + 0.2 * y, -1.0 + 0.3 * y - 0.2 * z],
-        bend: [0.5, -0.1, 0.3],
+        divergence_gradient: [0.5, -0.1, 0.3],
     });
 }
 
@@ -82,7 +82,7 @@ fn in_a_plane_the_terms_along_it_are_found() {
         velocity: [-4.0 * x + z + 0.2 * x * x, 0.0, -3.0 * z + 0.3 * x * z + 0.1 * z * z],
         divergence: -7.0 + 0.7 * x + 0.2 * z,
         curl: [0.0, 1.0 - 0.3 * z, 0.0],
-        bend: [0.7, 0.0, 0.2],
+        divergence_gradient: [0.7, 0.0, 0.2],
     });
 }
 
@@ -92,7 +92,7 @@ fn in_a_line_the_terms_along_it_are_found() {
         velocity: [2.0 * y, -5.0 * y + 0.5 * y * y, 0.0],
         divergence: -5.0 + y,
         curl: [0.0, 0.0, -2.0],
-        bend: [0.0, 1.0, 0.0],
+        divergence_gradient: [0.0, 1.0, 0.0],
     });
 }
 
@@ -106,7 +106,7 @@ fn a_slanted_plane_or_line_invents_no_curl() {
                 velocity: axes[0].map(|x| x * (-5.0 * s + 0.5 * s * s)),
                 divergence: -5.0 + s,
                 curl: [0.0; 3],
-                bend: axes[0],
+                divergence_gradient: axes[0],
             }
         });
     }

@@ -1,5 +1,7 @@
 //! The pair loops against plain sums in f64, exact solutions, conservation laws and symmetries.
 
+#![allow(clippy::disallowed_methods, reason = "the system's functions are an independent reference")]
+
 mod conservation;
 mod equations;
 mod first_loop;

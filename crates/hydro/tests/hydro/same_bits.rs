@@ -19,7 +19,7 @@ fn for_every_case(check: impl Fn(&Scene, &Solver)) {
 /// Runs both loops for some particles, and compares with what they get when all are active.
 fn assert_as_among_all(start: &Scene, solver: &Solver, active: Vec<u32>, lanes: usize) {
     let all = start.settled_after(solver, 0.4);
-    let all_rates = all.rates(solver);
+    let all_rates = all.forces(solver);
     let mut some = start.clone();
     some.first_loop(solver, active.clone(), lanes, 0.4).unwrap();
     for (index, gas) in some.gas.iter().enumerate() {
@@ -59,7 +59,7 @@ fn sources_out_of_reach_change_nothing() {
         let is_target = |gas: &Gas| gas.body.position[0] < 3.0;
         let [whole, part] = [start, part].map(|scene| {
             let scene = scene.settled(&solver);
-            let all = scene.gas.iter().copied().zip(scene.rates(&solver));
+            let all = scene.gas.iter().copied().zip(scene.forces(&solver));
             all.filter(|(gas, _)| is_target(gas)).collect::<Vec<_>>()
         });
         assert_eq!(whole.len(), 27);
@@ -74,7 +74,7 @@ fn the_number_of_threads_changes_nothing() {
     let [one, five] = [1, 5].map(|threads| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
             let scene = start.settled(&solver);
-            (scene.rates(&solver), scene.gas, scene.table)
+            (scene.forces(&solver), scene.gas, scene.table)
         })
     });
     assert!(one == five);
@@ -89,6 +89,6 @@ fn a_particle_whose_distance_overflows_changes_nothing() {
         let (solver, others) = (solver(Preset::Classic.scheme(), on), with_outlier.everyone()[1..].to_vec());
         let mut scene = with_outlier.clone();
         scene.first_loop(&solver, others.clone(), on.lanes(), 0.0).unwrap();
-        assert!(scene.second_loop(&solver, others, on.lanes()) == near.settled(&solver).rates(&solver));
+        assert!(scene.second_loop(&solver, others, on.lanes()) == near.settled(&solver).forces(&solver));
     }
 }

@@ -4,9 +4,10 @@ use std::array::from_fn;
 use std::sync::Mutex;
 
 use sphs_hydro::{
-    ALPHA, Fields, GRAD_H, Kernel, LONGEST_SMOOTHING_LENGTH, Packing, Preset, Rates, Scheme, Solver, Sources,
+    ALPHA, Fields, Forces, GRAD_H, Kernel, LONGEST_SMOOTHING_LENGTH, Packing, Preset, Scheme, Solver, Sources,
 };
 use sphs_particles::{Body, Column, Gas, Random, Space, Store, Table, Vector};
+use sphs_physics::Rates;
 use sphs_tree::{BLOCK, Block, Cloud, Groups, InstructionSet, Point, Site};
 
 pub const KERNELS: [Kernel; 5] =
@@ -163,7 +164,8 @@ impl Scene {
     }
 
     pub fn lay_out(&self, scheme: &Scheme) -> LaidOut {
-        let packing = Packing::new(*scheme, &self.table);
+        let packing =
+            Packing::new(*scheme, &self.table, self.gas.iter().any(|gas| gas.body.potential != 0.0));
         let mut fields = vec![Fields::default(); self.gas.len() * packing.stride()];
         for (gas, fields) in self.gas.iter().zip(fields.chunks_mut(packing.stride())) {
             packing.fields(gas, self.table.row(gas.body.id as usize), fields);
@@ -199,14 +201,13 @@ impl Scene {
     }
 
     /// The second loop for the `active` particles in groups of at most `lanes`.
-    pub fn second_loop(&self, solver: &Solver, active: Vec<u32>, lanes: usize) -> Vec<Rates> {
+    pub fn second_loop(&self, solver: &Solver, active: Vec<u32>, lanes: usize) -> Vec<Forces> {
         let laid_out = self.lay_out(&solver.scheme);
-        let found = Mutex::new(vec![Rates::default(); active.len()]);
+        let found = Mutex::new(vec![Forces::default(); active.len()]);
         let groups = Groups::new(&self.gas, active, lanes);
         let sources = laid_out.sources();
-        solver.second_loop(&groups, &mut self.store(), sources, |_, slot, rates| {
-            // The count of work depends on the group, and is no result.
-            found.lock().unwrap()[slot] = Rates { slots: 0, ..rates };
+        solver.second_loop(&groups, &mut self.store(), sources, |_, slot, forces, _| {
+            found.lock().unwrap()[slot] = forces;
         });
         found.into_inner().unwrap()
     }
@@ -223,7 +224,11 @@ impl Scene {
     }
 
     /// The second loop for all of a settled scene.
-    pub fn rates(&self, solver: &Solver) -> Vec<Rates> {
+    pub fn forces(&self, solver: &Solver) -> Vec<Forces> {
         self.second_loop(solver, self.everyone(), solver.instructions.lanes())
+    }
+
+    pub fn rates(&self, solver: &Solver) -> Vec<Rates> {
+        self.forces(solver).into_iter().map(|forces| forces.rates).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use sphs_hydro::{GRAD_H, MassFlux, Momentum, Preset, Rates, Scheme, Solver, Thermal};
+use sphs_hydro::{Forces, GRAD_H, MassFlux, Momentum, Preset, Scheme, Solver, Thermal};
 use sphs_particles::{Gas, Space, Vector};
 use sphs_tree::{Groups, InstructionSet};
 
@@ -73,16 +73,16 @@ fn check(start: &Scene, scheme: Scheme) {
     let equal_masses = scene.gas.iter().all(|gas| gas.body.mass == scene.gas[0].body.mass);
     for instructions in InstructionSet::available() {
         let solver = Solver { equal_masses, ..solver(scheme, instructions) };
-        let (rates, e0) = (scene.rates(&solver), e0_errors(&scene, &solver));
+        let (rates, e0) = (scene.forces(&solver), e0_errors(&scene, &solver));
         let what = |name| format!("{name} in {:?} on {} with {scheme:?}", scene.space, instructions.name());
-        let compare = |name, pair: &dyn Fn(&Rates, &Expected) -> (f64, f64)| {
+        let compare = |name, pair: &dyn Fn(&Forces, &Expected) -> (f64, f64)| {
             assert_close(&what(name), rates.iter().zip(&expected).map(|(a, b)| pair(a, b)), 5e-5);
         };
-        compare("the thermal rate", &|a, b| (a.thermal, b.thermal));
-        compare("dm/dt", &|a, b| (a.mass.into(), b.mass));
+        compare("the thermal rate", &|a, b| (a.rates.thermal, b.thermal));
+        compare("dm/dt", &|a, b| (a.rates.mass.into(), b.mass));
         compare("v_max", &|a, b| (a.signal_speed.into(), b.signal_speed));
         for k in 0..3 {
-            compare("dv/dt", &|a, b| (a.acceleration[k], b.acceleration[k]));
+            compare("dv/dt", &|a, b| (a.rates.acceleration[k], b.acceleration[k]));
             assert_close(&what("E0"), e0.iter().zip(&expected).map(|(a, b)| (a[k].into(), b.e0[k])), 1e-4);
         }
     }
@@ -175,7 +175,7 @@ fn a_capped_smoothing_length_has_no_grad_h_term() {
     let pair = Scene::at_rest([[0.0; 3], [0.75, 0.0, 0.0]], Space::Open).settled(&solver);
     let (gas, rates) = (pair.gas[0], pair.rates(&solver)[0]);
     // 2 m P/ρ² ∂W/∂r, with the cubic spline's slope at q = 3/4.
-    let pressure = solver.scheme.pressure(gas.density, solver.scheme.internal_energy(&gas));
+    let pressure = solver.scheme.thermal_state(&gas).pressure;
     let slope = -6.0 * 0.25 * 0.25 * 8.0 / std::f64::consts::PI;
     let expected = 2.0 * gas.body.mass * pressure / f64::from(gas.density).powi(2) * slope;
     assert!((rates.acceleration[0] / expected - 1.0).abs() < 1e-5, "{rates:?}, expected {expected}");

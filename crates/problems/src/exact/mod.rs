@@ -1,5 +1,7 @@
 //! Exact solutions of the Euler equations for an ideal gas.
 
+#![allow(clippy::disallowed_methods, reason = "no run depends on these")]
+
 mod blast;
 mod riemann;
 

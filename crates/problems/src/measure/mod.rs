@@ -1,5 +1,7 @@
 //! Measuring a snapshot in one pass, with memory that does not grow with its size.
 
+#![allow(clippy::disallowed_methods, reason = "no run depends on these")]
+
 mod binned;
 mod distribution;
 mod findings;

@@ -4,6 +4,7 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use sphs_particles::math::cbrt;
 use sphs_particles::{InitialParticle, Space, Vector};
 
 use super::{Setup, gas, masses_label};
@@ -61,7 +62,7 @@ impl Blob {
         let spacing = SIDES[0] / n as f64;
         let mut lattices = vec![Lattice::new([n, n, 3 * n], [spacing; 3], [0.0; 3])];
         if !self.multimass {
-            let fine = spacing / self.density_contrast.cbrt();
+            let fine = spacing / cbrt(self.density_contrast);
             let half = (RADIUS / fine).ceil();
             lattices.push(Lattice::new([2 * half as u64; 3], [fine; 3], CENTRE.map(|x| x - half * fine)));
         }

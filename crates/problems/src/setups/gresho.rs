@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use sphs_particles::math::{hypot, ln};
 use sphs_particles::{InitialParticle, Space, Vector};
 
 use super::{Setup, gas, pattern_label};
@@ -45,7 +46,7 @@ fn steady(r: f64) -> State {
     let (velocity, pressure) = if r < PEAK {
         (5.0 * r, 5.0 + 12.5 * r * r)
     } else {
-        (2.0 - 5.0 * r, 9.0 + 12.5 * r * r - 20.0 * r + 4.0 * (r / PEAK).ln())
+        (2.0 - 5.0 * r, 9.0 + 12.5 * r * r - 20.0 * r + 4.0 * ln(r / PEAK))
     };
     State { density: 1.0, velocity, pressure }
 }
@@ -53,7 +54,7 @@ fn steady(r: f64) -> State {
 /// The distance from the axis, and the x and y of the direction of rotation.
 fn about_axis(position: Vector) -> (f64, [f64; 2]) {
     let (x, y) = (position[0] - 0.5, position[1] - 0.5);
-    let r = x.hypot(y);
+    let r = hypot(x, y);
     (r, if r > 0.0 { [-y / r, x / r] } else { [0.0; 2] })
 }
 

@@ -6,6 +6,7 @@ use std::f64::consts::TAU;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use sphs_particles::math::{cos, exp, hypot, pow, sin};
 use sphs_particles::{InitialParticle, Space, Vector};
 
 use super::{Setup, gas, masses_label};
@@ -106,9 +107,8 @@ impl Setup for Shear {
     fn particle(&self, site: u64) -> Option<InitialParticle> {
         let (band, position @ [x, y, _]) = locate(&self.bands, site)?;
         let (density, direction) = if band == 1 { (CONTRAST, 0.5) } else { (1.0, -0.5) };
-        let envelope: f64 =
-            INTERFACES.iter().map(|interface| (-(10.0 * (y - interface)).powi(2)).exp()).sum();
-        let across = -SEED * (WAVENUMBER * x).sin() * envelope;
+        let envelope: f64 = INTERFACES.iter().map(|interface| exp(-(10.0 * (y - interface)).powi(2))).sum();
+        let across = -SEED * sin(WAVENUMBER * x) * envelope;
         let difference = self.velocity_difference();
         let velocity = [direction * difference + self.settings.boost, across * difference, 0.0];
         let mass = density * self.bands[band].volume_per_site();
@@ -154,20 +154,20 @@ impl Tally for ShearTally {
         // The weight falls off from the nearer interface as the linear mode does.
         let volume = sample.mass / sample.density;
         let distance = (y - INTERFACES[0]).abs().min((y - INTERFACES[1]).abs());
-        let weight = volume * (-WAVENUMBER * distance).exp();
-        let (sine, cosine) = (WAVENUMBER * x).sin_cos();
+        let weight = volume * exp(-WAVENUMBER * distance);
+        let (sine, cosine) = (sin(WAVENUMBER * x), cos(WAVENUMBER * x));
         self.mode[0].add(sample.velocity[1] * sine, weight);
         self.mode[1].add(sample.velocity[1] * cosine, weight);
 
         // Mixed gas is a factor of 2 away from the entropies of both layers.
-        let entropy = sample.pressure / sample.density.powf(self.gamma);
-        let is_mixed = entropy > 2.0 * CONTRAST.powf(-self.gamma) && entropy < 0.5;
+        let entropy = sample.pressure / pow(sample.density, self.gamma);
+        let is_mixed = entropy > 2.0 * pow(CONTRAST, -self.gamma) && entropy < 0.5;
         self.mixed.add(f64::from(is_mixed), volume);
     }
 
     fn report(&self, findings: &mut Findings) {
         let mode =
-            self.mode[0].value().zip(self.mode[1].value()).map(|(sine, cosine)| 2.0 * sine.hypot(cosine));
+            self.mode[0].value().zip(self.mode[1].value()).map(|(sine, cosine)| 2.0 * hypot(sine, cosine));
         findings.record("mode", "Amplitude of the seeded mode in the velocity across the stream", mode);
         findings.record("mixed", "Share of the volume that holds mixed gas", self.mixed.value());
         findings.record("growth_times", "Time in units of the growth time", self.growth_times);

@@ -6,6 +6,7 @@ use std::f64::consts::{PI, TAU};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use sphs_particles::math::{cbrt, cos, hypot, pow, sin};
 use sphs_particles::{InitialParticle, Random, Space, Vector, norm};
 
 use super::Setup;
@@ -35,18 +36,18 @@ impl Default for Plummer {
 }
 
 fn density(r: f64) -> f64 {
-    3.0 / (4.0 * PI) * (1.0 + r * r).powf(-2.5)
+    3.0 / (4.0 * PI) * pow(1.0 + r * r, -2.5)
 }
 
 fn radius_enclosing(mass: f64) -> f64 {
-    1.0 / (mass.powf(-2.0 / 3.0) - 1.0).sqrt()
+    1.0 / (pow(mass, -2.0 / 3.0) - 1.0).sqrt()
 }
 
 /// The speed over the escape speed, drawn from q² (1 − q²)^(7/2), which is below 0.1 everywhere.
 fn draw_speed_ratio(random: &mut Random) -> f64 {
     loop {
         let q = random.uniform();
-        if 0.1 * random.uniform() < q * q * (1.0 - q * q).powf(3.5) {
+        if 0.1 * random.uniform() < q * q * pow(1.0 - q * q, 3.5) {
             return q;
         }
     }
@@ -54,7 +55,8 @@ fn draw_speed_ratio(random: &mut Random) -> f64 {
 
 fn draw_direction(random: &mut Random) -> Vector {
     let z = 2.0 * random.uniform() - 1.0;
-    let (sine, cosine) = (TAU * random.uniform()).sin_cos();
+    let angle = TAU * random.uniform();
+    let (sine, cosine) = (sin(angle), cos(angle));
     let across = (1.0 - z * z).sqrt();
     [across * cosine, across * sine, z]
 }
@@ -89,7 +91,7 @@ impl Setup for Cluster {
 
     /// The softening is 0.6 of the spacing at the centre.
     fn gravity(&self) -> Option<GravityDefaults> {
-        Some(GravityDefaults { constant: 1.0, softening: 1.0 / (self.0.particles as f64).cbrt() })
+        Some(GravityDefaults { constant: 1.0, softening: 1.0 / cbrt(self.0.particles as f64) })
     }
 
     fn has_gas(&self) -> bool {
@@ -105,7 +107,7 @@ impl Setup for Cluster {
         let mass = 1.0 / self.0.particles as f64;
         // One pair to each shell of equal mass keeps counting noise out of the radial profile.
         let radius = radius_enclosing(SAMPLED_MASS * (2 * pair + 1) as f64 * mass);
-        let escape_speed = (2.0 / radius.hypot(1.0)).sqrt();
+        let escape_speed = (2.0 / hypot(radius, 1.0)).sqrt();
         let mut random = Random::new(self.0.seed, pair);
         let speed = escape_speed * draw_speed_ratio(&mut random);
         let [position, velocity] =

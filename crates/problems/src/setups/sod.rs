@@ -5,6 +5,7 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use sphs_particles::math::cbrt;
 use sphs_particles::{InitialParticle, Space, Vector};
 
 use super::{Setup, gas, masses_label};
@@ -97,7 +98,7 @@ impl Sod {
         // Each half has a whole number of rows across the tube. The spacing along it makes up the density.
         let (layers, least_density) = (self.layers as f64, self.left_density.min(self.right_density));
         let crowding = states.map(|state| if self.multimass { 1.0 } else { state.density / least_density });
-        let rows = crowding.map(|crowding| (layers * crowding.cbrt()).round());
+        let rows = crowding.map(|crowding| (layers * cbrt(crowding)).round());
         let stretch = [0, 1].map(|half| crowding[half] * (layers / rows[half]).powi(2));
         let light_planes = (2.0 * self.resolution as f64 / (stretch[0] + stretch[1])).round();
         if light_planes < 1.0 {

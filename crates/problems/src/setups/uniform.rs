@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use sphs_particles::math::sin;
 use sphs_particles::{InitialParticle, Space, Vector};
 
 use super::{Setup, gas, pattern_label};
@@ -83,7 +84,7 @@ impl Setup for StirredBox {
         let jitter = if self.settings.glass.is_some() { 0.0 } else { self.settings.jitter };
         let position @ [x, y, z] = self.lattice.jittered(site, jitter);
         // No component varies along its own axis, so the flow is free of divergence.
-        let velocity = [z, x, y].map(|across| self.settings.speed * (TAU * across).sin());
+        let velocity = [z, x, y].map(|across| self.settings.speed * sin(TAU * across));
         Some(gas(position, velocity, self.lattice.volume_per_site(), 1.0 / (self.gamma - 1.0)))
     }
 

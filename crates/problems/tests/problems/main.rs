@@ -1,5 +1,7 @@
 //! The problems through their public interface.
 
+#![allow(clippy::disallowed_methods, reason = "the system's functions are an independent reference")]
+
 mod layouts;
 mod measures;
 mod physics;

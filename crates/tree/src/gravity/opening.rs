@@ -7,6 +7,7 @@
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
+use sphs_particles::math;
 
 use super::node::{Multipole, PointMass};
 use crate::extent::{Extent, larger};
@@ -72,7 +73,9 @@ impl Region {
         let (tolerance, distances) = match accuracy {
             Accuracy::Geometric => (0.0, [1.8; 2]),
             // The second distance keeps a target that feels no force from opening the whole tree.
-            Accuracy::Relative(share) => (share * least_acceleration, [1.2, (2.0 / share.cbrt()).max(1.2)]),
+            Accuracy::Relative(share) => {
+                (share * least_acceleration, [1.2, (2.0 / math::cbrt(share)).max(1.2)])
+            }
         };
         Self { extent, least_support, tolerance, distances }
     }

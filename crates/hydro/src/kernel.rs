@@ -1,52 +1,52 @@
 //! The kernels' shapes f(q), where W = N f(r/h)/h³.
 //!
 //! HOCT4 and CT are from Read, Hayfield & Agertz (2010), the Wendland functions from Dehnen & Aly
-//! (2012). All take the depth 1 − q, and give exactly zero where that is not positive.
+//! (2012). All take p = 1 − q, and give exactly zero where that is not positive.
 
 use fearless_simd::prelude::*;
 use sphs_tree::Lanes;
 
 /// A kernel's shape.
 pub(crate) trait Shape {
-    /// The constant that [`Self::fall`] leaves out, so that loops can apply it once.
-    const FALL_FACTOR: f32;
+    /// The constant that [`Self::slope`] leaves out, so that loops can apply it once.
+    const SLOPE_FACTOR: f32;
 
     /// f.
-    fn value<S: Simd, V: Lanes<S>>(depth: V) -> V;
+    fn value<S: Simd, V: Lanes<S>>(p: V) -> V;
 
-    /// −f′ / `FALL_FACTOR`.
-    fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V;
+    /// f′ / `SLOPE_FACTOR`.
+    fn slope<S: Simd, V: Lanes<S>>(p: V) -> V;
 
     /// The same as a function of r and 1/h, for a loop that is short of registers.
     #[inline(always)]
-    fn held_fall<S: Simd, V: Lanes<S>>(_: S) -> impl Fn(V, V) -> V {
+    fn held_slope<S: Simd, V: Lanes<S>>(_: S) -> impl Fn(V, V) -> V {
         #[inline(always)]
-        |r, inverse_h| Self::fall(depth(r, inverse_h))
+        |r, inverse_h| Self::slope(one_minus_q(r, inverse_h))
     }
 
     /// Adds a pair to some sums that start at zero.
     #[inline(always)]
-    fn tally<S: Simd, V: Lanes<S>>([value, fall, ..]: &mut [V; 5], depth: V) {
-        *value += Self::value(depth);
-        fall.add_product(-depth.max(0.0) + 1.0, Self::fall(depth));
+    fn tally<S: Simd, V: Lanes<S>>([value, slope, ..]: &mut [V; 5], p: V) {
+        *value += Self::value(p);
+        slope.add_product(-p.max(0.0) + 1.0, Self::slope(p));
     }
 
     /// Σ f, to the bit as if [`Self::value`] were summed, and −Σ q f′.
     #[inline(always)]
-    fn totals<S: Simd, V: Lanes<S>>([value, fall, ..]: [V; 5]) -> (V, V) {
-        (value, fall * Self::FALL_FACTOR)
+    fn totals<S: Simd, V: Lanes<S>>([value, slope, ..]: [V; 5]) -> (V, V) {
+        (value, slope * -Self::SLOPE_FACTOR)
     }
 }
 
 /// Evaluates `$body` with `$shape` naming the [`Shape`] of a kernel.
 macro_rules! with_shape {
     ($kernel:expr, $shape:ident => $body:expr) => {
-        $crate::shape::with_shape!($kernel, $shape, $body, Hoct4 Ct CubicSpline WendlandC4 WendlandC6)
+        $crate::kernel::with_shape!($kernel, $shape, $body, Hoct4 Ct CubicSpline WendlandC4 WendlandC6)
     };
     ($kernel:expr, $shape:ident, $body:expr, $($name:ident)*) => {
         match $kernel {
             $($crate::Kernel::$name => {
-                type $shape = $crate::shape::$name;
+                type $shape = $crate::kernel::$name;
                 $body
             })*
         }
@@ -54,34 +54,42 @@ macro_rules! with_shape {
 }
 pub(crate) use with_shape;
 
-/// 1 − r/h.
+impl crate::Kernel {
+    /// Its [`Shape::SLOPE_FACTOR`].
+    #[inline]
+    pub(crate) fn slope_factor(self) -> f32 {
+        with_shape!(self, K => K::SLOPE_FACTOR)
+    }
+}
+
+/// p = 1 − r/h.
 #[inline(always)]
-pub(crate) fn depth<S: Simd, V: Lanes<S>>(r: V, inverse_h: V) -> V {
+pub(crate) fn one_minus_q<S: Simd, V: Lanes<S>>(r: V, inverse_h: V) -> V {
     (-r).mul_add(inverse_h, 1.0)
 }
 
-/// (scale · (depth − start))₊: one term of a spline, with its coefficient's root as the scale.
+/// (scale · (p − start))₊: one term of a spline, with its coefficient's root as the scale.
 #[inline(always)]
-fn beyond<S: Simd, V: Lanes<S>>(depth: V, start: f32, scale: f32) -> V {
-    depth.mul_add(scale, -start * scale).max(0.0)
+fn beyond<S: Simd, V: Lanes<S>>(p: V, start: f32, scale: f32) -> V {
+    p.mul_add(scale, -start * scale).max(0.0)
 }
 
 /// (1−q)₊⁴ + 3.2 (0.75−q)₊⁴ − 18.8 (0.5−q)₊⁴, continued by its tangent inside q = 0.214.
 pub(crate) struct Hoct4;
 
 impl Hoct4 {
-    const CORE_DEPTH: f32 = 0.785_891_9;
+    const CORE_EDGE: f32 = 0.785_891_9;
     const CORE_SLOPE: f32 = 2.154_228_4;
     /// The fourth and third roots of 3.2 and 18.8.
     const FOURTH_ROOTS: [f32; 2] = [1.337_480_7, 2.082_281_6];
     const THIRD_ROOTS: [f32; 2] = [1.473_612_5, 2.659_006];
 
-    /// The depth inside the core, and the three numbers whose fourth powers make f outside it.
+    /// How far inside the core p is, and the three numbers whose fourth powers make f outside it.
     #[inline(always)]
-    fn terms<S: Simd, V: Lanes<S>>(depth: V) -> [V; 4] {
-        let depth = depth.max(0.0);
-        let a = depth.min(Self::CORE_DEPTH);
-        [depth - a, a, beyond(a, 0.25, Self::FOURTH_ROOTS[0]), beyond(a, 0.5, Self::FOURTH_ROOTS[1])]
+    fn terms<S: Simd, V: Lanes<S>>(p: V) -> [V; 4] {
+        let p = p.max(0.0);
+        let a = p.min(Self::CORE_EDGE);
+        [p - a, a, beyond(a, 0.25, Self::FOURTH_ROOTS[0]), beyond(a, 0.5, Self::FOURTH_ROOTS[1])]
     }
 
     /// a³ + b³ − c³.
@@ -92,24 +100,24 @@ impl Hoct4 {
 }
 
 impl Shape for Hoct4 {
-    const FALL_FACTOR: f32 = 4.0;
+    const SLOPE_FACTOR: f32 = -4.0;
 
     #[inline(always)]
-    fn value<S: Simd, V: Lanes<S>>(depth: V) -> V {
-        let [inside, a, b, c] = Self::terms(depth);
+    fn value<S: Simd, V: Lanes<S>>(p: V) -> V {
+        let [inside, a, b, c] = Self::terms(p);
         let (a2, b2, c2) = (a * a, b * b, c * c);
         (-c2).mul_add(c2, b2.mul_add(b2, a2.mul_add(a2, inside * Self::CORE_SLOPE)))
     }
 
     #[inline(always)]
-    fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V {
-        let a = depth.max(0.0).min(Self::CORE_DEPTH);
+    fn slope<S: Simd, V: Lanes<S>>(p: V) -> V {
+        let a = p.max(0.0).min(Self::CORE_EDGE);
         Self::cubes(a, beyond(a, 0.25, Self::THIRD_ROOTS[0]), beyond(a, 0.5, Self::THIRD_ROOTS[1]))
     }
 
     #[inline(always)]
-    fn held_fall<S: Simd, V: Lanes<S>>(simd: S) -> impl Fn(V, V) -> V {
-        let ([b, c], one, core) = (Self::THIRD_ROOTS, V::held(simd, 1.0), V::held(simd, Self::CORE_DEPTH));
+    fn held_slope<S: Simd, V: Lanes<S>>(simd: S) -> impl Fn(V, V) -> V {
+        let ([b, c], one, core) = (Self::THIRD_ROOTS, V::held(simd, 1.0), V::held(simd, Self::CORE_EDGE));
         let (b_scale, b_start) = (V::held(simd, b), V::held(simd, -0.25 * b));
         let (c_scale, c_start) = (V::held(simd, c), V::held(simd, -0.5 * c));
         #[inline(always)]
@@ -121,9 +129,9 @@ impl Shape for Hoct4 {
 
     /// For a term (e − q)⁴, −q f′ is 4 e (e − q)³ − 4 (e − q)⁴: so sums of powers do, and are cheaper.
     #[inline(always)]
-    fn tally<S: Simd, V: Lanes<S>>([value, core, a3, b3, c3]: &mut [V; 5], depth: V) {
-        let [inside, a, b, c] = Self::terms(depth);
-        *value += Self::value(depth);
+    fn tally<S: Simd, V: Lanes<S>>([value, core, a3, b3, c3]: &mut [V; 5], p: V) {
+        let [inside, a, b, c] = Self::terms(p);
+        *value += Self::value(p);
         *core += inside;
         a3.add_product(a * a, a);
         b3.add_product(b * b, b);
@@ -141,17 +149,17 @@ impl Shape for Hoct4 {
 pub(crate) struct CubicSpline;
 
 impl Shape for CubicSpline {
-    const FALL_FACTOR: f32 = 6.0;
+    const SLOPE_FACTOR: f32 = -6.0;
 
     #[inline(always)]
-    fn value<S: Simd, V: Lanes<S>>(depth: V) -> V {
-        let (a, b) = (depth.max(0.0), beyond(depth, 0.5, 2.0));
+    fn value<S: Simd, V: Lanes<S>>(p: V) -> V {
+        let (a, b) = (p.max(0.0), beyond(p, 0.5, 2.0));
         (-(b * b)).mul_add(b, a * a * (a + a))
     }
 
     #[inline(always)]
-    fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V {
-        let (a, b) = (depth.max(0.0), beyond(depth, 0.5, 2.0));
+    fn slope<S: Simd, V: Lanes<S>>(p: V) -> V {
+        let (a, b) = (p.max(0.0), beyond(p, 0.5, 2.0));
         (a - b) * (a + b)
     }
 }
@@ -160,17 +168,17 @@ impl Shape for CubicSpline {
 pub(crate) struct Ct;
 
 impl Shape for Ct {
-    const FALL_FACTOR: f32 = CubicSpline::FALL_FACTOR;
+    const SLOPE_FACTOR: f32 = CubicSpline::SLOPE_FACTOR;
 
     #[inline(always)]
-    fn value<S: Simd, V: Lanes<S>>(depth: V) -> V {
-        let outside_core = depth.min(2.0 / 3.0);
-        (depth - outside_core).mul_add(2.0, CubicSpline::value(outside_core))
+    fn value<S: Simd, V: Lanes<S>>(p: V) -> V {
+        let outside_core = p.min(2.0 / 3.0);
+        (p - outside_core).mul_add(2.0, CubicSpline::value(outside_core))
     }
 
     #[inline(always)]
-    fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V {
-        CubicSpline::fall(depth.min(2.0 / 3.0))
+    fn slope<S: Simd, V: Lanes<S>>(p: V) -> V {
+        CubicSpline::slope(p.min(2.0 / 3.0))
     }
 }
 
@@ -178,18 +186,18 @@ impl Shape for Ct {
 pub(crate) struct WendlandC4;
 
 impl Shape for WendlandC4 {
-    const FALL_FACTOR: f32 = 56.0 / 3.0;
+    const SLOPE_FACTOR: f32 = -56.0 / 3.0;
 
     #[inline(always)]
-    fn value<S: Simd, V: Lanes<S>>(depth: V) -> V {
-        let a = depth.max(0.0);
+    fn value<S: Simd, V: Lanes<S>>(p: V) -> V {
+        let a = p.max(0.0);
         let (q, a3) = (-a + 1.0, a * a * a);
         a3 * a3 * q.mul_add(q.mul_add(35.0 / 3.0, 6.0), 1.0)
     }
 
     #[inline(always)]
-    fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V {
-        let a = depth.max(0.0);
+    fn slope<S: Simd, V: Lanes<S>>(p: V) -> V {
+        let a = p.max(0.0);
         let (q, a2) = (-a + 1.0, a * a);
         a2 * a2 * a * q * q.mul_add(5.0, 1.0)
     }
@@ -199,18 +207,18 @@ impl Shape for WendlandC4 {
 pub(crate) struct WendlandC6;
 
 impl Shape for WendlandC6 {
-    const FALL_FACTOR: f32 = 22.0;
+    const SLOPE_FACTOR: f32 = -22.0;
 
     #[inline(always)]
-    fn value<S: Simd, V: Lanes<S>>(depth: V) -> V {
-        let a = depth.max(0.0);
+    fn value<S: Simd, V: Lanes<S>>(p: V) -> V {
+        let a = p.max(0.0);
         let (q, a4) = (-a + 1.0, (a * a) * (a * a));
         a4 * a4 * q.mul_add(q.mul_add(q.mul_add(32.0, 25.0), 8.0), 1.0)
     }
 
     #[inline(always)]
-    fn fall<S: Simd, V: Lanes<S>>(depth: V) -> V {
-        let a = depth.max(0.0);
+    fn slope<S: Simd, V: Lanes<S>>(p: V) -> V {
+        let a = p.max(0.0);
         let (q, a3) = (-a + 1.0, a * a * a);
         a3 * a3 * a * q * q.mul_add(q.mul_add(16.0, 7.0), 1.0)
     }
@@ -234,8 +242,8 @@ mod tests {
         impl LaneTask for At {
             type Output = (f32, f32);
             fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> (f32, f32) {
-                let depth = V::splat(simd, self.1);
-                with_shape!(self.0, K => (K::value(depth)[0], -K::FALL_FACTOR * K::fall(depth)[0]))
+                let p = V::splat(simd, self.1);
+                with_shape!(self.0, K => (K::value(p)[0], K::SLOPE_FACTOR * K::slope(p)[0]))
             }
         }
         let (value, slope) = InstructionSet::best().run(At(kernel, (1.0 - q) as f32));
@@ -272,11 +280,11 @@ mod tests {
             type Output = (f32, f32);
             fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> (f32, f32) {
                 let mut tally = [V::splat(simd, 0.0); 5];
-                let (value, fall) = with_shape!(self.0, K => {
+                let (value, slope) = with_shape!(self.0, K => {
                     K::tally(&mut tally, V::splat(simd, 1.0 - self.1));
                     K::totals(tally)
                 });
-                (value[0], fall[0])
+                (value[0], slope[0])
             }
         }
         for (kernel, q) in

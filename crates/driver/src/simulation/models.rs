@@ -1,0 +1,21 @@
+//! What a run's parameters switch on: its columns and its terms. A new one gets its line here.
+
+use sphs_particles::Column;
+use sphs_physics::{Drag, Term};
+
+use super::state::Constants;
+use crate::parameters::Parameters;
+
+/// The columns that the particles have.
+pub fn columns(parameters: &Parameters) -> Vec<Column> {
+    parameters.scheme.columns()
+}
+
+/// The terms in each particle's equations, in internal units and in the order in which they act.
+pub(super) fn terms(_parameters: &Parameters, constants: &Constants) -> Vec<Box<dyn Term>> {
+    let mut terms: Vec<Box<dyn Term>> = Vec::new();
+    if constants.drag_rate > 0.0 {
+        terms.push(Box::new(Drag { rate: constants.drag_rate }));
+    }
+    terms
+}

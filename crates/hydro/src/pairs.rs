@@ -1,0 +1,236 @@
+//! Takes a sum over pairs for a group of targets at once. The terms of the sums are elsewhere.
+
+use fearless_simd::prelude::*;
+use sphs_particles::{Gas, Store};
+use sphs_physics::Rates;
+use sphs_tree::{
+    GRID_STEP, Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Row, Triple, Turn,
+};
+
+use crate::kernel::{Shape, with_shape};
+use crate::second_loop::SecondLoop;
+use crate::source::Sources;
+use crate::{LONGEST_SMOOTHING_LENGTH, Solver};
+
+/// What the second loop finds for a particle.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Forces {
+    /// By the pair terms.
+    pub rates: Rates,
+    /// v_max.
+    pub signal_speed: f32,
+}
+
+/// What a sum reads of a particle: the numbers of its site, and its first `N` [`Fields`](crate::Fields).
+pub(crate) trait Partner<V, const N: usize> {
+    fn from_numbers(site: [V; 5], fields: [[V; 8]; N]) -> Self;
+}
+
+/// A sum over the pairs with 0 < r < max(h_i, h_j).
+pub(crate) trait PairSum {
+    type Result: Copy + Default;
+
+    /// The result for each target. It must be inlined, to be compiled for the instruction set.
+    fn of<S: Simd, V: Lanes<S>, K: Shape>(simd: S, pairs: Pairs) -> [Self::Result; MAX_LANES];
+}
+
+/// A target i and a source j. Some pairs are out of reach, and must add exactly zero.
+#[derive(Clone, Copy)]
+pub(crate) struct Pair<V> {
+    /// The length and the direction of r_i − r_j.
+    pub r: V,
+    pub e: Triple<V>,
+    turn: Turn,
+}
+
+/// The targets of a group, and the sources near them.
+#[derive(Clone, Copy)]
+pub(crate) struct Pairs<'a> {
+    pub solver: &'a Solver,
+    sources: Sources<'a>,
+    members: &'a Members<'a>,
+    list: &'a NeighbourList,
+}
+
+/// A pair whose square root and division are under way.
+struct Halfway<S: Simd, V> {
+    turn: Turn,
+    site: [Row<S>; 2],
+    first_fields: [Row<S>; 2],
+    /// In steps of the grid.
+    separation: Triple<V>,
+    inverse_distance: V,
+    r: V,
+}
+
+/// A number that the sources have in only some runs, and the targets' own.
+pub(crate) struct Difference<'a, V> {
+    own: V,
+    numbers: Option<&'a [f32]>,
+    width: usize,
+}
+
+impl<V> Difference<'_, V> {
+    /// That of i less that of j.
+    #[inline(always)]
+    pub fn of<S: Simd>(&self, pair: &Pair<V>) -> Option<V>
+    where
+        V: Lanes<S>,
+    {
+        let numbers = self.numbers?;
+        Some(self.own - pair.turn.look_up::<S, V>(self.own.token(), |source| numbers[source * self.width]))
+    }
+}
+
+impl<'a> Pairs<'a> {
+    /// The targets.
+    #[inline(always)]
+    pub fn targets<S: Simd, V: Lanes<S>, P: Partner<V, N>, const N: usize>(self, simd: S) -> P {
+        let (zero, packing) = (V::splat(simd, 0.0), self.sources.packing);
+        let (mut site, mut fields) = ([zero; 5], [[zero; 8]; N]);
+        for lane in 0..V::LEN {
+            let (gas, mut own) = (self.members.get(lane), [[0f32; 8]; N]);
+            packing.fields(gas, self.members.row(lane), &mut own);
+            site.iter_mut().zip(packing.site_numbers(gas)).for_each(|(lanes, number)| lanes[lane] = number);
+            let numbers = fields.as_flattened_mut().iter_mut().zip(own.as_flattened());
+            numbers.for_each(|(lanes, &number)| lanes[lane] = number);
+        }
+        P::from_numbers(site, fields)
+    }
+
+    /// What gives φ_i − φ_j of a pair.
+    #[inline(always)]
+    pub fn potential_difference<S: Simd, V: Lanes<S>>(self, simd: S) -> Difference<'a, V> {
+        let Sources { fields, packing, .. } = self.sources;
+        Difference {
+            own: V::from_fn(simd, |lane| self.members.get(lane).body.potential),
+            numbers: packing.potential.map(|place| &bytemuck::cast_slice(fields)[place..]),
+            width: 8 * packing.stride(),
+        }
+    }
+
+    /// Calls `add` with each pair and its source j.
+    #[inline(always)]
+    pub fn for_each<S: Simd, V: Lanes<S>, P: Partner<V, N>, const N: usize>(
+        self,
+        simd: S,
+        mut add: impl FnMut(Pair<V>, P),
+    ) {
+        let Sources { cloud, sites, fields, packing } = self.sources;
+        let (stride, one) = (packing.stride(), V::splat(simd, 1.0));
+        // A pair at zero distance exerts nothing, like one that is out of reach.
+        let out_of_reach = V::held(simd, 2.0 * LONGEST_SMOOTHING_LENGTH / GRID_STEP);
+        let Some(turn) = self.list.first_turn() else { return };
+        let idle = Halfway {
+            turn,
+            site: turn.fetch(simd, sites),
+            first_fields: turn.fetch_every(simd, fields, stride),
+            separation: Triple::splat(simd, [0.0; 3]),
+            inverse_distance: one,
+            r: out_of_reach * GRID_STEP,
+        };
+        self.list.pipeline::<S, V, _>(
+            simd,
+            cloud,
+            sites,
+            idle,
+            #[inline(always)]
+            |meeting| {
+                let (separation, squared) = (meeting.steps, meeting.steps.dot(meeting.steps));
+                let distance = squared.simd_gt(0.0).select(squared.sqrt(), out_of_reach);
+                Halfway {
+                    turn: meeting.turn,
+                    site: meeting.site,
+                    first_fields: meeting.turn.fetch_every(simd, fields, stride),
+                    separation,
+                    inverse_distance: one / distance,
+                    r: distance * GRID_STEP,
+                }
+            },
+            #[inline(always)]
+            |&Halfway { turn, site, first_fields, separation, inverse_distance, r }| {
+                let mut numbers = [spread(simd, first_fields); N];
+                for (k, numbers) in numbers.iter_mut().enumerate().skip(1) {
+                    *numbers = spread(simd, turn.fetch_every(simd, &fields[k..], stride));
+                }
+                let [_, _, _, site @ ..] = spread(simd, site);
+                add(Pair { r, e: separation * inverse_distance, turn }, P::from_numbers(site, numbers));
+            },
+        );
+    }
+
+    /// The results, given a function of a target's lane and record.
+    #[inline(always)]
+    pub fn results<R: Copy + Default>(self, result: impl Fn(usize, &Gas) -> R) -> [R; MAX_LANES] {
+        let mut results = [R::default(); MAX_LANES];
+        for (lane, slot) in results.iter_mut().enumerate().take(self.members.count()) {
+            *slot = result(lane, self.members.get(lane));
+        }
+        results
+    }
+}
+
+/// Each of a source's eight numbers in all the lanes that meet it.
+#[inline(always)]
+pub(crate) fn spread<S: Simd, V: Lanes<S>>(simd: S, [first, second]: [Row<S>; 2]) -> [V; 8] {
+    let ([a, b, c, d], [e, f, g, h]) = (first.spread(simd), second.spread(simd));
+    [a, b, c, d, e, f, g, h]
+}
+
+struct Task<'a, Sum> {
+    solver: &'a Solver,
+    sources: Sources<'a>,
+    members: &'a Members<'a>,
+    list: &'a mut NeighbourList,
+    sum: std::marker::PhantomData<Sum>,
+}
+
+impl<Sum: PairSum> LaneTask for Task<'_, Sum> {
+    type Output = [Sum::Result; MAX_LANES];
+
+    #[inline(always)]
+    fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
+        let Self { solver, sources, members, list, .. } = self;
+        list.search::<S, V>(simd, sources.cloud, &members.targets(), Reach::OfEither, |_| true);
+        with_shape!(solver.scheme.kernel, K => Sum::of::<S, V, K>(simd, Pairs { solver, sources, members, list }))
+    }
+}
+
+impl Solver {
+    /// Takes a sum for each member of a group, and leaves their sources in `list`.
+    pub(crate) fn sum_pairs<Sum: PairSum>(
+        &self,
+        sources: Sources,
+        members: &Members,
+        list: &mut NeighbourList,
+    ) -> [Sum::Result; MAX_LANES] {
+        self.instructions.run(Task::<Sum> { solver: self, sources, members, list, sum: Default::default() })
+    }
+
+    /// Not generic, so that the loops are compiled once, in this crate.
+    fn forces(&self, sources: Sources, members: &Members, list: &mut NeighbourList) -> [Forces; MAX_LANES] {
+        self.sum_pairs::<SecondLoop>(sources, members, list)
+    }
+
+    /// Finds the forces on the grouped particles. `finish` gets each particle, its place in the active list, its
+    /// forces, and its share of the work. Returns all the work: the sources passed over, once for each lane.
+    pub fn second_loop(
+        &self,
+        groups: &Groups,
+        store: &mut Store,
+        sources: Sources,
+        finish: impl Fn(&mut Gas, usize, Forces, u32) + Sync,
+    ) -> u64 {
+        let Store { gas, gas_table, .. } = store;
+        let work = groups.for_each(gas, gas_table, |members, list: &mut NeighbourList, work: &mut u64| {
+            let forces = self.forces(sources, members, list);
+            let (own_work, count) = (list.turns() * self.instructions.lanes(), members.count());
+            *work += own_work as u64;
+            for (lane, &forces) in forces.iter().enumerate().take(count) {
+                let slot = members.slot(lane);
+                finish(members.get_mut(lane).0, slot, forces, (own_work / count) as u32);
+            }
+        });
+        work.iter().sum()
+    }
+}

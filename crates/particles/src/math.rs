@@ -1,0 +1,26 @@
+//! Functions that give the same bits on every machine.
+//!
+//! Those of `f32` and `f64` call the system's C library, whose last bit differs between versions and processors.
+//! These are pure Rust. `clippy.toml` forbids the others wherever a result depends on them.
+
+pub use libm::{atan2, cbrt, cos, exp, expf, hypot, log as ln, sin};
+
+/// xʸ for x ≥ 0 and y ≠ 0, to about 1e-16 |y ln x|. That is twice as fast as a power rounded to the last bit.
+#[inline]
+pub fn pow(x: f64, y: f64) -> f64 {
+    exp(y * ln(x))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn powers_agree_with_exact_ones() {
+        for (x, y, exact) in [(8.0, 2.0 / 3.0, 4.0), (1e-30, 0.4, 1e-12), (0.25, -2.5, 32.0), (1.0, 0.7, 1.0)]
+        {
+            assert!((pow(x, y) / exact - 1.0).abs() < 1e-14, "{x}^{y}");
+        }
+        assert_eq!(pow(0.0, 3.5), 0.0);
+    }
+}

@@ -1,0 +1,9 @@
+//! What acts on one particle at a time, one model to a file.
+
+mod drag;
+mod ideal_gas;
+mod term;
+
+pub use drag::Drag;
+pub use ideal_gas::IdealGas;
+pub use term::{Rates, Term};
