@@ -17,11 +17,13 @@ pub(crate) const TEAM: usize = 4;
 pub(crate) const MAX_TEAMS: usize = MAX_LANES / TEAM;
 
 /// The number of teams in a vector of so many lanes.
+#[inline(always)]
 pub(crate) const fn teams(lanes: usize) -> usize {
     if lanes == MAX_LANES { MAX_TEAMS } else { 1 }
 }
 
 /// The lanes of each of those teams.
+#[inline(always)]
 pub(crate) const fn team_size(lanes: usize) -> usize {
     lanes / teams(lanes)
 }
