@@ -13,6 +13,7 @@ mod drifts;
 mod full_disk;
 mod initial_conditions;
 mod launches;
+mod orbits;
 mod output_directory;
 mod pruning;
 mod refused_particles;

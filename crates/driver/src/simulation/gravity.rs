@@ -1,6 +1,6 @@
 //! Self-gravity in a step: the tree, and what it gives the active particles.
 
-use sphs_particles::{Body, Cell, Store, TYPE_COUNT, change_each, norm};
+use sphs_particles::{Body, Cell, Column, Store, TYPE_COUNT, Table, change_each_with_row, norm};
 use sphs_tree::gravity::{Accuracy, GravityField, Octree, TargetGroups};
 
 use super::{Phase, Scales, Simulation};
@@ -11,6 +11,13 @@ const SUPPORT_PER_SOFTENING: f64 = 2.8;
 
 /// This many interactions take about as long as a source slot of the two hydro loops.
 const INTERACTIONS_PER_SLOT: u32 = 4;
+
+/// What stands in for a particle's own acceleration in the limit on its step, where that is misleadingly
+/// small. With L the softened distance to a source, it is the larger of
+/// - G mᵢ/L², the most that the particle gives to another: a heavy body must follow its light partners;
+/// - ε G mⱼ/L³, what a shift by ε would bring it where the forces cancel.
+pub(super) const ENCOUNTER_ACCELERATION: Column =
+    Column::new("EncounterAcceleration", 1, [-1, 0, 2]).of_all();
 
 /// Gravity's share in a particle's kick.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,6 +43,11 @@ pub(super) struct Gravity {
     tree: Octree,
 }
 
+/// Where [`ENCOUNTER_ACCELERATION`] is in a row.
+fn place_in(table: &Table) -> usize {
+    table.place(&ENCOUNTER_ACCELERATION).expect("a run with gravity has the column").start
+}
+
 impl Gravity {
     pub fn new(parameters: &parameters::Gravity, scales: Scales) -> Self {
         Self {
@@ -53,17 +65,24 @@ impl Gravity {
         self.tree = Octree::new(store, branches);
     }
 
-    /// sqrt(2 η ε/|a|).
-    pub fn longest_step(&self, body: &Body) -> f64 {
-        let acceleration = norm(body.acceleration.map(f64::from));
-        (2.0 * self.step_accuracy * self.softening[usize::from(body.kind)] / acceleration).sqrt()
+    /// sqrt(2 η ε/|a|) of a body, given its index in `table`.
+    pub fn longest_step<'a>(&'a self, table: &'a Table) -> impl Fn(&Body, u32) -> f64 + 'a {
+        let place = place_in(table);
+        move |body, index| {
+            let acceleration =
+                norm(body.acceleration.map(f64::from)).max(table.row(index as usize)[place].into());
+            (2.0 * self.step_accuracy * self.softening[usize::from(body.kind)] / acceleration).sqrt()
+        }
     }
 
     /// Notes in the record what later steps and the outputs need.
-    fn apply(&self, body: &mut Body, field: GravityField) -> Gravitation {
+    fn apply(&self, body: &mut Body, encounter_acceleration: &mut f32, field: GravityField) -> Gravitation {
         let acceleration = field.acceleration.map(|a| self.constant * f64::from(a));
         body.pull = norm(acceleration) as f32;
         body.potential = (self.constant * f64::from(field.potential)) as f32;
+        let on_nearest = body.mass * f64::from(field.inverse_distance).powi(2);
+        let by_tide = self.softening[usize::from(body.kind)] * f64::from(field.tide);
+        *encounter_acceleration = (self.constant * on_nearest.max(by_tide)) as f32;
         Gravitation {
             acceleration: acceleration.map(|a| a as f32),
             work: field.interactions / INTERACTIONS_PER_SLOT,
@@ -93,13 +112,18 @@ impl Simulation<'_> {
             exchanged,
         );
         let (active, gravity) = (&self.active, &*gravity);
-        let gas = change_each(&mut self.store.gas, active.gas.active(), |gas, slot| {
-            gravity.apply(&mut gas.body, on_gas[slot])
+        let Store { gas, collisionless, gas_table, collisionless_table } = &mut self.store;
+        let place = place_in(gas_table);
+        let gas = change_each_with_row(gas, gas_table, active.gas.active(), |gas, row, slot| {
+            gravity.apply(&mut gas.body, &mut row[place], on_gas[slot])
         });
-        let collisionless =
-            change_each(&mut self.store.collisionless, &active.collisionless, |body, slot| {
-                gravity.apply(body, on_others[slot])
-            });
+        let place = place_in(collisionless_table);
+        let collisionless = change_each_with_row(
+            collisionless,
+            collisionless_table,
+            &active.collisionless,
+            |body, row, slot| gravity.apply(body, &mut row[place], on_others[slot]),
+        );
         self.profile.lap(Phase::Gravity);
         Gravitations { gas, collisionless }
     }

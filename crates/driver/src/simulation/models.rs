@@ -3,12 +3,15 @@
 use sphs_particles::Column;
 use sphs_physics::{Drag, Term};
 
+use super::gravity::ENCOUNTER_ACCELERATION;
 use super::state::Constants;
 use crate::parameters::Parameters;
 
 /// The columns that the particles have.
 pub fn columns(parameters: &Parameters) -> Vec<Column> {
-    parameters.scheme.columns()
+    let mut columns = parameters.scheme.columns();
+    columns.extend(parameters.gravity.map(|_| ENCOUNTER_ACCELERATION));
+    columns
 }
 
 /// The terms in each particle's equations, in internal units and in the order in which they act.

@@ -21,18 +21,23 @@ impl Simulation<'_> {
     /// The steps that the active gas and then the other active particles want, in the user's units.
     fn wanted_steps(&self) -> Vec<f64> {
         let Self { store, active, solver, gravity, limits, space, .. } = self;
-        let by_gravity =
-            |body: &Body| gravity.as_ref().map_or(f64::INFINITY, |gravity| gravity.longest_step(body));
+        let by_gravity = |table| {
+            let limit = gravity.as_ref().map(|gravity| gravity.longest_step(table));
+            move |body: &Body, index| limit.as_ref().map_or(f64::INFINITY, |limit| limit(body, index))
+        };
+        let (on_gas, on_others) = (by_gravity(&store.gas_table), by_gravity(&store.collisionless_table));
         let by_motion = |gas: &Gas| match space {
             Space::Open => f64::INFINITY,
             Space::Periodic(_) => LONGEST_MOVE * f64::from(gas.smoothing_length) / norm(gas.body.velocity),
         };
-        let gas = active.gas.active().par_iter().with_min_len(1024).map(|&index| &store.gas[index as usize]);
-        let gas = gas.map(|gas| {
-            solver.longest_step(gas, limits.courant).min(by_motion(gas)).min(by_gravity(&gas.body))
+        let gas = active.gas.active().par_iter().with_min_len(1024).map(|&index| {
+            let gas = &store.gas[index as usize];
+            solver.longest_step(gas, limits.courant).min(by_motion(gas)).min(on_gas(&gas.body, index))
         });
-        let others =
-            active.collisionless.par_iter().map(|&index| by_gravity(&store.collisionless[index as usize]));
+        let others = active
+            .collisionless
+            .par_iter()
+            .map(|&index| on_others(&store.collisionless[index as usize], index));
         let unit = self.state.constants.scales.time();
         gas.chain(others).map(|step| step * unit).collect()
     }

@@ -27,6 +27,10 @@ pub struct GravityField {
     pub acceleration: [f32; 3],
     /// The potential, without the particle's own.
     pub potential: f32,
+    /// The largest 1/L of any source: that of the nearest.
+    pub inverse_distance: f32,
+    /// The largest m/L³ of any source.
+    pub tide: f32,
     /// The cells and particles that the target met.
     pub interactions: u32,
 }
@@ -130,6 +134,8 @@ impl Interactions {
                 from_fn(|lane| GravityField {
                     acceleration: sums.acceleration.lane(lane % V::LEN),
                     potential: -sums.minus_potential[lane % V::LEN],
+                    inverse_distance: sums.inverse_distance[lane % V::LEN],
+                    tide: sums.tide[lane % V::LEN],
                     interactions: count as u32,
                 })
             }
@@ -171,9 +177,21 @@ fn spline<S: Simd, V: Lanes<S>, const FOR_CELL: bool>(r: V, support: V) -> (V, [
 struct Sums<V> {
     acceleration: Triple<V>,
     minus_potential: V,
+    inverse_distance: V,
+    tide: V,
 }
 
 impl<V> Sums<V> {
+    /// Notes a source's 1/L and m/L².
+    #[inline(always)]
+    fn note_source<S: Simd>(&mut self, inverse_length: V, mass_over_area: V)
+    where
+        V: Lanes<S>,
+    {
+        self.inverse_distance = self.inverse_distance.max(inverse_length);
+        self.tide = self.tide.max(mass_over_area * inverse_length);
+    }
+
     #[inline(always)]
     fn add_cell<S: Simd>(
         &mut self,
@@ -198,6 +216,7 @@ impl<V> Sums<V> {
         self.acceleration.add_scaled(-(radial * inverse_area), u);
         self.acceleration.add_scaled(inverse_area * d2, q_u * inverse_area);
         self.minus_potential.add_product(effective_mass, inverse_length);
+        self.note_source(inverse_length, inverse_area * cell.mass);
     }
 }
 
@@ -219,7 +238,12 @@ fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets)
     let position = Triple::<V>::load(simd, &lanes.position);
     let (support, member) = (V::load(simd, &lanes.support), V::load(simd, &lanes.member));
     let (zero, one) = (V::splat(simd, 0.0), V::splat(simd, 1.0));
-    let mut sums = Sums { acceleration: Triple::splat(simd, [0.0; 3]), minus_potential: zero };
+    let mut sums = Sums {
+        acceleration: Triple::splat(simd, [0.0; 3]),
+        minus_potential: zero,
+        inverse_distance: zero,
+        tide: zero,
+    };
 
     one_ahead(
         &lists.cells[0],
@@ -242,6 +266,7 @@ fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets)
         let mass_over_length = inverse_r * point.mass;
         sums.acceleration.add_scaled(-(mass_over_length * inverse_r), d * inverse_r);
         sums.minus_potential += mass_over_length;
+        sums.note_source(inverse_r, mass_over_length * inverse_r);
     }
     one_ahead(
         &lists.points[1],
@@ -253,9 +278,12 @@ fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets)
         #[inline(always)]
         |point, (d, r)| {
             let (inverse_length, [d0, d1, ..]) = spline::<S, V, false>(r, support.max(point.support));
-            let mass_over_length = member.simd_eq(point.member).select(zero, inverse_length * point.mass);
+            // A target is infinitely far from itself.
+            let inverse_length = member.simd_eq(point.member).select(zero, inverse_length);
+            let mass_over_length = inverse_length * point.mass;
             sums.acceleration.add_scaled(-(mass_over_length * inverse_length * d1), d * inverse_length);
             sums.minus_potential.add_product(mass_over_length, d0);
+            sums.note_source(inverse_length, mass_over_length * inverse_length);
         },
     );
     sums

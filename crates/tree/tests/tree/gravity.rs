@@ -200,3 +200,30 @@ fn particles_at_one_position_share_a_potential_and_no_force() {
         }
     }
 }
+
+#[test]
+fn tracers_feel_gravity_and_exert_none() {
+    // All of one type, some of another, and a clump of nothing else.
+    let mut bodies = sphere(1500);
+    bodies
+        .iter_mut()
+        .filter(|body| body.kind == 2 || body.position[0] > 0.5)
+        .for_each(|body| body.mass = 0.0);
+    check(&bodies, MIXED, USUAL, 0.01);
+
+    bodies.iter_mut().for_each(|body| body.mass = 0.0);
+    let found = fields(&estimated(&bodies, MIXED), MIXED, USUAL, InstructionSet::best());
+    assert_eq!(found, vec![GravityField::default(); bodies.len()]);
+}
+
+#[test]
+fn the_nearest_source_and_the_strongest_tide_are_those_of_others_with_mass() {
+    let on_axis = |(x, mass, kind)| body([x, 0.0, 0.0], mass, kind);
+    let bodies = [(0.0, 1.0, 0), (0.1, 0.0, 1), (2.0, 1e-3, 2), (-4.0, 128.0, 3)].map(on_axis);
+    for (support, distance) in [(0.01, 2.0), (2.5, 2.5)] {
+        let supports = [support, 0.01, 0.01, 0.01, 0.01, 0.01];
+        let at_first = fields(&estimated(&bodies, supports), supports, USUAL, InstructionSet::best())[0];
+        assert!((at_first.inverse_distance * distance - 1.0).abs() < 1e-6, "{at_first:?}");
+        assert!((at_first.tide - 2.0).abs() < 1e-5, "{at_first:?}");
+    }
+}
