@@ -31,7 +31,7 @@ pub struct Body {
     /// The acceleration by all forces.
     pub acceleration: [f32; 3],
     /// The size of the gravitational acceleration.
-    pub pull: f32,
+    pub gravitational_acceleration: f32,
     /// The gravitational potential.
     pub potential: f32,
     /// The counted work of the last update. It steers the decomposition and never the result.

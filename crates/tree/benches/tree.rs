@@ -59,7 +59,7 @@ fn gravity(group: &mut BenchmarkGroup<WallTime>, mut store: Store) {
         |store: &Store, accuracy, on| TargetGroups::new(&tree, store, 0, accuracy, 1.0).fields(&global, on);
     let (estimates, _) = fields(&store, Accuracy::Geometric, InstructionSet::best());
     for (gas, estimate) in store.gas.iter_mut().zip(estimates) {
-        gas.body.pull = norm(estimate.acceleration.map(f64::from)) as f32;
+        gas.body.gravitational_acceleration = norm(estimate.acceleration.map(f64::from)) as f32;
     }
     for on in InstructionSet::available() {
         group.bench_function(format!("gravity/{}", on.name()), |bencher| {

@@ -17,7 +17,16 @@ fn store_of(ids: impl Iterator<Item = u64>) -> Store {
         let position = from_fn(|_| random.uniform().powi(2));
         let key = RootCube { corner: [0.0; 3], side: 1.0 }.key(position);
         let (kind, end) = (u8::from(id % 3 == 0), id % 2);
-        let body = Body { id, key, position, kind, end, mass: 1.0, pull: 3e3, ..Body::default() };
+        let body = Body {
+            id,
+            key,
+            position,
+            kind,
+            end,
+            mass: 1.0,
+            gravitational_acceleration: 3e3,
+            ..Body::default()
+        };
         let smoothing_length = (0.02 + 0.2 * random.uniform().powi(8)) as f32;
         match kind {
             0 => store.gas.push(Gas { body, smoothing_length, ..Gas::default() }),

@@ -78,7 +78,7 @@ impl Gravity {
     /// Notes in the record what later steps and the outputs need.
     fn apply(&self, body: &mut Body, encounter_acceleration: &mut f32, field: GravityField) -> Gravitation {
         let acceleration = field.acceleration.map(|a| self.constant * f64::from(a));
-        body.pull = norm(acceleration) as f32;
+        body.gravitational_acceleration = norm(acceleration) as f32;
         body.potential = (self.constant * f64::from(field.potential)) as f32;
         let on_nearest = body.mass * f64::from(field.inverse_distance).powi(2);
         let by_tide = self.softening[usize::from(body.kind)] * f64::from(field.tide);

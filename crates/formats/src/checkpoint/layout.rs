@@ -60,7 +60,7 @@ const BODY: &[RecordField] = &[
     ("begin", U64, 1, offset_of!(Body, begin)),
     ("end", U64, 1, offset_of!(Body, end)),
     ("acceleration", F32, 3, offset_of!(Body, acceleration)),
-    ("gravity", F32, 1, offset_of!(Body, pull)),
+    ("gravity", F32, 1, offset_of!(Body, gravitational_acceleration)),
     ("potential", F32, 1, offset_of!(Body, potential)),
     ("cost", U16, 1, offset_of!(Body, cost)),
     ("type", U8, 1, offset_of!(Body, kind)),

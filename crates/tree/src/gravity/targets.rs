@@ -51,8 +51,10 @@ impl<'a> TargetGroups<'a> {
             bisect(&mut candidates, GROUP, &compact, &mut |members, extent| {
                 let least =
                     |of: &dyn Fn(&Candidate) -> f32| members.iter().map(of).fold(f32::INFINITY, f32::min);
-                let (support, acceleration) =
-                    (least(&|member| member.reach), least(&|member| body(member.slot).pull));
+                let (support, acceleration) = (
+                    least(&|member| member.reach),
+                    least(&|member| body(member.slot).gravitational_acceleration),
+                );
                 let region =
                     Region::new(extent, support.into(), f64::from(acceleration) / constant, accuracy);
                 groups.push(Group { members: members.iter().map(|member| member.slot).collect(), region });

@@ -85,7 +85,7 @@ pub fn estimated(bodies: &[Body], supports: Supports) -> Store {
     let estimates = fields(&store, supports, Accuracy::Geometric, InstructionSet::best());
     let all = store.gas.iter_mut().map(|gas| &mut gas.body).chain(&mut store.collisionless);
     for (body, estimate) in all.filter(|body| body.end == NOW).zip(estimates) {
-        body.pull = norm(estimate.acceleration.map(f64::from)) as f32;
+        body.gravitational_acceleration = norm(estimate.acceleration.map(f64::from)) as f32;
     }
     store
 }
