@@ -84,6 +84,19 @@ END
     expect_in_log "finished at time"
 }
 
+test_an_interactive_shell_with_pmix_waits_for_no_task() {
+    cat >prompt.sh <<END
+((SLURM_PROCID > 0)) && exit
+timeout --kill-after=1 30 "\$SPHS_DRIVER" --version
+timeout --kill-after=1 30 "\$SPHS_DRIVER" "$parameters" ${small[*]} --set output.directory=prompted
+exit
+END
+    log=prompt.log
+    script --quiet --command "srun --ntasks=2 --mpi=pmix --pty bash --norc -i prompt.sh" $log >/dev/null
+    expect_in_log "sphs-driver [0-9]"
+    expect_in_log "finished at time"
+}
+
 test_a_signal_stops_a_plain_job() {
     submit --ntasks-per-node=2 "$top/jobscripts/mpi.sbatch" "$parameters" "${endless[@]}" --set output.directory=signalled
     await "the run to start" log_has snapshot_0000
