@@ -9,9 +9,7 @@ use crate::failure::{Failure, Result, agree};
 /// Each of these processes would do the whole run alone.
 pub fn stranded(Stranded { by_srun, library, .. }: &Stranded) -> Failure {
     let (launcher, remedy) = match by_srun {
-        true => {
-            ("srun", "add --mpi=pmix to srun (--mpi=pmi2 for MPICH and Intel MPI), or use that MPI's mpirun")
-        }
+        true => ("srun", "add --mpi=pmix to srun (--mpi=pmi2 for MPICH), or use that MPI's mpirun"),
         false => {
             ("the launcher", "use that MPI's own mpirun, or build the program again with the launcher's MPI")
         }
