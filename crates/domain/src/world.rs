@@ -1,6 +1,7 @@
 //! The ranks of a run, and the few kinds of message that pass between them.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use mpi::collective::SystemOperation;
@@ -28,9 +29,12 @@ pub struct Traffic {
 }
 
 /// All ranks, or the lone process of a run without a launcher.
+///
+/// A clone is the same ranks, and counts its own traffic. It is not `Sync`, so no parallel loop can call MPI.
+#[derive(Clone)]
 pub struct World {
-    // In this order, so that the communicator is dropped before MPI ends.
-    mpi: Option<(SimpleCommunicator, Universe)>,
+    /// MPI ends with the last clone.
+    mpi: Option<Arc<Universe>>,
     rank: usize,
     size: usize,
     piece_bytes: usize,
@@ -38,14 +42,14 @@ pub struct World {
 }
 
 impl World {
-    /// Joins the ranks that the launcher started. Call it once, on the main thread.
+    /// Joins the ranks that the launcher started. Call it once, on the main thread, and keep it there.
     pub fn join() -> Self {
         let Some(universe) = launch::start() else {
             return Self::alone();
         };
         let world = universe.world();
         let (rank, size) = (world.rank() as usize, world.size() as usize);
-        Self { mpi: Some((world, universe)), rank, size, ..Self::alone() }
+        Self { mpi: Some(Arc::new(universe)), rank, size, ..Self::alone() }
     }
 
     /// One process without MPI.
@@ -96,12 +100,12 @@ impl World {
     }
 
     /// The communicator, if there is anyone to talk to.
-    pub(crate) fn others(&self) -> Option<&SimpleCommunicator> {
-        self.mpi.as_ref().filter(|_| self.size > 1).map(|(world, _)| world)
+    pub(crate) fn others(&self) -> Option<SimpleCommunicator> {
+        self.mpi.as_ref().filter(|_| self.size > 1).map(|universe| universe.world())
     }
 
     /// The same, for a collective that brings this rank `bytes`.
-    fn collective(&self, bytes: usize) -> Option<&SimpleCommunicator> {
+    fn collective(&self, bytes: usize) -> Option<SimpleCommunicator> {
         let (world, old) = (self.others()?, self.traffic.get());
         let collective_bytes = old.collective_bytes + bytes as u64;
         self.traffic.set(Traffic { collectives: old.collectives + 1, collective_bytes, ..old });
@@ -220,7 +224,7 @@ impl World {
                 }
             }
             self.traffic.set(traffic);
-            let incoming = senders.iter().map(|&rank| receive(world, rank, piece)).collect();
+            let incoming = senders.iter().map(|&rank| receive(&world, rank, piece)).collect();
             requests.into_iter().for_each(|request| request.wait_without_status());
             incoming
         })

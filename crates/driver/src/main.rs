@@ -1,5 +1,5 @@
 //! The `sphs-driver` program.
 
 fn main() -> std::process::ExitCode {
-    sphs_driver::main()
+    sphs_driver::program::main()
 }

@@ -38,7 +38,7 @@ impl ParameterFile {
         for flag in overrides {
             tree.set(flag).map_err(|message| syntax(Place::Flag(flag.as_str().into()), &message))?;
         }
-        Self::from_tree(Some(path), &tree)
+        Self::from_tree(Some(path), &tree, false)
     }
 
     /// Reads sections such as `json!({"initial_conditions": "sod", "time": {"end": 0.1}})`, with the rules and the
@@ -46,16 +46,30 @@ impl ParameterFile {
     ///
     /// Null counts as absent, and `json!` makes null of a number that is not finite: pass such a one as text.
     pub fn from_value(sections: &Value) -> Result<Self, Error> {
-        Self::from_tree(None, &Node::from(sections))
+        Self::from_tree(None, &Node::from(sections), false)
     }
 
-    fn from_tree(path: Option<&Path>, tree: &Node) -> Result<Self, Error> {
+    /// The same for particles in memory, so without `initial_conditions`. `time.end` is the start unless given.
+    pub fn for_particles(sections: &Value) -> Result<Self, Error> {
+        Self::from_tree(None, &Node::from(sections), true)
+    }
+
+    fn from_tree(path: Option<&Path>, tree: &Node, in_memory: bool) -> Result<Self, Error> {
         let check = || {
             let folder = path.and_then(Path::parent).unwrap_or(Path::new(""));
             let mut keys: Parameters = read(tree, schema::declarations(), folder)?;
+            if keys.initial_conditions.is_in_memory() != in_memory {
+                return Err(match in_memory {
+                    true => {
+                        Fault::at("initial_conditions", "the particles are given already; remove this key")
+                    }
+                    false => serde::de::Error::missing_field("initial_conditions"),
+                });
+            }
             keys.output.resolve(Path::new(path.and_then(Path::file_stem).unwrap_or("run".as_ref())))?;
             let gamma = { keys.hydro }.resolve()?.gamma;
             match &keys.initial_conditions {
+                InitialConditions::Memory => {}
                 InitialConditions::File(_) => keys.check_without_header()?,
                 InitialConditions::Problem(_) if keys.time.start_key.is_some_and(|start| start != 0.0) => {
                     return Err(Fault::at("time.start", "a built-in problem starts at 0; remove this key"));
@@ -69,11 +83,15 @@ impl ParameterFile {
         check().map_err(|fault| located(path, tree, advice::improve(fault)))
     }
 
-    /// The values in force. `header` is that of the initial conditions, if they are a file.
+    /// The values in force. `header` is that of the initial conditions, unless they are a problem.
     pub fn resolve(&self, header: Option<&Header>) -> Result<Parameters, Error> {
         let defaults = match self.initial_conditions() {
             InitialConditions::Problem(settings) => Defaults::of_problem(settings, self.gamma),
             InitialConditions::File(_) => Defaults::of_header(header),
+            InitialConditions::Memory => Defaults::of_header(header).map(|defaults| Defaults {
+                end: Some(self.keys.time.start_key.unwrap_or(defaults.start)),
+                ..defaults
+            }),
         };
         let parameters = defaults.and_then(|defaults| self.keys.clone().resolve(defaults));
         parameters.map_err(|fault| located(self.path(), &self.tree, fault))

@@ -5,12 +5,13 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use sphs_formats::Header;
 use sphs_formats::checkpoint::Layouts;
+use sphs_parameters::{ParameterFile, Parameters};
 use sphs_particles::Store;
 use sphs_tree::InstructionSet;
 
 use super::{Ledger, Unreadable};
-use crate::parameters::{ParameterFile, Parameters};
 use crate::simulation::State;
+use crate::version::VERSION;
 
 pub(super) const NAME: &str = "manifest";
 const SIGNATURE: &str = "SPHS-checkpoint";
@@ -47,7 +48,7 @@ impl Manifest {
     ) -> Self {
         let units = header.and_then(|header| header.units);
         Self {
-            program_version: crate::VERSION.to_owned(),
+            program_version: VERSION.to_owned(),
             instruction_set: on.name().to_owned(),
             parameters: parameters.to_yaml(),
             start_time: header.map_or(parameters.time.start, |header| header.time),
@@ -100,7 +101,7 @@ impl Manifest {
     }
 
     /// The parameters that the run had.
-    pub fn earlier_parameters(&self, checkpoint: &Path) -> Result<Parameters, crate::parameters::Error> {
+    pub fn earlier_parameters(&self, checkpoint: &Path) -> Result<Parameters, sphs_parameters::Error> {
         ParameterFile::from_bytes(&checkpoint.join(NAME), self.parameters.as_bytes(), &[])?
             .resolve(Some(&self.header()))
     }

@@ -21,8 +21,9 @@ use sphs_particles::{Column, Store};
 pub use self::ledger::{ChangedParameter, Ledger};
 pub use self::manifest::Manifest;
 pub use self::unreadable::Unreadable;
-use crate::failure::{Failure, Result, agree, on_root};
-use crate::output::{names, names_in, remove_files, replace_file};
+use crate::agreement::{agree, on_root};
+use crate::error::{Error, Result};
+use crate::files::{names, names_in, remove_files, replace_file};
 
 const KEPT: usize = 2;
 const DIGITS: usize = 10;
@@ -42,7 +43,7 @@ pub fn list(directory: &Path) -> Result<Vec<PathBuf>> {
     }
     let entries = fs::read_dir(&folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
     let numbered = |entry: &fs::DirEntry| Some((step_of(entry.file_name().to_str()?)?, entry.path()));
-    let mut found: Vec<_> = entries.map_err(Failure::reading(&folder))?.iter().filter_map(numbered).collect();
+    let mut found: Vec<_> = entries.map_err(Error::reading(&folder))?.iter().filter_map(numbered).collect();
     found.sort_unstable_by(|a, b| b.cmp(a));
     Ok(found.into_iter().map(|(_, path)| path).collect())
 }
@@ -64,7 +65,7 @@ fn remove_aside(path: &Path) -> Result<()> {
 fn set_aside(path: &Path, suffix: &str) -> Result<PathBuf> {
     let aside = with_suffix(path, suffix);
     remove_aside(&aside)?;
-    fs::rename(path, &aside).map_err(Failure::writing(path))?;
+    fs::rename(path, &aside).map_err(Error::writing(path))?;
     Ok(aside)
 }
 
@@ -102,13 +103,13 @@ pub fn write(world: &World, directory: &Path, mut manifest: Manifest, store: &St
     manifest.layouts = Layouts::of(store);
     on_root(world, || {
         remove_those_aside(directory, names::PARTIAL)?;
-        fs::create_dir_all(&aside).map_err(Failure::writing(&aside))
+        fs::create_dir_all(&aside).map_err(Error::writing(&aside))
     })?;
     let publish = || {
         manifest.ledger.checkpoint_seconds = Some(begun.elapsed().as_secs_f64());
         replace_file(&aside, manifest::NAME, &manifest.to_text())?;
         let rename = fs::rename(&aside, &path).and_then(|()| sync_directory(&folder));
-        rename.and_then(|()| sync_directory(directory)).map_err(Failure::writing(&path))?;
+        rename.and_then(|()| sync_directory(directory)).map_err(Error::writing(&path))?;
         // If they cannot be listed now, the old ones can go next time.
         list(directory).unwrap_or_default().iter().skip(KEPT).try_for_each(|old| remove(old))
     };
@@ -127,6 +128,6 @@ pub fn read_particles(
     path: &Path,
     manifest: &Manifest,
     columns: &[Column],
-) -> std::result::Result<Store, Unreadable> {
+) -> Result<Store, Unreadable> {
     agree(world, part::read_share(world, path, manifest, columns))
 }

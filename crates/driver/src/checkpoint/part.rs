@@ -8,8 +8,8 @@ use sphs_formats::checkpoint::Part;
 use sphs_particles::{Column, Store};
 
 use super::{Manifest, Unreadable};
-use crate::failure::Failure;
-use crate::output::names::number_in;
+use crate::error::Error;
+use crate::files::names::number_in;
 
 fn name(part: usize) -> String {
     format!("part_{part}")
@@ -19,9 +19,9 @@ pub(super) fn is_name(name: &str) -> bool {
     name.strip_prefix("part_").and_then(|part| number_in(part, 0)).is_some()
 }
 
-pub(super) fn write(checkpoint: &Path, step: u64, number: usize, store: &Store) -> Result<(), Failure> {
+pub(super) fn write(checkpoint: &Path, step: u64, number: usize, store: &Store) -> Result<(), Error> {
     let path = &checkpoint.join(name(number));
-    Part { path, step, number }.write(store).map_err(Failure::writing(path))
+    Part { path, step, number }.write(store).map_err(Error::writing(path))
 }
 
 /// This rank's share of the particles, in the global order and with these columns.

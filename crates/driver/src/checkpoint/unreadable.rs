@@ -5,13 +5,13 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::failure::Failure;
+use crate::error::Error;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Unreadable {
     Damaged(String),
     /// The file system failed; the checkpoint may be sound.
-    OutOfReach(Failure),
+    OutOfReach(Error),
     /// It is sound, but has this format, which came after this release.
     Newer(u32),
 }
@@ -22,7 +22,7 @@ impl Unreadable {
         match error.kind() {
             ErrorKind::UnexpectedEof => Self::Damaged(format!("{name}: the file is cut short")),
             ErrorKind::NotFound | ErrorKind::InvalidData => Self::Damaged(format!("{name}: {error}")),
-            _ => Self::OutOfReach(Failure::reading(&checkpoint.join(name))(error)),
+            _ => Self::OutOfReach(Error::reading(&checkpoint.join(name))(error)),
         }
     }
 }

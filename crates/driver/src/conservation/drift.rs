@@ -8,8 +8,8 @@ use sphs_hydro::{Density, Momentum, Thermal};
 use sphs_particles::{Vector, norm};
 
 use super::totals::{Totals, sum_by_mass};
-use crate::console::number;
 use crate::simulation::Simulation;
+use crate::text::number;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantity {
@@ -34,14 +34,14 @@ impl Quantity {
     fn is_conserved(self, simulation: &Simulation) -> bool {
         let (scheme, constants) = (&simulation.solver.scheme, &simulation.state.constants);
         let has_gas = constants.counts[0] > 0;
-        let keeps_momentum = constants.drag_rate == 0.0 && scheme.momentum != Momentum::E0Subtracted;
+        let keeps_momentum = scheme.momentum != Momentum::E0Subtracted;
         let heat_matches_work = scheme.thermal == Thermal::Energy
             || (scheme.momentum == Momentum::Conservative
                 && scheme.density == Density::Plain
                 && !exchanges_mass(simulation));
         match self {
-            Self::Energy => !has_gas || (keeps_momentum && heat_matches_work),
-            Self::Momentum => !has_gas || keeps_momentum,
+            Self::Energy => simulation.is_isolated() && (!has_gas || (keeps_momentum && heat_matches_work)),
+            Self::Momentum => simulation.is_isolated() && (!has_gas || keeps_momentum),
             Self::Mass => true,
         }
     }

@@ -36,7 +36,7 @@ pub(super) fn sum_by_mass<const N: usize>(
         sums.iter_mut().zip(others.iter()).for_each(|(sum, other)| sum.merge(other));
         sums
     });
-    ExactSum::totals(simulation.world, *sums)
+    ExactSum::totals(&simulation.world, *sums)
 }
 
 impl Totals {

@@ -6,13 +6,12 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use sphs_domain::World;
+use sphs_parameters::Parameters;
 
-use super::sharing::check_shared;
-use super::{names, replace_file};
+use crate::agreement::{from_root, on_root};
 use crate::checkpoint;
-use crate::console::Console;
-use crate::failure::{Failure, Result, from_root, on_root};
-use crate::parameters::Parameters;
+use crate::error::{Error, Result};
+use crate::files::{check_shared, names, names_in, remove_files, replace_file};
 
 /// A killed job's processes may take a moment to go, so the lock is tried this often, this far apart.
 const LOCK_ATTEMPTS: (u32, Duration) = (10, Duration::from_millis(100));
@@ -26,19 +25,6 @@ pub struct Directory {
     lock: Option<File>,
 }
 
-/// The names in a directory, if it is there, but for those that are not Unicode and so not ours.
-pub fn names_in(directory: &Path) -> Vec<String> {
-    let entries = fs::read_dir(directory).into_iter().flatten().flatten();
-    entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
-}
-
-/// Removes the files in `directory` whose names are `ours`.
-pub fn remove_files(directory: &Path, ours: impl Fn(&str) -> bool) -> Result<()> {
-    let mut paths =
-        names_in(directory).into_iter().filter(|name| ours(name)).map(|name| directory.join(name));
-    paths.try_for_each(|path| fs::remove_file(&path).map_err(Failure::writing(&path)))
-}
-
 impl Directory {
     pub fn at(path: PathBuf) -> Self {
         Self { path, lock: None }
@@ -48,9 +34,8 @@ impl Directory {
         &self.path
     }
 
-    fn unusable(&self, error: io::Error) -> Failure {
-        let path = self.path.display();
-        Failure::bad_input(format!("{path}: cannot write here: {error}; choose another output.directory"))
+    fn unusable(&self, error: io::Error) -> Error {
+        Error::directory(&self.path, format!("cannot write here: {error}; choose another output.directory"))
     }
 
     /// Fails if a run could not write here, and leaves nothing behind.
@@ -61,7 +46,7 @@ impl Directory {
     }
 
     /// Creates the directory if need be, keeps other jobs out of it, and checks that all ranks have it.
-    pub fn claim(&mut self, world: &World, console: &Console) -> Result<()> {
+    pub fn claim(&mut self, world: &World, mut warn: impl FnMut(String)) -> Result<()> {
         let path = self.path.display();
         let lock = || {
             let unusable = |error| self.unusable(error);
@@ -78,15 +63,15 @@ impl Directory {
                     Ok(()) => return Ok(file),
                     Err(TryLockError::WouldBlock) => std::thread::sleep(LOCK_ATTEMPTS.1),
                     Err(TryLockError::Error(error)) => {
-                        console
-                            .warn(format!("{path}: cannot be locked ({error}); never start two jobs on it"));
+                        warn(format!("{path}: cannot be locked ({error}); never start two jobs on it"));
                         return Ok(file);
                     }
                 }
             }
-            Err(Failure::bad_input(format!(
-                "{path}: another job is running in this directory; wait for it, or choose another output.directory"
-            )))
+            Err(Error::directory(
+                &self.path,
+                "another job is running in this directory; wait for it, or choose another output.directory",
+            ))
         };
         self.lock = on_root(world, lock)?;
         check_shared(world, &self.path, "choose an output.directory on a file system that all nodes have")?;

@@ -2,14 +2,10 @@
 
 mod datasets;
 mod directory;
-mod durable;
-pub mod names;
-mod sharing;
 pub mod snapshot;
 mod statistics;
 pub mod summary;
 
-pub use directory::{Directory, names_in, remove_files};
-pub use durable::replace_file;
-pub use sharing::check_shared;
+pub use datasets::Datasets;
+pub use directory::Directory;
 pub use statistics::Statistics;

@@ -7,13 +7,15 @@ use std::path::Path;
 
 use sphs_domain::World;
 use sphs_formats::{Field, FinishedFile, Precision, SnapshotInfo, SnapshotWriter};
+use sphs_parameters::Parameters;
 use sphs_particles::TYPE_COUNT;
 
 use super::datasets::Datasets;
-use super::names;
-use crate::failure::{Failure, Result, agree};
-use crate::parameters::Parameters;
+use crate::agreement::agree;
+use crate::error::{Error, Result};
+use crate::files::names;
 use crate::simulation::Simulation;
+use crate::version::VERSION;
 
 /// Rows that are converted, sent and written at a time.
 const PIECE: usize = 1 << 13;
@@ -157,7 +159,7 @@ pub fn write(simulation: &mut Simulation, parameters: &Parameters, occasion: Occ
         Occasion::Dump => (names::DUMP.to_owned(), true),
     };
     let e0_errors = (diagnostics && occasion != Occasion::Dump).then(|| simulation.e0_errors());
-    let (world, datasets) = (simulation.world, Datasets::new(simulation, diagnostics, e0_errors));
+    let (world, datasets) = (&simulation.world, Datasets::new(simulation, diagnostics, e0_errors));
     let (layout, sizes) =
         (Layout::new(world, &datasets, parameters.output.particles_per_file), sizes(world, &datasets));
     let info = SnapshotInfo {
@@ -168,23 +170,24 @@ pub fn write(simulation: &mut Simulation, parameters: &Parameters, occasion: Occ
         total_counts: layout.totals(),
         files: layout.files as u32,
         parameters: parameters.to_yaml(),
-        program_version: crate::VERSION.to_owned(),
+        program_version: VERSION.to_owned(),
     };
     let files = layout.files;
     let snapshot = Snapshot { world, datasets, layout, info, sizes };
     if let Some(field) = snapshot.overflowing().filter(|_| occasion != Occasion::Dump) {
-        return Err(Failure::during_run(format!(
-            "{stem}: {} is beyond the range of double precision; choose other units",
-            field.name()
-        )));
+        return Err(Error::overflow(&stem, field.name()));
     }
 
     // A rank often ends one file and starts the next; taking every other file first lets writers overlap.
     let path = |file: usize| parameters.output.directory.join(names::snapshot_file(&stem, file, files));
     let order = (0..files).step_by(2).chain((1..files).step_by(2));
     let outcomes: Vec<_> = order.filter_map(|file| snapshot.stream(file, &path(file))).collect();
+    let unwritten = |error: sphs_formats::Error| Error::Io {
+        path: parameters.output.directory.clone(),
+        message: error.to_string(),
+    };
     let finished: sphs_formats::Result<Vec<FinishedFile>> = outcomes.into_iter().collect();
-    let finished = agree(world, finished.map_err(Failure::during_run))?;
-    agree(world, finished.into_iter().try_for_each(FinishedFile::publish).map_err(Failure::during_run))?;
+    let finished = agree(world, finished.map_err(unwritten))?;
+    agree(world, finished.into_iter().try_for_each(FinishedFile::publish).map_err(unwritten))?;
     Ok(names::snapshot_file(&stem, 0, files))
 }

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use sphs_domain::World;
 
-use super::names;
+use crate::agreement::{agree, on_root};
 use crate::conservation::Totals;
-use crate::console::Console;
-use crate::failure::{Failure, Result, agree, on_root};
+use crate::error::{Error, Result};
+use crate::files::names;
 use crate::simulation::{Scales, Simulation};
 
 const HEADER: &str = "time,mass,kinetic,thermal,potential,momentum_x,momentum_y,momentum_z,\
@@ -45,14 +45,14 @@ fn whole_lines(file: &File) -> io::Result<u64> {
 
 impl Statistics {
     /// Opens the file, keeping its first `length` bytes: those that a checkpoint vouches for.
-    pub fn open(world: &World, directory: &Path, length: u64, console: &Console) -> Result<Self> {
+    pub fn open(world: &World, directory: &Path, length: u64, warn: impl FnOnce(String)) -> Result<Self> {
         let path = directory.join(names::STATISTICS);
         let open = || {
             let mut file = File::options().create(true).truncate(false).read(true).write(true).open(&path)?;
             if file.metadata()?.len() >= length {
                 file.set_len(length)?;
             } else {
-                console.warn(format!("{} has lost rows since the checkpoint", path.display()));
+                warn(format!("{} has lost rows since the checkpoint", path.display()));
                 file.set_len(whole_lines(&file)?)?;
             }
             if file.seek(SeekFrom::End(0))? == 0 {
@@ -60,7 +60,7 @@ impl Statistics {
             }
             Ok((file.stream_position()?, file))
         };
-        let (length, file) = on_root(world, || open().map_err(Failure::writing(&path)))?.unzip();
+        let (length, file) = on_root(world, || open().map_err(Error::writing(&path)))?.unzip();
         Ok(Self { length: world.max([length.unwrap_or(0)])[0], file, path })
     }
 
@@ -74,7 +74,7 @@ impl Statistics {
         // Half a row would read as wrong numbers.
         let write =
             |file: &mut File| file.write_all(row.as_bytes()).inspect_err(|_| drop(file.set_len(before)));
-        self.on_file(simulation.world, write)
+        self.on_file(&simulation.world, write)
     }
 
     /// Waits until the rows are on the disk, and returns the file's length.
@@ -84,6 +84,6 @@ impl Statistics {
 
     fn on_file(&mut self, world: &World, work: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
         let outcome = self.file.as_mut().map_or(Ok(()), work);
-        agree(world, outcome.map_err(Failure::writing(&self.path)))
+        agree(world, outcome.map_err(Error::writing(&self.path)))
     }
 }

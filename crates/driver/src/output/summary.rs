@@ -4,12 +4,13 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use super::names;
 use crate::checkpoint::Ledger;
 use crate::conservation::Quantity;
-use crate::run::Machine;
-use crate::setup::memory;
+use crate::files::names;
+use crate::machine::Machine;
+use crate::memory;
 use crate::simulation::Simulation;
+use crate::version::VERSION;
 
 /// The time at which the run in `directory` finished, if it did.
 pub fn finishing_time(directory: &Path) -> Option<f64> {
@@ -19,7 +20,7 @@ pub fn finishing_time(directory: &Path) -> Option<f64> {
 
 /// Counts of this job that do not depend on the clock.
 fn counts(simulation: &Simulation) -> Map<String, Value> {
-    let (world, profile) = (simulation.world, &simulation.profile);
+    let (world, profile) = (&simulation.world, &simulation.profile);
     let (ranks, steps, traffic) = (world.size() as f64, profile.steps.max(1) as f64, profile.traffic);
     let spread = |own: u64, per: f64| json!({ "mean": world.sum([own])[0] as f64 / ranks / per, "most": world.max([own])[0] as f64 / per });
     let [work, full_step_work, slots, gas_updates] =
@@ -79,7 +80,7 @@ pub fn text(simulation: &Simulation, machine: &Machine, ledger: &Ledger, stopped
         "start_up_seconds": seconds.start_up,
         "output_seconds": seconds.output,
         "updates_by_step": by_step.collect::<Vec<_>>(),
-        "version": crate::VERSION,
+        "version": VERSION,
         "instruction_set": machine.instructions.name(),
         "ranks": machine.world.size(),
         "threads": machine.threads,

@@ -4,7 +4,7 @@ use sphs_domain::World;
 use sphs_particles::math::cbrt;
 use sphs_particles::{Space, Vector};
 
-use crate::console::number;
+use crate::text::number;
 
 /// The cells that count as filled or empty are at least this many mean spacings wide, so that thin gas fills them.
 const SPACINGS_PER_CELL: f64 = 2.0;

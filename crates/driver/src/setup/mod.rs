@@ -1,7 +1,6 @@
-//! Initial conditions, from a file or a built-in problem. Each rank reads or makes only its share.
+//! Initial conditions, from a file, a built-in problem or memory. Each rank reads or makes only its share.
 
 mod filling;
-pub mod memory;
 mod repeats;
 mod screening;
 
@@ -11,14 +10,14 @@ use rayon::prelude::*;
 use sphs_domain::World;
 use sphs_formats::{Header, ParticleFiles};
 use sphs_hydro::{ALPHA, Thermal};
+use sphs_parameters::{InitialConditions, ParameterFile, Parameters, ParticleFile, UnitChange};
 use sphs_particles::{Body, Gas, InitialParticle, Space, Store, TYPE_COUNT, Vector};
 use sphs_problems::{Problem, Settings};
 
 use self::filling::Filling;
 use self::screening::Screening;
-use crate::console::Console;
-use crate::failure::{Failure, Result, agree, on_root};
-use crate::parameters::{InitialConditions, ParameterFile, Parameters, ParticleFile, UnitChange};
+use crate::agreement::{agree, on_root};
+use crate::error::{Error, Result};
 use crate::simulation::{Beginning, Given};
 
 /// Particles are read or made this many at a time.
@@ -28,7 +27,7 @@ const PIECE: u64 = 1 << 15;
 const LARGEST_GLASS: u64 = 1 << 22;
 
 /// Where the particles come from.
-pub enum Origin {
+pub enum Origin<'a> {
     File {
         files: Box<ParticleFiles>,
         keys: ParticleFile,
@@ -38,6 +37,11 @@ pub enum Origin {
     Problem {
         problem: Problem,
         glass_paths: Vec<PathBuf>,
+    },
+    /// Every rank has all of them.
+    Memory {
+        particles: &'a [InitialParticle],
+        header: Header,
     },
 }
 
@@ -50,35 +54,35 @@ fn read_glass(path: &Path, files: &mut ParticleFiles) -> Result<Vec<Vector>> {
     let count = files.header().counts[0];
     let cube = files.header().box_sides.filter(|&[x, y, z]| x == y && y == z);
     let Some(sides) = cube.filter(|_| (1..=LARGEST_GLASS).contains(&count)) else {
-        return Err(Failure::bad_input(format!(
+        return Err(Error::initial_conditions(format!(
             "{}: a glass is a periodic cube of at most {LARGEST_GLASS} gas particles; \
              give the last snapshot of the `glass` problem",
             path.display()
         )));
     };
-    let mut particles = files.read(0, 0..count).map_err(Failure::bad_input)?;
+    let mut particles = files.read(0, 0..count).map_err(Error::initial_conditions)?;
     particles.sort_by_key(|particle| particle.id);
     Ok(particles.iter().map(|p| Space::Periodic([1.0; 3]).wrap(p.position.map(|x| x / sides[0]))).collect())
 }
 
-fn make_problem(settings: &Settings, gamma: f64) -> Result<Origin> {
+fn make_problem(settings: &Settings, gamma: f64) -> Result<Origin<'static>> {
     let (mut glass, mut glass_paths) = (None, Vec::new());
     if let Some(path) = settings.glass_path() {
-        let mut files = ParticleFiles::open(path).map_err(Failure::bad_input)?;
+        let mut files = ParticleFiles::open(path).map_err(Error::initial_conditions)?;
         (glass, glass_paths) = (Some(read_glass(path, &mut files)?), files.paths().to_vec());
     }
     let problem = Problem::new(settings, gamma, glass).map_err(|error| {
-        Failure::bad_input(format!("initial_conditions.{}.{}: {}", settings.name(), error.key, error.message))
+        Error::parameter(&format!("initial_conditions.{}.{}", settings.name(), error.key), error.message)
     })?;
     Ok(Origin::Problem { problem, glass_paths })
 }
 
 /// Only the root looks into every file of a set; thousands of ranks doing so would swamp a file system.
 fn open_files(world: &World, path: &Path) -> Result<ParticleFiles> {
-    let checked = on_root(world, || ParticleFiles::open(path).map_err(Failure::bad_input))?;
+    let checked = on_root(world, || ParticleFiles::open(path).map_err(Error::initial_conditions))?;
     let counts =
         world.broadcast(0, checked.as_ref().map_or(Vec::new(), |files| files.file_counts().to_vec()));
-    checked.map_or_else(|| ParticleFiles::open_known(path, counts).map_err(Failure::bad_input), Ok)
+    checked.map_or_else(|| ParticleFiles::open_known(path, counts).map_err(Error::initial_conditions), Ok)
 }
 
 /// Converts the particles of a file into the run's units, if that is asked for.
@@ -99,11 +103,31 @@ fn record(particle: &InitialParticle) -> Body {
     Body { id, kind, position, velocity, mass, cost: 1, ..Body::default() }
 }
 
-impl Origin {
-    /// Opens the initial conditions, without reading any particles.
-    pub fn open(world: &World, file: &ParameterFile) -> Result<Self> {
+/// What a file of these particles would say, if it knew no more than they do.
+fn header_of(particles: &[InitialParticle]) -> Header {
+    let mut counts = [0; TYPE_COUNT];
+    // The screening refuses a type that there is not.
+    particles.iter().for_each(|particle| counts[usize::from(particle.kind).min(TYPE_COUNT - 1)] += 1);
+    Header {
+        counts,
+        time: 0.0,
+        box_sides: None,
+        periodic: None,
+        units: None,
+        thermal_is_entropy: false,
+        comoving: false,
+    }
+}
+
+impl<'a> Origin<'a> {
+    /// Opens the initial conditions, without reading any particles. They are those `in_memory` if `file`
+    /// names none.
+    pub fn open(world: &World, file: &ParameterFile, in_memory: &'a [InitialParticle]) -> Result<Self> {
         let origin = match file.initial_conditions() {
             InitialConditions::Problem(settings) => make_problem(settings, file.gamma()),
+            InitialConditions::Memory => {
+                Ok(Self::Memory { particles: in_memory, header: header_of(in_memory) })
+            }
             InitialConditions::File(keys) => open_files(world, &keys.path).map(|files| Self::File {
                 presumed_periodic: file.presumes_periodic(files.header()),
                 files: Box::new(files),
@@ -112,7 +136,10 @@ impl Origin {
         };
         let origin = agree(world, origin)?;
         if origin.counts() == [0; TYPE_COUNT] {
-            return Err(Failure::bad_input(format!("{}: there are no particles; give some", origin.name())));
+            return Err(Error::initial_conditions(format!(
+                "{}: there are no particles; give some",
+                origin.name()
+            )));
         }
         Ok(origin)
     }
@@ -122,6 +149,17 @@ impl Origin {
         match self {
             Self::File { keys, .. } => keys.path.display().to_string(),
             Self::Problem { problem, .. } => problem.title(),
+            Self::Memory { .. } => "initial conditions".to_owned(),
+        }
+    }
+
+    /// Puts a particle's breakdown in the first forces down to the initial conditions.
+    pub fn blame(&self, error: Error) -> Error {
+        match error {
+            Error::Breakdown { id, message, .. } => {
+                Error::Particle { id, message: format!("{}: {message}", self.name()) }
+            }
+            other => other,
         }
     }
 
@@ -129,6 +167,7 @@ impl Origin {
         match self {
             Self::File { files, .. } => Some(files.header()),
             Self::Problem { .. } => None,
+            Self::Memory { header, .. } => Some(header),
         }
     }
 
@@ -137,6 +176,7 @@ impl Origin {
         match self {
             Self::File { files, .. } => files.paths(),
             Self::Problem { glass_paths, .. } => glass_paths,
+            Self::Memory { .. } => &[],
         }
     }
 
@@ -144,6 +184,7 @@ impl Origin {
     pub fn counts(&self) -> [u64; TYPE_COUNT] {
         match self {
             Self::File { files, .. } => files.header().counts,
+            Self::Memory { header, .. } => header.counts,
             Self::Problem { problem, .. } => {
                 let own_kind = usize::from(!problem.has_gas());
                 std::array::from_fn(|kind| if kind == own_kind { problem.expected_count() } else { 0 })
@@ -151,13 +192,13 @@ impl Origin {
         }
     }
 
-    /// Hands this rank's particles to `take` in pieces. Those from a file are screened, and if
+    /// Hands this rank's particles to `take` in pieces. The user's are screened, and if
     /// `seeks_repeats` also compared with one another.
     fn stream(
         &mut self,
         world: &World,
         parameters: &Parameters,
-        console: &Console,
+        mut warn: impl FnMut(String),
         seeks_repeats: bool,
         mut take: impl FnMut(&[InitialParticle]),
     ) -> Result<()> {
@@ -171,23 +212,27 @@ impl Origin {
                 }
                 Ok(())
             }
+            Self::Memory { particles, .. } => {
+                let mut screening = Screening::new(&name, parameters, None, false, seeks_repeats);
+                let admitted = pieces(world.share_of(particles.len() as u64)).try_for_each(|piece| {
+                    let mut piece = particles[piece.start as usize..piece.end as usize].to_vec();
+                    piece.iter_mut().try_for_each(|particle| screening.admit(particle)).map(|()| take(&piece))
+                });
+                agree(world, admitted)?;
+                screening.finish(world)
+            }
             Self::File { files, keys, presumed_periodic } => {
                 let header = files.header().clone();
                 let (counts, convert) = (header.counts, converter(keys, &header, parameters));
-                let mut screening = Screening::new(
-                    &name,
-                    parameters,
-                    keys.internal_energy,
-                    header.thermal_is_entropy,
-                    seeks_repeats,
-                );
+                let mut screening =
+                    Screening::new(&name, parameters, Some(keys), header.thermal_is_entropy, seeks_repeats);
                 let mut filling =
                     Filling::of(parameters.space, counts.iter().sum()).filter(|_| *presumed_periodic);
                 let shares =
                     (0..TYPE_COUNT).map(|kind| pieces(world.share_of(counts[kind])).map(move |p| (kind, p)));
                 let read: Result<()> = shares.flatten().try_for_each(|(kind, piece)| {
                     let new_ids = 1 + counts[..kind].iter().sum::<u64>() + piece.start..;
-                    let mut particles = files.read(kind as u8, piece).map_err(Failure::bad_input)?;
+                    let mut particles = files.read(kind as u8, piece).map_err(Error::initial_conditions)?;
                     for (particle, new_id) in particles.iter_mut().zip(new_ids) {
                         if keys.renumber {
                             particle.id = new_id;
@@ -203,7 +248,7 @@ impl Origin {
                 });
                 agree(world, read)?;
                 if let Some(misfit) = filling.and_then(|filling| filling.misfit(world)) {
-                    console.warn(format!(
+                    warn(format!(
                         "{name}: the box is periodic since the header has a box size, but {misfit}; \
                          set box.periodic to false for an isolated body, or to true if this is meant"
                     ));
@@ -214,7 +259,12 @@ impl Origin {
     }
 
     /// Looks for bad particles, in little memory.
-    pub fn check(&mut self, world: &World, parameters: &Parameters, console: &Console) -> Result<()> {
+    pub fn check(
+        &mut self,
+        world: &World,
+        parameters: &Parameters,
+        mut warn: impl FnMut(String),
+    ) -> Result<()> {
         /// The search for repeats keeps 32 bytes of each particle.
         const MOST_COMPARED_ON_A_RANK: u64 = 1 << 26;
         if matches!(self, Self::Problem { .. }) {
@@ -223,18 +273,24 @@ impl Origin {
         let seeks_repeats =
             self.counts().iter().sum::<u64>() / world.size() as u64 <= MOST_COMPARED_ON_A_RANK;
         if !seeks_repeats {
-            console.warn(
-                "repeated ids and positions are left for the run to find; on more ranks, this check would",
+            warn(
+                "repeated ids and positions are left for the run to find; on more ranks, this check would"
+                    .to_owned(),
             );
         }
-        self.stream(world, parameters, console, seeks_repeats, |_| {})
+        self.stream(world, parameters, warn, seeks_repeats, |_| {})
     }
 
     /// This rank's share of the particles.
-    pub fn load(&mut self, world: &World, parameters: &Parameters, console: &Console) -> Result<Beginning> {
+    pub fn load(
+        &mut self,
+        world: &World,
+        parameters: &Parameters,
+        warn: impl FnMut(String),
+    ) -> Result<Beginning> {
         let shares = self.counts().map(|count| world.share_of(count).count());
         let mut store = Store::with_room(&[ALPHA], [shares[0], shares[1..].iter().sum()]);
-        self.stream(world, parameters, console, true, |particles| {
+        self.stream(world, parameters, warn, true, |particles| {
             for particle in particles {
                 let body = Body { position: parameters.space.wrap(particle.position), ..record(particle) };
                 match particle.kind {
@@ -248,7 +304,7 @@ impl Origin {
         })?;
         let (given, drag_rate) = match self {
             Self::File { files, .. } if files.header().thermal_is_entropy => (Given::Entropy, None),
-            Self::File { .. } => (Given::Energy, None),
+            Self::File { .. } | Self::Memory { .. } => (Given::Energy, None),
             // A glass holds its thermal variable fixed, so that must be uniform from the start.
             Self::Problem { problem, .. }
                 if problem.drag_rate().is_some() && parameters.scheme.thermal == Thermal::Entropy =>

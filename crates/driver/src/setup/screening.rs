@@ -1,17 +1,19 @@
 //! Refuses particles that no run could start from.
 
 use sphs_domain::World;
-use sphs_particles::{InitialParticle, Random};
+use sphs_parameters::{Parameters, ParticleFile};
+use sphs_particles::{InitialParticle, Random, TYPE_COUNT};
 
 use super::repeats::first_repeated;
-use crate::failure::{Failure, Result};
-use crate::parameters::Parameters;
+use crate::error::{Error, Result};
 
-/// Looks at the particles of a file one by one, and at the end at all of them together.
+/// Looks at the user's particles one by one, and at the end at all of them together.
 pub struct Screening<'a> {
-    file: &'a str,
+    /// What messages call the initial conditions.
+    name: &'a str,
     parameters: &'a Parameters,
-    internal_energy: Option<f64>,
+    /// Those of the file, if the particles come from one.
+    keys: Option<&'a ParticleFile>,
     holds_entropy: bool,
     seeks_repeats: bool,
     /// Each particle's id as (hash, id), and each gas particle's position likewise.
@@ -25,28 +27,22 @@ fn hash(words: &[u64]) -> u64 {
 
 impl<'a> Screening<'a> {
     pub fn new(
-        file: &'a str,
+        name: &'a str,
         parameters: &'a Parameters,
-        internal_energy: Option<f64>,
+        keys: Option<&'a ParticleFile>,
         holds_entropy: bool,
         seeks_repeats: bool,
     ) -> Self {
-        Self {
-            file,
-            parameters,
-            internal_energy,
-            holds_entropy,
-            seeks_repeats,
-            ids: Vec::new(),
-            positions: Vec::new(),
-        }
+        Self { name, parameters, keys, holds_entropy, seeks_repeats, ids: Vec::new(), positions: Vec::new() }
     }
 
     fn fault(&self, particle: &InitialParticle) -> Option<String> {
         let &InitialParticle { position, velocity, mass, thermal, alpha, .. } = particle;
         let positive = |value: f64| value.is_normal() && value > 0.0;
         let thermal_name = if self.holds_entropy { "entropy" } else { "internal energy" };
-        Some(if !position.iter().all(|x| x.abs() < 1e300) {
+        Some(if usize::from(particle.kind) >= TYPE_COUNT {
+            format!("has no such type; give it one from 0 to {}", TYPE_COUNT - 1)
+        } else if !position.iter().all(|x| x.abs() < 1e300) {
             format!("has the position {position:?}; give it a finite one")
         } else if !velocity.iter().all(|v| v.is_finite()) {
             format!("has the velocity {velocity:?}; give it a finite one")
@@ -56,7 +52,7 @@ impl<'a> Screening<'a> {
             });
         } else if !positive(mass) {
             format!("has the mass {mass:?}; give it a finite one above zero")
-        } else if thermal == 0.0 && !self.holds_entropy {
+        } else if thermal == 0.0 && !self.holds_entropy && self.keys.is_some() {
             "has no internal energy; give it one, or set initial_conditions.file.internal_energy \
              to start all such gas from that value"
                 .to_owned()
@@ -72,14 +68,12 @@ impl<'a> Screening<'a> {
     /// Gives gas without energy the starting value, if there is one, and refuses what is still unfit.
     pub fn admit(&mut self, particle: &mut InitialParticle) -> Result<()> {
         if particle.thermal == 0.0 && !self.holds_entropy {
-            particle.thermal = self.internal_energy.unwrap_or(0.0);
+            particle.thermal = self.keys.and_then(|keys| keys.internal_energy).unwrap_or(0.0);
         }
         let id = particle.id;
         if let Some(fault) = self.fault(particle) {
-            return Err(Failure::bad_input(format!(
-                "{}: particle {id} (type {}) {fault}",
-                self.file, particle.kind
-            )));
+            let message = format!("{}: particle {id} (type {}) {fault}", self.name, particle.kind);
+            return Err(Error::Particle { id, message });
         }
         if !self.seeks_repeats {
             return Ok(());
@@ -95,19 +89,20 @@ impl<'a> Screening<'a> {
 
     /// Refuses repeated ids, and more gas at one position than leaves a smoothing length.
     pub fn finish(self, world: &World) -> Result<()> {
-        let Self { file, parameters: Parameters { scheme, .. }, ids, positions, .. } = self;
+        let Self { name, keys, parameters: Parameters { scheme, .. }, ids, positions, .. } = self;
         if let Some(id) = first_repeated(world, ids, 2) {
-            return Err(Failure::bad_input(format!(
-                "{file}: more than one particle has the id {id}; make the ids unique, \
-                 or set initial_conditions.file.renumber to true"
-            )));
+            let or_else = keys.map_or("", |_| ", or set initial_conditions.file.renumber to true");
+            let message =
+                format!("{name}: more than one particle has the id {id}; make the ids unique{or_else}");
+            return Err(Error::Particle { id, message });
         }
         let crowd = (scheme.neighbours / scheme.kernel.own_neighbours()).ceil() as usize;
         first_repeated(world, positions, crowd).map_or(Ok(()), |id| {
-            Err(Failure::bad_input(format!(
-                "{file}: particle {id} is one of {crowd} or more gas particles at the same position, which leaves \
+            let message = format!(
+                "{name}: particle {id} is one of {crowd} or more gas particles at the same position, which leaves \
                  them no smoothing length; move them apart, or raise hydro.neighbours"
-            )))
+            );
+ Err(Error::Particle { id, message })
         })
     }
 }

@@ -52,6 +52,11 @@ impl Clock {
         self.now == self.last
     }
 
+    /// Whether a base step has just ended, at `time` or later.
+    pub fn has_reached(&self, time: f64) -> bool {
+        self.is_at_end() && self.time() >= time
+    }
+
     pub fn ticks(&self, scales: Scales) -> Ticks {
         Ticks { length: self.tick_length() / scales.time() }
     }

@@ -12,7 +12,7 @@ use super::clock::rung_within;
 /// The overlap allowed in a step is `time.courant`, but no more than this.
 const MOST_OVERLAP: f64 = 0.2;
 
-impl Simulation<'_> {
+impl Simulation {
     /// The active gas whose new steps are too long, each as its index and a rung that will do. An index may
     /// come more than once. All ranks get `None` if none had to search.
     pub(super) fn foresee_collisions(&mut self) -> Option<Vec<[u32; 2]>> {
@@ -38,12 +38,12 @@ impl Simulation<'_> {
         }
 
         if outgrown {
-            self.outlines.amend(self.world, &outline);
+            self.outlines.amend(&self.world, &outline);
         }
         let paths = test.suspects(gas, active, &velocities);
         let mut limits = test.limits(&paths, gas, index);
         limits.extend(self.outlines.ask(
-            self.world,
+            &self.world,
             &bundles(&paths),
             |bundle| test.swept(bundle),
             (self.space, self.solver.instructions),

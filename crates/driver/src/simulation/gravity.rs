@@ -4,7 +4,6 @@ use sphs_particles::{Body, Cell, Column, Store, TYPE_COUNT, Table, change_each_w
 use sphs_tree::gravity::{Accuracy, GravityField, Octree, TargetGroups};
 
 use super::{Phase, Scales, Simulation};
-use crate::parameters;
 
 /// The support of the softening spline over the Plummer-equivalent length.
 const SUPPORT_PER_SOFTENING: f64 = 2.8;
@@ -49,7 +48,7 @@ fn place_in(table: &Table) -> usize {
 }
 
 impl Gravity {
-    pub fn new(parameters: &parameters::Gravity, scales: Scales) -> Self {
+    pub fn new(parameters: &sphs_parameters::Gravity, scales: Scales) -> Self {
         Self {
             constant: parameters.constant * (scales.mass / scales.length) / scales.energy(),
             softening: parameters.softening.map(|length| length / scales.length),
@@ -90,7 +89,7 @@ impl Gravity {
     }
 }
 
-impl Simulation<'_> {
+impl Simulation {
     /// Finds gravity at the active particles. An `estimate` is only good for starting the opening criterion.
     pub(super) fn find_gravity(&mut self, estimate: bool) -> Gravitations {
         let (now, ticks) = (self.state.clock.now, self.ticks());
@@ -105,7 +104,7 @@ impl Simulation<'_> {
 
         let exchanged = || self.profile.lap(Phase::Ghosts);
         let (on_gas, on_others) = sphs_domain::gravity_fields(
-            self.world,
+            &self.world,
             &gravity.tree,
             &targets,
             self.solver.instructions,

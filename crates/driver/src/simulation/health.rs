@@ -4,8 +4,9 @@ use rayon::prelude::*;
 use sphs_particles::{Body, Gas};
 
 use super::{Phase, Simulation};
-use crate::console::number;
-use crate::failure::{Failure, Result, agree};
+use crate::agreement::agree;
+use crate::error::{Error, Result};
+use crate::text::number;
 
 /// The loops keep 48 bits of a coordinate, so this many h from the origin they are good to 1e-3 h.
 const REMOTEST: f64 = 3e11;
@@ -50,9 +51,9 @@ fn bad_in_gas(gas: &Gas, row: &[f32]) -> Option<&'static str> {
     own.or_else(|| bad_in_body(&gas.body))
 }
 
-impl Simulation<'_> {
-    /// The failure of the troubled particle with the least id, once all ranks know that there is one.
-    pub(super) fn first_trouble(&mut self) -> Failure {
+impl Simulation {
+    /// The error of the troubled particle with the least id, once all ranks know that there is one.
+    pub(super) fn first_trouble(&mut self) -> Error {
         let trouble = self.trouble.take();
         let [first] = self.world.min([trouble.map_or(u64::MAX, |(id, _)| id)]);
         let time = number(self.state.clock.time());
@@ -85,8 +86,13 @@ impl Simulation<'_> {
                  move them apart, or raise hydro.neighbours"
             ),
         });
-        agree(self.world, own.map_or(Ok(()), |message| Err(Failure::during_run(message))))
-            .expect_err("one rank is in trouble")
+        agree(
+            &self.world,
+            own.map_or(Ok(()), |message| {
+                Err(Error::Breakdown { id: first, time: self.state.clock.time(), message })
+            }),
+        )
+        .expect_err("one rank is in trouble")
     }
 
     /// Fails on all ranks if a starting value is beyond what the loops can take in f32.
@@ -149,7 +155,7 @@ impl Simulation<'_> {
         self.profile.lap(Phase::TimeSteps);
 
         let [troubled, most_work] = self.world.max([u64::from(bad.is_some()), self.profile.step_work]);
-        self.profile.end_step(self.world, most_work, self.state.in_step, self.store.count());
+        self.profile.end_step(&self.world, most_work, self.state.in_step, self.store.count());
         if troubled == 0 { Ok(()) } else { Err(self.first_trouble()) }
     }
 }

@@ -2,9 +2,9 @@
 
 use super::health::Trouble;
 use super::{Phase, Simulation};
-use crate::failure::Result;
+use crate::error::Result;
 
-impl Simulation<'_> {
+impl Simulation {
     /// The first loop, fetching more sources for as long as some h outgrows them. Returns the number of
     /// active particles of all types on all ranks.
     pub(super) fn find_densities(&mut self) -> Result<u64> {
@@ -36,7 +36,7 @@ impl Simulation<'_> {
             let (indices, elapsed): (Vec<u32>, Vec<f64>) =
                 found.outgrown.iter().map(|&slot| (groups.active()[slot], elapsed[slot])).unzip();
             self.index.refit(&self.store.gas, indices.iter().copied(), self.ticks());
-            self.outlines.amend(self.world, &self.index.outline());
+            self.outlines.amend(&self.world, &self.index.outline());
             self.active.gas.bound_again(&self.store.gas);
             put_off = Some((self.group(indices), elapsed));
         }

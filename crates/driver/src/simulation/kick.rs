@@ -46,7 +46,7 @@ impl Kick<'_> {
     }
 }
 
-impl Simulation<'_> {
+impl Simulation {
     /// The second loop, the terms and the kick. Each group is kicked as its forces are found, which saves
     /// keeping them.
     pub(super) fn kick(&mut self, gravitations: &Gravitations) {

@@ -20,6 +20,7 @@ mod state;
 
 use sphs_domain::{Outlines, World};
 use sphs_hydro::{GROWTH_ALLOWANCE, Packing, Solver};
+use sphs_parameters::{Parameters, Time};
 use sphs_particles::{Space, Store, change_each};
 use sphs_physics::Term;
 use sphs_tree::{GasIndex, Groups, InstructionSet};
@@ -35,8 +36,7 @@ pub use start::{Beginning, Given};
 use state::Constants;
 pub use state::State;
 
-use crate::failure::Result;
-use crate::parameters::{Parameters, Time};
+use crate::error::Result;
 
 /// The particles whose steps end now, and the kick factors of those steps.
 #[derive(Debug, Default)]
@@ -48,8 +48,8 @@ struct Active {
 }
 
 /// One rank's part of a run.
-pub struct Simulation<'a> {
-    pub world: &'a World,
+pub struct Simulation {
+    pub world: World,
     /// With the particles, all that a checkpoint needs. The rest follows from these and the parameters.
     pub state: State,
     pub store: Store,
@@ -71,10 +71,10 @@ pub struct Simulation<'a> {
     trouble: Option<(u64, Trouble)>,
 }
 
-impl<'a> Simulation<'a> {
+impl Simulation {
     /// Around particles in internal units that have their keys.
     fn assemble(
-        world: &'a World,
+        world: &World,
         on: InstructionSet,
         parameters: &Parameters,
         state: State,
@@ -85,7 +85,7 @@ impl<'a> Simulation<'a> {
         let packing =
             Packing::new(parameters.scheme, &store.gas_table, !equal_masses && parameters.gravity.is_some());
         Self {
-            world,
+            world: world.clone(),
             store,
             solver: Solver {
                 scheme: parameters.scheme,
@@ -112,7 +112,7 @@ impl<'a> Simulation<'a> {
     /// Takes up a run from a checkpoint's state and any share of its particles. No step will pass the
     /// time `next_output`.
     pub fn resume(
-        world: &'a World,
+        world: &World,
         on: InstructionSet,
         parameters: &Parameters,
         (state, store): (State, Store),
@@ -130,7 +130,7 @@ impl<'a> Simulation<'a> {
     ///
     /// The opening kick is implied by a particle's record, which predicts it along its step.
     pub fn step(&mut self, next_output: f64) -> Result<()> {
-        self.profile.begin_step(self.world);
+        self.profile.begin_step(&self.world);
         self.schedule(next_output)?;
         self.state.clock.now = self.next_tick()?;
         self.rebuild_if_due();
@@ -140,6 +140,16 @@ impl<'a> Simulation<'a> {
         self.kick(&gravitations);
         self.count_step(updates);
         self.check_health()
+    }
+
+    /// Moves the end of the run to `time`.
+    pub fn set_end(&mut self, time: f64) {
+        self.limits.end = time;
+    }
+
+    /// Whether no term acts, so that the particles have only one another to trade energy and momentum with.
+    pub fn is_isolated(&self) -> bool {
+        self.terms.is_empty()
     }
 
     /// Enters a step with this many active particles on all ranks.

@@ -1,11 +1,11 @@
 //! What a run's parameters switch on: its columns and its terms. A new one gets its line here.
 
+use sphs_parameters::Parameters;
 use sphs_particles::Column;
 use sphs_physics::{Drag, Term};
 
 use super::gravity::ENCOUNTER_ACCELERATION;
 use super::state::Constants;
-use crate::parameters::Parameters;
 
 /// The columns that the particles have.
 pub fn columns(parameters: &Parameters) -> Vec<Column> {

@@ -114,7 +114,7 @@ impl Lists<'_> {
     }
 }
 
-impl Simulation<'_> {
+impl Simulation {
     /// Collects the sources for the active gas, from this rank and from others.
     pub(super) fn gather(&mut self) {
         let (now, ticks, packing) = (self.state.clock.now, self.ticks(), self.neighbourhood.packing);
@@ -122,7 +122,7 @@ impl Simulation<'_> {
         let (gas, index, width) = (&self.store.gas, &self.index, HEAD + packing.stride());
         let regions = index.regions(self.active.gas.iter().map(|group| group.extent));
         let (links, ghosts) = Links::make(
-            self.world,
+            &self.world,
             &self.outlines,
             &regions,
             (self.space, self.solver.instructions),
@@ -156,7 +156,7 @@ impl Simulation<'_> {
         // The news of a ghost is its place in the link, its h, and its fields.
         let width = 2 + stride * size_of::<Fields>() / size_of::<u32>();
         let is_active = |index: u32| present.is_active(index as usize);
-        let received = links.send_some(self.world, is_active, width, |place, index, news: &mut [u32]| {
+        let received = links.send_some(&self.world, is_active, width, |place, index, news: &mut [u32]| {
             (news[0], news[1]) = (place, present.refresh(index as usize, &mut news[2..]).to_bits());
         });
         self.profile.lap(Phase::Ghosts);

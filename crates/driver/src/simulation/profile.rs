@@ -101,7 +101,7 @@ impl Profile {
     }
 }
 
-impl Simulation<'_> {
+impl Simulation {
     /// Enters the active particles' work in the profile.
     pub(super) fn count_work(&mut self) {
         let gas = self.active.gas.active().iter().map(|&i| &self.store.gas[i as usize].body);

@@ -62,7 +62,7 @@ pub(super) fn assign_keys(
     cube
 }
 
-impl Simulation<'_> {
+impl Simulation {
     /// A particle's share of the coming work: of this step if it is everyone's, or else of the steps
     /// until the next that is.
     fn work_of(&self) -> impl Fn(&Body) -> u64 + Sync + use<> {
@@ -84,7 +84,7 @@ impl Simulation<'_> {
             || (streaming && COLLISIONLESS_SHARE * updates >= total)
         {
             let (now, ticks) = (state.clock.now, self.ticks());
-            assign_keys(self.world, &mut self.store, self.space, now, ticks);
+            assign_keys(&self.world, &mut self.store, self.space, now, ticks);
             (self.state.steps_at_rebuild, self.state.updates_at_rebuild) =
                 (self.state.steps, self.state.updates);
             self.redistribute();
@@ -110,7 +110,7 @@ impl Simulation<'_> {
     /// Cuts the curve anew, moves the sorted particles to their ranks, and indexes them there.
     pub(super) fn redistribute(&mut self) {
         let (atom, work_of) = (atom(self.gravity.is_some()), self.work_of());
-        let decomposition = Decomposition::balance(self.world, &mut self.store, atom, work_of);
+        let decomposition = Decomposition::balance(&self.world, &mut self.store, atom, work_of);
         self.settle_in(&decomposition);
     }
 
@@ -125,6 +125,6 @@ impl Simulation<'_> {
 
     pub(super) fn index_gas(&mut self) {
         self.index.rebuild(&self.store.gas, self.ticks());
-        self.outlines = Outlines::publish(self.world, &self.index.outline());
+        self.outlines = Outlines::publish(&self.world, &self.index.outline());
     }
 }

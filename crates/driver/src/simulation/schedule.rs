@@ -2,14 +2,14 @@
 
 use rayon::prelude::*;
 use sphs_hydro::limit_rungs;
+use sphs_parameters::Stepping;
 use sphs_particles::{Body, Gas, Space, Tick, change_each, norm};
 
 use super::base_step::{WantedSteps, dividing};
 use super::clock::LAST_RUNG;
 use super::health::Trouble;
 use super::{Clock, Phase, Simulation};
-use crate::failure::Result;
-use crate::parameters::Stepping;
+use crate::error::Result;
 
 /// Without `time.min_step`, a step below this share of the run has collapsed.
 const SHORTEST_SHARE: f64 = 1e-12;
@@ -17,7 +17,7 @@ const SHORTEST_SHARE: f64 = 1e-12;
 /// In a periodic box no particle moves further than this many h in a step, which bounds its images.
 const LONGEST_MOVE: f64 = 1e3;
 
-impl Simulation<'_> {
+impl Simulation {
     /// The steps that the active gas and then the other active particles want, in the user's units.
     fn wanted_steps(&self) -> Vec<f64> {
         let Self { store, active, solver, gravity, limits, space, .. } = self;
@@ -109,7 +109,7 @@ impl Simulation<'_> {
         let length = if self.steps_together() {
             dividing(remaining, f64::from_bits(shortest).min(ceiling))
         } else {
-            WantedSteps::count(self.world, ceiling, wanted.iter().copied()).cheapest_base_step(remaining)
+            WantedSteps::count(&self.world, ceiling, wanted.iter().copied()).cheapest_base_step(remaining)
         };
         self.set_base_step(length, next_output);
         (self.state.in_step, self.base_step_is_new) = (false, true);
@@ -153,13 +153,13 @@ impl Simulation<'_> {
             return Vec::new();
         }
         let (clock, gas, groups) = (self.state.clock, &mut self.store.gas, &self.active.gas);
-        let rungs = self.neighbourhood.rungs(self.world, gas);
+        let rungs = self.neighbourhood.rungs(&self.world, gas);
         let sources = self.neighbourhood.sources();
         let Some(demands) = limit_rungs(self.solver.instructions, groups, gas, sources, &rungs) else {
-            return wake(gas, self.neighbourhood.deliver(self.world, &[]), clock);
+            return wake(gas, self.neighbourhood.deliver(&self.world, &[]), clock);
         };
         change_each(gas, groups.active(), |gas, _| gas.body.end = clock.next_end_on(gas.body.rung));
-        wake(gas, self.neighbourhood.deliver(self.world, &demands), clock)
+        wake(gas, self.neighbourhood.deliver(&self.world, &demands), clock)
     }
 
     /// The first end of a step on any rank. Also keeps the published outlines true.
@@ -176,7 +176,7 @@ impl Simulation<'_> {
             return Err(self.first_trouble());
         }
         if covered == 0 {
-            self.outlines.amend(self.world, &outline);
+            self.outlines.amend(&self.world, &outline);
             self.profile.lap(Phase::Ghosts);
         }
         Ok(tick)

@@ -6,6 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use sphs_domain::{Decomposition, World};
 use sphs_hydro::{Density, LONGEST_SMOOTHING_LENGTH, Thermal};
+use sphs_parameters::Parameters;
 use sphs_particles::math::cbrt;
 use sphs_particles::{Cell, RootCube, Space, Store, TYPE_COUNT, Ticks};
 use sphs_physics::IdealGas;
@@ -14,8 +15,7 @@ use sphs_tree::InstructionSet;
 use super::rebuild::{assign_keys, atom};
 use super::scales::{exponent, power_below};
 use super::{Clock, Constants, Scales, Simulation, State};
-use crate::failure::Result;
-use crate::parameters::Parameters;
+use crate::error::Result;
 
 /// The entropy-weighted density is iterated until A changes by less than this, or this many times.
 const ENTROPY_TOLERANCE: f64 = 2e-5;
@@ -157,10 +157,10 @@ fn constants(
     }
 }
 
-impl<'a> Simulation<'a> {
+impl Simulation {
     /// Deals out the particles, and finds their densities and forces at the start.
     pub fn start(
-        world: &'a World,
+        world: &World,
         on: InstructionSet,
         parameters: &Parameters,
         mut beginning: Beginning,

@@ -19,9 +19,22 @@ use crate::marks::{Declaration, InputFile, Positive, schema_of};
 pub enum InitialConditions {
     /// A file, or a set of files.
     File(ParticleFile),
+    /// The particles that a caller of the library hands over. No parameter file can say this.
+    #[serde(skip)]
+    Memory,
     /// A built-in problem.
     #[serde(untagged)]
     Problem(Settings),
+}
+
+impl InitialConditions {
+    pub(super) fn absent() -> Self {
+        Self::Memory
+    }
+
+    pub(crate) fn is_in_memory(&self) -> bool {
+        *self == Self::Memory
+    }
 }
 
 /// Particles from a GADGET binary or HDF5 file.

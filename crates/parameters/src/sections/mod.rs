@@ -42,6 +42,8 @@ use crate::marks::OnResume;
 pub struct Parameters {
     /// Where the particles come from: a file, or one of the built-in problems. A problem supplies its own box,
     /// gravity and end time. Its name alone, as in `initial_conditions: sedov`, selects its defaults.
+    #[serde(default = "InitialConditions::absent", skip_serializing_if = "InitialConditions::is_in_memory")]
+    #[schemars(!default, !skip_serializing_if)]
     pub initial_conditions: InitialConditions,
     /// The boundaries.
     #[serde(default, rename = "box")]

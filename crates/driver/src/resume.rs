@@ -5,16 +5,18 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use sphs_domain::World;
 use sphs_formats::Header;
+use sphs_parameters::{Change, ParameterFile, Parameters};
 use sphs_particles::Store;
 
-use super::Machine;
+use crate::agreement::{from_root, on_root};
 use crate::checkpoint::{self, Manifest, Unreadable};
-use crate::console::{Console, number};
-use crate::failure::{Failure, Result, from_root, on_root};
-use crate::output::{Directory, names, summary};
-use crate::parameters::{self, Change, ParameterFile, Parameters};
-use crate::setup::memory::Need;
+use crate::error::{Error, Result};
+use crate::files::names;
+use crate::machine::Machine;
+use crate::memory::Need;
+use crate::output::{Directory, summary};
 use crate::simulation;
+use crate::text::number;
 
 /// The newest sound checkpoint, with the parameters to go on with.
 pub struct Resumption {
@@ -38,35 +40,43 @@ pub enum Found {
 
 fn refuse_changed_physics(directory: &Path, now: &Parameters, earlier: &Parameters) -> Result<()> {
     now.changed_physics(earlier).map_or(Ok(()), |change| {
-        Err(Failure::bad_input(format!(
+        let message = format!(
             "{}: cannot resume with other physics: {} was {} and is now {}; \
              restore it, or start a new run from a snapshot in another output.directory",
             directory.display(),
             change.key,
             change.before,
             change.now
-        )))
+        );
+        Err(Error::Parameters { key: Some(change.key), message })
     })
 }
 
 /// Warns of a damaged checkpoint, and returns its path. Any other fault ends the search.
-fn pass_over(path: PathBuf, fault: Unreadable, console: &Console) -> Result<PathBuf> {
+fn pass_over(path: PathBuf, fault: Unreadable, warn: &mut impl FnMut(String)) -> Result<PathBuf> {
     match fault {
         Unreadable::Damaged(fault) => {
-            console.warn(format!("{} is damaged: {fault}", path.display()));
+            warn(format!("{} is damaged: {fault}", path.display()));
             Ok(path)
         }
-        Unreadable::OutOfReach(failure) => Err(failure),
-        Unreadable::Newer(format) => Err(Failure::bad_input(format!(
-            "{}: the checkpoint has format {format}; resume with the release that wrote it, or a later one",
-            path.display()
-        ))),
+        Unreadable::OutOfReach(error) => Err(error),
+        Unreadable::Newer(format) => Err(Error::directory(
+            &path,
+            format!(
+                "the checkpoint has format {format}; resume with the release that wrote it, or a later one"
+            ),
+        )),
     }
 }
 
 /// Looks through the checkpoints, newest first. The particles are read if `load`.
-pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bool) -> Result<Found> {
-    let (world, directory) = (machine.world, file.output_directory());
+pub fn find(
+    machine: &Machine,
+    file: &ParameterFile,
+    load: bool,
+    mut warn: impl FnMut(String),
+) -> Result<Found> {
+    let (world, directory) = (&machine.world, file.output_directory());
     let look = || Ok((checkpoint::list(&directory)?, summary::finishing_time(&directory)));
     let (checkpoints, finished_at): (Vec<PathBuf>, Option<f64>) = from_root(world, look)?;
     let mut damaged = Vec::new();
@@ -74,7 +84,7 @@ pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bo
         let manifest = match from_root(world, || Ok(Manifest::read(&path)))? {
             Ok(manifest) => manifest,
             Err(fault) => {
-                damaged.push(pass_over(path, fault, console)?);
+                damaged.push(pass_over(path, fault, &mut warn)?);
                 continue;
             }
         };
@@ -88,12 +98,10 @@ pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bo
         if finished_at.is_some_and(|time| end <= time) {
             return Ok(Found::Finished);
         } else if end < time || (end == time && !has_snapshot) {
-            return Err(Failure::bad_input(format!(
-                "{}: time.end is {}, but the run has come to {}; give a later one",
-                path.display(),
-                number(end),
-                number(time)
-            )));
+            let (path, end, time) = (path.display(), number(end), number(time));
+            let message =
+                format!("{path}: time.end is {end}, but the run has come to {time}; give a later one");
+            return Err(Error::Parameters { key: Some("time.end".to_owned()), message });
         }
         let store = if load {
             Need::of(manifest.state.constants.counts, parameters.gravity.is_some()).check(machine)?;
@@ -107,14 +115,14 @@ pub fn find(machine: &Machine, file: &ParameterFile, console: &Console, load: bo
                 let resumption = Resumption { parameters, manifest, store, changes, damaged };
                 return Ok(Found::Checkpoint(Box::new(resumption)));
             }
-            Err(fault) => damaged.push(pass_over(path, fault, console)?),
+            Err(fault) => damaged.push(pass_over(path, fault, &mut warn)?),
         }
     }
     if !damaged.is_empty() {
-        return Err(Failure::bad_input(format!(
-            "{}: every checkpoint is damaged; start a new run from its last snapshot, or use --overwrite",
-            directory.display()
-        )));
+        return Err(Error::directory(
+            &directory,
+            "every checkpoint is damaged; start a new run from its last snapshot, or use --overwrite",
+        ));
     }
     Ok(Found::Nothing)
 }
@@ -138,7 +146,7 @@ impl Resumption {
 
     /// Takes the damaged checkpoints out of the way of new ones.
     pub fn set_damaged_aside(&self, machine: &Machine) -> Result<()> {
-        on_root(machine.world, || self.damaged.iter().try_for_each(|path| checkpoint::mark_damaged(path)))
+        on_root(&machine.world, || self.damaged.iter().try_for_each(|path| checkpoint::mark_damaged(path)))
             .map(drop)
     }
 }
@@ -154,15 +162,15 @@ pub fn has_finished_without_checkpoint(
     let path = directory.join(names::PARAMETERS);
     if path.exists() && holds_results {
         let earlier =
-            ParameterFile::from_bytes(&path, &parameters::read_bytes(&path)?, &[])?.resolve(header)?;
+            ParameterFile::from_bytes(&path, &sphs_parameters::read_bytes(&path)?, &[])?.resolve(header)?;
         refuse_changed_physics(directory, parameters, &earlier)?;
     }
     match summary::finishing_time(directory) {
         Some(time) if parameters.time.end <= time => Ok(true),
         None if !directory.join(names::SUMMARY).exists() => Ok(false),
-        _ => Err(Failure::bad_input(format!(
-            "{}: the run's checkpoints are gone; start a new run from its last snapshot, or use --overwrite",
-            directory.display()
-        ))),
+        _ => Err(Error::directory(
+            directory,
+            "the run's checkpoints are gone; start a new run from its last snapshot, or use --overwrite",
+        )),
     }
 }

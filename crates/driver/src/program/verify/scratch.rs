@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use sphs_domain::World;
 
-use crate::console::Console;
-use crate::failure::{Failure, Result, from_root};
-use crate::output::check_shared;
+use crate::agreement::from_root;
+use crate::error::{Error, Result};
+use crate::files::check_shared;
+use crate::program::console::Console;
 
 const REMEDY: &str = "run verify in a directory that all ranks can write to";
 
@@ -41,10 +42,7 @@ fn create_unused() -> Result<PathBuf> {
             Ok(()) => return Ok(path),
             Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
             Err(error) => {
-                return Err(Failure::bad_input(format!(
-                    "{}: cannot be created: {error}; {REMEDY}",
-                    path.display()
-                )));
+                return Err(Error::directory(&path, format!("cannot be created: {error}; {REMEDY}")));
             }
         }
     }

@@ -11,15 +11,20 @@ use std::time::Instant;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use sphs_domain::World;
+use sphs_parameters::ParameterFile;
 
 use self::cases::{CASES, Case};
 use self::outcome::Outcome;
 use self::scratch::Scratch;
-use crate::console::{Console, counted, span};
-use crate::failure::{Failure, Result, Status, from_root};
-use crate::parameters::ParameterFile;
-use crate::run::{self, Existing, Machine, MachineArguments, Options, Signals};
-use crate::{launch, plot};
+use super::console::{Console, span};
+use super::failure::{Failure, Result, Status};
+use super::machine::{MachineArguments, introduce};
+use super::start::{self, Existing, Options};
+use super::stop::Signals;
+use super::{launch, plot};
+use crate::agreement::from_root;
+use crate::machine::Machine;
+use crate::text::counted;
 
 #[derive(Args)]
 pub struct VerifyArguments {
@@ -37,10 +42,10 @@ impl VerifyArguments {
     /// Fails if a run does, or if a measure is missing or outside its limit.
     pub fn execute(self, world: &World, signals: &Signals, started: Instant) -> Result<()> {
         launch::check_same_options(world, (&self.problems, &self.set))?;
-        let machine = Machine::prepare(world, &self.machine, started)?;
+        let machine = self.machine.prepare(world)?;
         let console = Console::new(world, false);
         let scratch = Scratch::create(world, &console)?;
-        let failed = self.run_all(&machine, &scratch, &console, signals);
+        let failed = self.run_all(&machine, &scratch, &console, signals, started);
         if !failed.as_ref().is_ok_and(|names| !names.is_empty()) {
             scratch.remove(world, &console);
         }
@@ -64,17 +69,18 @@ impl VerifyArguments {
         scratch: &Scratch,
         console: &Console,
         signals: &Signals,
+        started: Instant,
     ) -> Result<Vec<&'static str>> {
         let is_chosen =
             |case: &&Case| self.problems.is_empty() || self.problems.iter().any(|name| name == case.name);
         // All are read first, so that a mistake in --set shows at once.
         let files = CASES.iter().filter(is_chosen).map(|case| Ok((case, self.file_of(case, scratch)?)));
         let files = files.collect::<Result<Vec<_>>>()?;
-        machine.introduce(console);
+        introduce(machine, console);
         let mut failed = Vec::new();
         for (case, file) in files {
             console.say(case.name);
-            if !check(machine, case, &file, console, signals)? {
+            if !check(machine, case, &file, console, signals, started)? {
                 failed.push(case.name);
             }
         }
@@ -95,11 +101,12 @@ fn check(
     file: &ParameterFile,
     console: &Console,
     signals: &Signals,
+    started: Instant,
 ) -> Result<bool> {
-    let (world, directory) = (machine.world, file.output_directory());
-    let options = Options { existing: Existing::Keep, max_steps: None, quiet: true };
-    let outcome = run::run(machine, file, &options, signals)
-        .and_then(|()| from_root(world, || Outcome::read(&directory)));
+    let (world, directory) = (&machine.world, file.output_directory());
+    let options = Options { existing: Existing::Keep, max_steps: None, quiet: true, started };
+    let outcome = start::run(machine, file, &options, signals)
+        .and_then(|()| from_root(world, || Ok(Outcome::read(&directory)))?);
     let measures = match outcome {
         Ok(Outcome::Finished(measures)) => measures,
         Ok(Outcome::Stopped(cause)) => {

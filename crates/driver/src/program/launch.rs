@@ -4,7 +4,8 @@ use std::fmt::Debug;
 
 use sphs_domain::{Stranded, World};
 
-use crate::failure::{Failure, Result, agree};
+use super::failure::{Failure, Result};
+use crate::agreement::agree;
 
 /// Each of these processes would do the whole run alone.
 pub fn stranded(Stranded { by_srun, library, .. }: &Stranded) -> Failure {

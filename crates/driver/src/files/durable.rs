@@ -7,7 +7,7 @@ use std::path::Path;
 use sphs_formats::sync_directory;
 
 use super::names::PARTIAL;
-use crate::failure::{Failure, Result};
+use crate::error::{Error, Result};
 
 /// Gives the file `name` in `directory` this content: written aside, synced and renamed.
 pub fn replace_file(directory: &Path, name: &str, content: &str) -> Result<()> {
@@ -19,5 +19,5 @@ pub fn replace_file(directory: &Path, name: &str, content: &str) -> Result<()> {
         fs::rename(&aside, &path)?;
         sync_directory(directory)
     };
-    write().inspect_err(|_| drop(fs::remove_file(&aside))).map_err(Failure::writing(&path))
+    write().inspect_err(|_| drop(fs::remove_file(&aside))).map_err(Error::writing(&path))
 }

@@ -6,7 +6,8 @@ use std::time::{Duration, SystemTime};
 
 use sphs_domain::World;
 
-use crate::failure::{Failure, Result, agree, from_root};
+use crate::agreement::{agree, from_root};
+use crate::error::{Error, Result};
 
 /// A network file system may take a moment to show a new file, so it is looked for this often, this far apart.
 const ATTEMPTS: (u32, Duration) = (30, Duration::from_millis(100));
@@ -16,7 +17,7 @@ pub fn check_shared(world: &World, directory: &Path, remedy: &str) -> Result<()>
     if world.size() == 1 {
         return Ok(());
     }
-    let refusal = |problem| Failure::bad_input(format!("{}: {problem}; {remedy}", directory.display()));
+    let refusal = |problem| Error::directory(directory, format!("{problem}; {remedy}"));
     // A new name, which no node has in its cache and no earlier job has left.
     let probe = directory.join(from_root(world, || {
         let name = format!(".sphs-probe-{}", SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos());

@@ -3,26 +3,43 @@
 use std::time::Instant;
 
 use sphs_formats::Header;
+use sphs_parameters::Parameters;
 use sphs_particles::Gas;
 
-use super::stop::{Decision, Reason, Watch, expected_checkpoint_seconds};
-use super::{Machine, Prepared, Signals, warnings};
+use super::console::{Console, span};
+use super::failure::{Failure, Result};
+use super::plot;
+use super::stop::{Decision, Reason, Signals, Watch, expected_checkpoint_seconds};
+use crate::agreement::{from_root, on_root};
 use crate::checkpoint::{self, Ledger, Manifest};
 use crate::conservation::Totals;
-use crate::console::{Console, counted, number, span};
-use crate::failure::{Failure, Result, from_root, on_root};
+use crate::error::Error;
+use crate::files::{names, replace_file};
+use crate::machine::Machine;
 use crate::output::snapshot::{self, Occasion};
-use crate::output::{Directory, Statistics, names, replace_file, summary};
-use crate::parameters::Parameters;
-use crate::plot;
+use crate::output::{Directory, Statistics, summary};
 use crate::simulation::{Profile, Simulation};
+use crate::text::{counted, number};
+use crate::warnings::{self, SpeedWatch};
 
 /// One rank draws the report. For more particles than this, the others would idle for minutes.
 const MOST_REPORTED_AMONG_RANKS: u64 = 50_000_000;
 
+/// A run that is ready for its next step.
+pub struct Prepared {
+    pub simulation: Simulation,
+    pub parameters: Parameters,
+    /// That of the initial conditions, if they are a file.
+    pub header: Option<Header>,
+    /// Absent if the run is at its start and has written nothing.
+    pub ledger: Option<Ledger>,
+    /// How long finding all forces once has taken.
+    pub first_forces_seconds: f64,
+}
+
 pub struct Job<'a> {
-    machine: &'a Machine<'a>,
-    simulation: Simulation<'a>,
+    machine: &'a Machine,
+    simulation: Simulation,
     parameters: Parameters,
     header: Option<Header>,
     ledger: Ledger,
@@ -36,26 +53,26 @@ pub struct Job<'a> {
     longest_step_seconds: f64,
     /// The snapshots below this number may be there already, from a stretch of the run that was lost.
     stale_snapshots: u64,
-    /// Whether the scheme is one that fails in supersonic flow, and the user has not been told yet.
-    wary_of_speed: bool,
+    speed_watch: SpeedWatch,
 }
 
 impl<'a> Job<'a> {
     /// Makes the directory ready for more output.
-    pub(super) fn open(
-        machine: &'a Machine<'a>,
-        prepared: Prepared<'a>,
+    pub fn open(
+        machine: &'a Machine,
+        prepared: Prepared,
         directory: Directory,
         console: Console,
         signals: &'a Signals,
+        started: Instant,
     ) -> Result<Self> {
         let Prepared { simulation, parameters, header, ledger, first_forces_seconds } = prepared;
         let state = &simulation.state;
         let saved_step = ledger.is_some().then_some(state.steps);
         let mut ledger =
             ledger.unwrap_or(Ledger { longest_step_seconds: first_forces_seconds, ..Ledger::default() });
-        ledger.seconds.start_up += machine.started.elapsed().as_secs_f64();
-        let stale_snapshots = from_root(machine.world, || {
+        ledger.seconds.start_up += started.elapsed().as_secs_f64();
+        let stale_snapshots = from_root(&machine.world, || {
             directory.remove(names::SUMMARY)?;
             directory.record(&parameters)?;
             Ok(directory.snapshots_written())
@@ -65,15 +82,14 @@ impl<'a> Job<'a> {
         let checkpoint_seconds = expected_checkpoint_seconds(&ledger, bytes, nodes);
         ledger.nodes = nodes;
         Ok(Self {
-            statistics: Statistics::open(machine.world, directory.path(), ledger.statistics_bytes, &console)?,
-            watch: Watch::new(
-                signals,
-                parameters.checkpoint,
+            statistics: Statistics::open(
+                &machine.world,
                 directory.path(),
-                machine.started,
-                checkpoint_seconds,
-            ),
-            wary_of_speed: warnings::minds_speed(&simulation),
+                ledger.statistics_bytes,
+                console.warner(),
+            )?,
+            watch: Watch::new(signals, parameters.checkpoint, directory.path(), started, checkpoint_seconds),
+            speed_watch: SpeedWatch::of(&simulation),
             machine,
             simulation,
             parameters,
@@ -92,7 +108,7 @@ impl<'a> Job<'a> {
     }
 
     fn has_reached(&self, time: f64) -> bool {
-        self.simulation.state.clock.is_at_end() && self.time() >= time
+        self.simulation.state.clock.has_reached(time)
     }
 
     pub fn run(mut self, max_steps: Option<u64>) -> Result<()> {
@@ -109,7 +125,7 @@ impl<'a> Job<'a> {
             }
             // A job takes one step at least, or too short a wall limit would requeue it for ever.
             let expected_seconds = if steps == 0 { 0.0 } else { self.ledger.longest_step_seconds };
-            match self.watch.decide(self.machine.world, max_steps.map(|most| most - steps), expected_seconds)
+            match self.watch.decide(&self.machine.world, max_steps.map(|most| most - steps), expected_seconds)
             {
                 Decision::Stop(reason) => break Some(reason),
                 Decision::TimeCheckpoint => {
@@ -129,18 +145,18 @@ impl<'a> Job<'a> {
     }
 
     fn write_first_outputs(&mut self) -> Result<()> {
-        warnings::of_few_neighbours(&self.simulation, &self.console);
+        warnings::of_few_neighbours(&self.simulation).into_iter().for_each(self.console.warner());
         if !self.has_reached(self.parameters.time.end) {
             // So that the first snapshot can show the first steps.
             let scheduled = self.simulation.schedule(self.parameters.next_output_after(self.time()));
-            scheduled.map_err(|failure| self.dump(failure))?;
+            scheduled.map_err(|error| self.dump(error))?;
         }
         self.write_outputs(true)
     }
 
     fn step(&mut self) -> Result<()> {
         let (begun, next_output) = (Instant::now(), self.parameters.next_output_after(self.time()));
-        self.simulation.step(next_output).map_err(|failure| self.dump(failure))?;
+        self.simulation.step(next_output).map_err(|error| self.dump(error))?;
         self.ledger.seconds.steps += begun.elapsed().as_secs_f64();
         if self.simulation.state.in_step {
             self.write_outputs(self.has_reached(next_output))?;
@@ -156,9 +172,7 @@ impl<'a> Job<'a> {
     /// Writes what is due when all particles are in step.
     fn write_outputs(&mut self, with_snapshot: bool) -> Result<()> {
         let begun = Instant::now();
-        if self.wary_of_speed {
-            self.wary_of_speed = !warnings::of_supersonic_flow(&self.simulation, &self.console);
-        }
+        self.speed_watch.look(&self.simulation).into_iter().for_each(self.console.warner());
         let totals = Totals::of(&self.simulation);
         self.statistics.add_row(&self.simulation, &totals)?;
         if let Some(warning) =
@@ -169,7 +183,9 @@ impl<'a> Job<'a> {
         if with_snapshot {
             let index = self.ledger.next_snapshot;
             if u64::from(index) < self.stale_snapshots {
-                on_root(self.machine.world, || self.directory.remove_snapshot(&names::snapshot_stem(index)))?;
+                on_root(&self.machine.world, || {
+                    self.directory.remove_snapshot(&names::snapshot_stem(index))
+                })?;
             }
             let name = snapshot::write(&mut self.simulation, &self.parameters, Occasion::Output(index))?;
             self.ledger.next_snapshot += 1;
@@ -179,21 +195,21 @@ impl<'a> Job<'a> {
         Ok(())
     }
 
-    /// Writes the particles as a failure left them, and says so in its message.
-    fn dump(&mut self, failure: Failure) -> Failure {
-        let written = on_root(self.machine.world, || self.directory.remove_snapshot(names::DUMP))
+    /// Writes the particles as an error left them, and says so in its message.
+    fn dump(&mut self, error: Error) -> Failure {
+        let written = on_root(&self.machine.world, || self.directory.remove_snapshot(names::DUMP))
             .and_then(|_| snapshot::write(&mut self.simulation, &self.parameters, Occasion::Dump));
         let dump = match written {
             Ok(name) => format!("The particles are in {}", self.directory.path().join(name).display()),
-            Err(failure) => format!("No dump could be written ({})", failure.message),
+            Err(error) => format!("No dump could be written ({error})"),
         };
         let kept = self.saved_step.map(|step| format!(", and the checkpoint of step {step} is kept"));
-        Failure { message: format!("{}. {dump}{}", failure.message, kept.unwrap_or_default()), ..failure }
+        Failure { message: format!("{error}. {dump}{}", kept.unwrap_or_default()), ..error.into() }
     }
 
     /// Writes a checkpoint, unless this step has one.
     fn save(&mut self) -> Result<()> {
-        let (begun, world, step) = (Instant::now(), self.machine.world, self.simulation.state.steps);
+        let (begun, world, step) = (Instant::now(), &self.machine.world, self.simulation.state.steps);
         self.simulation.tally();
         self.ledger.seconds.collect(&mut self.simulation);
         if self.saved_step == Some(step) {
@@ -214,7 +230,7 @@ impl<'a> Job<'a> {
         self.console.end_progress();
         self.save()?;
         let summary = summary::text(&self.simulation, self.machine, &self.ledger, stop.map(Reason::name));
-        on_root(self.machine.world, || {
+        on_root(&self.machine.world, || {
             // A STOP that came too late for this job is left for the next.
             if matches!(stop, None | Some(Reason::StopFile)) {
                 self.directory.remove(names::STOP)?;

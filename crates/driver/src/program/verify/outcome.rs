@@ -7,9 +7,9 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::failure::{Failure, Result};
-use crate::output::{names, names_in};
-use crate::plot;
+use crate::files::{names, names_in};
+use crate::program::failure::{Failure, Result};
+use crate::program::plot;
 
 /// Finite values by name.
 pub type Measures = BTreeMap<String, f64>;

@@ -33,22 +33,6 @@ pub fn span(seconds: f64) -> String {
     }
 }
 
-/// A number to six significant digits.
-pub fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e6).contains(&rounded.abs()) {
-        format!("{rounded}")
-    } else {
-        format!("{rounded:e}")
-    }
-}
-
-/// A count with its noun.
-pub fn counted(count: impl Display, noun: &str) -> String {
-    let count = count.to_string();
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
-}
-
 /// The messages and the progress of one run.
 pub struct Console {
     warns: bool,
@@ -92,6 +76,11 @@ impl Console {
         if self.warns {
             self.above_the_bar(|| print_error(format!("warning: {text}")));
         }
+    }
+
+    /// The same, for the library to call.
+    pub fn warner(&self) -> impl Fn(String) {
+        |text| self.warn(text)
     }
 
     /// Shows that the share `done` of the run is behind it.

@@ -8,10 +8,10 @@ use std::time::Instant;
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 use signal_hook::flag;
 use sphs_domain::World;
+use sphs_parameters::{Checkpoint, Span};
 
 use crate::checkpoint::Ledger;
-use crate::output::names;
-use crate::parameters::{Checkpoint, Span};
+use crate::files::names;
 
 /// Until a checkpoint has been timed, a node is taken to write this many bytes a second, and the file system
 /// to keep up with this many nodes.

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use sphs_parameters::{InitialConditions, ParameterFile};
 use sphs_problems::Problem;
 use sphs_report::{Axis, PlotOptions};
 
-use crate::console::Console;
-use crate::failure::{Failure, Result, containing_panics};
-use crate::output::names;
-use crate::parameters::{self, InitialConditions, ParameterFile};
+use super::console::Console;
+use super::failure::{Failure, Result, containing_panics};
+use crate::files::names;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Sight {
@@ -120,12 +120,12 @@ pub fn problem_of(directory: &Path) -> Result<Option<Problem>> {
     if !path.exists() {
         return Ok(None);
     }
-    let file = ParameterFile::from_bytes(&path, &parameters::read_bytes(&path)?, &[])?;
+    let file = ParameterFile::from_bytes(&path, &sphs_parameters::read_bytes(&path)?, &[])?;
     match file.initial_conditions() {
         InitialConditions::Problem(settings) => {
             Problem::new(settings, file.gamma(), None).map(Some).map_err(Failure::bad_input)
         }
-        InitialConditions::File { .. } => Ok(None),
+        InitialConditions::File(_) | InitialConditions::Memory => Ok(None),
     }
 }
 

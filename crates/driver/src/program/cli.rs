@@ -7,14 +7,17 @@ use std::time::{Duration, Instant};
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use sphs_domain::World;
+use sphs_parameters::ParameterFile;
 
-use crate::console::{print, print_error};
-use crate::failure::{Failure, Result, Status, agree, on_root};
-use crate::parameters::{self, ParameterFile};
-use crate::plot::PlotArguments;
-use crate::run::{Existing, Machine, MachineArguments, Options, Signals};
-use crate::verify::VerifyArguments;
-use crate::{launch, run};
+use super::console::{print, print_error};
+use super::failure::{Failure, Result, Status};
+use super::launch;
+use super::machine::MachineArguments;
+use super::plot::PlotArguments;
+use super::start::{self, Existing, Options};
+use super::stop::Signals;
+use super::verify::VerifyArguments;
+use crate::agreement::{agree, on_root};
 
 /// A launcher ends all its processes when one fails, so those that have nothing to say wait this long.
 const TIME_TO_SPEAK: Duration = Duration::from_secs(2);
@@ -79,7 +82,7 @@ struct RunArguments {
 impl RunArguments {
     fn execute(self, world: &World, signals: &Signals, started: Instant) -> Result<()> {
         let path = self.parameters.unwrap_or_default();
-        let bytes = on_root(world, || Ok(parameters::read_bytes(&path)?))?;
+        let bytes = on_root(world, || Ok(sphs_parameters::read_bytes(&path)?))?;
         let file =
             ParameterFile::from_bytes(&path, &world.broadcast(0, bytes.unwrap_or_default()), &self.set);
         let file = agree(world, file.map_err(Failure::from))?;
@@ -88,14 +91,14 @@ impl RunArguments {
             (_, true) => Existing::Overwrite,
             _ => Existing::Keep,
         };
-        let options = Options { existing, max_steps: self.max_steps, quiet: self.quiet };
+        let options = Options { existing, max_steps: self.max_steps, quiet: self.quiet, started };
         launch::check_same_options(world, (&self.set, existing, self.max_steps, self.dry_run))?;
-        let machine = Machine::prepare(world, &self.machine, started)?;
+        let machine = self.machine.prepare(world)?;
         if self.dry_run {
             signals.release();
-            return run::dry_run(&machine, &file, &options);
+            return start::dry_run(&machine, &file, &options);
         }
-        run::run(&machine, &file, &options, signals)
+        start::run(&machine, &file, &options, signals)
     }
 }
 
@@ -176,7 +179,7 @@ pub fn main() -> ExitCode {
             on_all_ranks(Ok(|world: &World| verify.execute(world, &signals, started)))
         }
         Some(Command::Plot(plot)) => print_once(&|| Ok(format!("wrote {}", plot.draw()?.display()))),
-        Some(Command::Convert { file }) => print_once(&|| Ok(parameters::convert(&file)?)),
-        Some(Command::Schema) => print_once(&|| Ok(parameters::schema())),
+        Some(Command::Convert { file }) => print_once(&|| Ok(sphs_parameters::convert(&file)?)),
+        Some(Command::Schema) => print_once(&|| Ok(sphs_parameters::schema())),
     }
 }

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use sphs_particles::TYPE_COUNT;
 
-use crate::console::counted;
-use crate::failure::{Failure, Result, agree};
-use crate::run::Machine;
+use crate::agreement::agree;
+use crate::error::{Error, Result};
+use crate::machine::Machine;
+use crate::text::counted;
 
 /// Peak bytes per particle: for gas as measured in `docs/performance.md`, else from the records' sizes.
 const BYTES_PER_GAS_PARTICLE: f64 = 365.0;
@@ -94,11 +95,9 @@ impl Need {
         let fault = short.or(crowded.then(|| format!("are too many for {}", counted(ranks, "rank"))));
         let refuse = |fault| {
             let remedy = "lower the resolution, or use more machines";
-            Err(Failure::bad_input(format!(
-                "initial_conditions: {:.0} particles {fault}; {remedy}",
-                self.particles
-            )))
+            let message = format!("initial_conditions: {:.0} particles {fault}; {remedy}", self.particles);
+            Err(Error::Resources { message })
         };
-        agree(machine.world, fault.map_or(Ok(()), refuse))
+        agree(&machine.world, fault.map_or(Ok(()), refuse))
     }
 }

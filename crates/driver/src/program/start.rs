@@ -1,27 +1,26 @@
-//! A run from its parameter file to its last output.
-
-mod job;
-mod machine;
-mod resume;
-mod stop;
-mod warnings;
+//! From a parameter file to a job: afresh, from a checkpoint, or as a dry run.
 
 use std::time::Instant;
 
-use sphs_formats::Header;
+use sphs_parameters::{Change, ParameterFile};
 
-use self::job::Job;
-pub use self::machine::{Machine, MachineArguments};
-use self::resume::{Found, Resumption};
-pub use self::stop::Signals;
-use crate::checkpoint::{ChangedParameter, Ledger};
-use crate::console::{Console, counted, number};
-use crate::failure::{Failure, Result, from_root, on_root};
-use crate::output::{Directory, names};
-use crate::parameters::{Change, ParameterFile, Parameters};
+use super::console::Console;
+use super::failure::Result;
+use super::job::{Job, Prepared};
+use super::machine::introduce;
+use super::stop::Signals;
+use crate::agreement::{from_root, on_root};
+use crate::checkpoint::ChangedParameter;
+use crate::error::Error;
+use crate::files::names;
+use crate::machine::Machine;
+use crate::memory::{self, Need};
+use crate::output::Directory;
+use crate::resume::{self, Found, Resumption};
 use crate::setup::Origin;
-use crate::setup::memory::{self, Need};
 use crate::simulation::Simulation;
+use crate::text::{counted, number};
+use crate::warnings;
 
 /// What to do with a run that is in the output directory already.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,18 +36,8 @@ pub struct Options {
     pub existing: Existing,
     pub max_steps: Option<u64>,
     pub quiet: bool,
-}
-
-/// A run that is ready for its next step.
-struct Prepared<'a> {
-    simulation: Simulation<'a>,
-    parameters: Parameters,
-    /// That of the initial conditions, if they are a file.
-    header: Option<Header>,
-    /// Absent if the run is at its start and has written nothing.
-    ledger: Option<Ledger>,
-    /// How long finding all forces once has taken.
-    first_forces_seconds: f64,
+    /// When the process started, from which the wall limit counts.
+    pub started: Instant,
 }
 
 /// Fails if starting afresh would destroy what the user has not given up.
@@ -57,19 +46,18 @@ fn check_may_start(
     file: &ParameterFile,
     origin: &Origin,
     existing: Existing,
-) -> Result<()> {
-    let path = directory.path().display();
+) -> std::result::Result<(), Error> {
     if let Some(file) = origin.paths().iter().find(|file| directory.would_remove(file)) {
-        return Err(Failure::bad_input(format!(
-            "{}: the run would write over its own initial conditions; choose another output.directory",
-            file.display()
-        )));
+        return Err(Error::directory(
+            file,
+            "the run would write over its own initial conditions; choose another output.directory",
+        ));
     }
     if let Some(path) = file.path().filter(|path| directory.would_replace(path)) {
-        return Err(Failure::bad_input(format!(
-            "{}: the run would write over its own parameter file; rename it, or choose another output.directory",
-            path.display()
-        )));
+        return Err(Error::directory(
+            path,
+            "the run would write over its own parameter file; rename it, or choose another output.directory",
+        ));
     }
     let occupied = match existing {
         Existing::Keep => directory.holds_a_run()?,
@@ -79,14 +67,16 @@ fn check_may_start(
     };
     match (occupied, existing) {
         (false, _) => Ok(()),
-        (true, Existing::Resume) => Err(Failure::bad_input(format!(
-            "{path}: there are results here, but no run to resume; add --overwrite in place of --resume, \
-             or choose another output.directory"
-        ))),
-        (true, _) => Err(Failure::bad_input(format!(
-            "{path}: there is a run here already; add --resume to continue it or --overwrite to replace it, \
-             or choose another output.directory"
-        ))),
+        (true, Existing::Resume) => Err(Error::directory(
+            directory.path(),
+            "there are results here, but no run to resume; add --overwrite in place of --resume, \
+             or choose another output.directory",
+        )),
+        (true, _) => Err(Error::directory(
+            directory.path(),
+            "there is a run here already; add --resume to continue it or --overwrite to replace it, \
+             or choose another output.directory",
+        )),
     }
 }
 
@@ -104,19 +94,19 @@ fn describe(Simulation { world, state, store, .. }: &Simulation) -> String {
 }
 
 /// Nothing if the run has finished already.
-fn start<'a>(
-    machine: &Machine<'a>,
+fn start(
+    machine: &Machine,
     file: &ParameterFile,
     existing: Existing,
     directory: &mut Directory,
     console: &Console,
-) -> Result<Option<Prepared<'a>>> {
-    let world = machine.world;
-    let mut origin = Origin::open(world, file)?;
+) -> Result<Option<Prepared>> {
+    let world = &machine.world;
+    let mut origin = Origin::open(world, file, &[])?;
     let (header, parameters) = (origin.header().cloned(), file.resolve(origin.header())?);
     Need::of(origin.counts(), parameters.gravity.is_some()).check(machine)?;
     if existing != Existing::Resume {
-        directory.claim(world, console)?;
+        directory.claim(world, console.warner())?;
     } else if from_root(world, || {
         resume::has_finished_without_checkpoint(directory, &parameters, origin.header())
     })? {
@@ -124,11 +114,11 @@ fn start<'a>(
     }
     on_root(world, || check_may_start(directory, file, &origin, existing))?;
 
-    warnings::of_parameters(file, &parameters, &origin, console);
-    let beginning = origin.load(world, &parameters, console)?;
+    warnings::of_parameters(file, &parameters, &origin).into_iter().for_each(console.warner());
+    let beginning = origin.load(world, &parameters, console.warner())?;
     let begun = Instant::now();
     let simulation = Simulation::start(world, machine.instructions, &parameters, beginning)
-        .map_err(|failure| Failure::bad_input(format!("{}: {}", origin.name(), failure.message)))?;
+        .map_err(|error| origin.blame(error))?;
     let first_forces_seconds = begun.elapsed().as_secs_f64();
     console.say(format!("{}: {}", origin.name(), describe(&simulation)));
     // Only now that the new run is known to be sound does the old one go.
@@ -136,9 +126,9 @@ fn start<'a>(
     Ok(Some(Prepared { simulation, parameters, header, ledger: None, first_forces_seconds }))
 }
 
-fn take_up<'a>(machine: &Machine<'a>, resumption: Resumption, console: &Console) -> Result<Prepared<'a>> {
+fn take_up(machine: &Machine, resumption: Resumption, console: &Console) -> Result<Prepared> {
     resumption.set_damaged_aside(machine)?;
-    let end_of_steps = resumption.end_of_present_steps(machine.world);
+    let end_of_steps = resumption.end_of_present_steps(&machine.world);
     let Resumption { parameters, mut manifest, store, changes, .. } = resumption;
     let (header, time) = (Some(manifest.header()), manifest.state.clock.time());
     console.say(format!(
@@ -157,7 +147,7 @@ fn take_up<'a>(machine: &Machine<'a>, resumption: Resumption, console: &Console)
         manifest.ledger.changes.push(ChangedParameter { time, key, from: before, to: now });
     }
     let simulation = Simulation::resume(
-        machine.world,
+        &machine.world,
         machine.instructions,
         &parameters,
         (manifest.state, store),
@@ -174,12 +164,12 @@ fn say_finished(console: &Console, directory: &Directory) -> Result<()> {
 
 /// Starts or resumes a run, and takes it to its end or until it is asked to stop.
 pub fn run(machine: &Machine, file: &ParameterFile, options: &Options, signals: &Signals) -> Result<()> {
-    let console = Console::new(machine.world, options.quiet);
-    machine.introduce(&console);
+    let console = Console::new(&machine.world, options.quiet);
+    introduce(machine, &console);
     let mut directory = Directory::at(file.output_directory());
     let found = if options.existing == Existing::Resume {
-        directory.claim(machine.world, &console)?;
-        resume::find(machine, file, &console, true)?
+        directory.claim(&machine.world, console.warner())?;
+        resume::find(machine, file, true, console.warner())?
     } else {
         Found::Nothing
     };
@@ -191,19 +181,19 @@ pub fn run(machine: &Machine, file: &ParameterFile, options: &Options, signals: 
     let Some(prepared) = prepared else {
         return say_finished(&console, &directory);
     };
-    Job::open(machine, prepared, directory, console, signals)?.run(options.max_steps)
+    Job::open(machine, prepared, directory, console, signals, options.started)?.run(options.max_steps)
 }
 
 /// Checks all that needs no more memory than a login node has, and says what the run needs.
 pub fn dry_run(machine: &Machine, file: &ParameterFile, options: &Options) -> Result<()> {
-    let (world, console) = (machine.world, Console::new(machine.world, false));
+    let (world, console) = (&machine.world, Console::new(&machine.world, false));
     let (resuming, directory) =
         (options.existing == Existing::Resume, Directory::at(file.output_directory()));
     // These may be otherwise by the time, or on the machine, that the job runs.
     let warn_if =
-        |check: Result<Option<()>>| check.map_or_else(|failure| console.warn(failure.message), drop);
+        |check: std::result::Result<Option<()>, Error>| check.map_or_else(|error| console.warn(error), drop);
     warn_if(on_root(world, || directory.check_writable()));
-    let found = if resuming { resume::find(machine, file, &console, false)? } else { Found::Nothing };
+    let found = if resuming { resume::find(machine, file, false, console.warner())? } else { Found::Nothing };
     let (counts, parameters) = match found {
         Found::Finished => return say_finished(&console, &directory),
         Found::Checkpoint(resumption) => {
@@ -211,10 +201,10 @@ pub fn dry_run(machine: &Machine, file: &ParameterFile, options: &Options) -> Re
             (resumption.manifest.state.constants.counts, resumption.parameters)
         }
         Found::Nothing => {
-            let mut origin = Origin::open(world, file)?;
+            let mut origin = Origin::open(world, file, &[])?;
             let parameters = file.resolve(origin.header())?;
-            warnings::of_parameters(file, &parameters, &origin, &console);
-            origin.check(world, &parameters, &console)?;
+            warnings::of_parameters(file, &parameters, &origin).into_iter().for_each(console.warner());
+            origin.check(world, &parameters, console.warner())?;
             let finished =
                 || resume::has_finished_without_checkpoint(&directory, &parameters, origin.header());
             if resuming && from_root(world, finished)? {
@@ -229,8 +219,8 @@ pub fn dry_run(machine: &Machine, file: &ParameterFile, options: &Options) -> Re
         (counts.iter().sum::<u64>(), need.bytes(world.size()), counted(world.size(), "rank"));
     console.say(format!("{}, {} of them gas", counted(total, "particle"), counts[0]));
     console.say(format!("memory needed: about {} on {ranks}", memory::size(bytes)));
-    if let Err(failure) = need.check(machine) {
-        console.warn(format!("a run on this machine would be refused: {}", failure.message));
+    if let Err(error) = need.check(machine) {
+        console.warn(format!("a run on this machine would be refused: {error}"));
     }
     Ok(())
 }
