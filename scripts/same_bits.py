@@ -27,15 +27,21 @@ def results(program: str, parameters: str) -> dict[str, bytes]:
     """The statistics, and every dataset of every snapshot."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "run.yaml").write_text(f"{parameters}\noutput: {{directory: ., diagnostics: true, report: false}}")
-        run = subprocess.run([program, "run.yaml", "--threads", "1"], cwd=folder, capture_output=True, text=True)
+        (folder / "run.yaml").write_text(
+            f"{parameters}\noutput: {{directory: ., diagnostics: true, report: false}}"
+        )
+        run = subprocess.run(
+            [program, "run.yaml", "--threads", "1"], cwd=folder, capture_output=True, text=True
+        )
         if run.returncode != 0:
             sys.exit(f"{program} failed: {run.stderr}")
         found = {"statistics": (folder / "statistics.csv").read_bytes()}
         for path in folder.glob("snapshot_*.hdf5"):
             with h5py.File(path) as file:
                 for group in (name for name in file if name.startswith("PartType")):
-                    found |= {f"{path.stem}/{group}/{key}": data[...].tobytes() for key, data in file[group].items()}
+                    found |= {
+                        f"{path.stem}/{group}/{key}": data[...].tobytes() for key, data in file[group].items()
+                    }
         return found
 
 
@@ -43,7 +49,9 @@ def main() -> None:
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     programs = [str(Path(program).resolve()) for program in sys.argv[1:]]
-    runs = {f"{name}, {s}": f"{text}\nhydro: {{scheme: {s}}}" for name, text in GAS.items() for s in SCHEMES} | OTHERS
+    runs = {
+        f"{name}, {s}": f"{text}\nhydro: {{scheme: {s}}}" for name, text in GAS.items() for s in SCHEMES
+    } | OTHERS
     all_same = True
     for name, parameters in runs.items():
         old, new = (results(program, parameters) for program in programs)
