@@ -4,6 +4,7 @@
 mod collectives;
 mod endings;
 mod exchanges;
+mod mesh;
 mod particles;
 
 use std::env;
@@ -42,6 +43,9 @@ const CASES: &[Case] = cases![
     particles::spare_ranks_stay_empty,
     particles::ghosts_cover_every_neighbour,
     particles::gravity_matches_one_process,
+    mesh::transforms_match_direct_sums,
+    mesh::deposits_match_direct_sums,
+    mesh::a_wave_is_interpolated_with_its_gradient,
     endings::an_abort_on_one_rank_ends_the_job => endings::STATUS,
     endings::an_abort_on_a_worker_thread_ends_the_job => endings::STATUS,
 ];

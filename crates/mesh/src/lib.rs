@@ -1,0 +1,22 @@
+//! A periodic mesh that is spread over the ranks, and its Fourier transforms.
+//!
+//! A [`Field`] has a value at each point of a [`Mesh`], and [`Modes`] are its Fourier coefficients. Both are
+//! held as f32, so their units should keep them near one. A [`Placement`] takes particles to the mesh and back.
+//!
+//! Every function that takes a `World` is collective. No result depends on the ranks or the threads.
+
+mod cuboid;
+mod field;
+mod fourier;
+mod layout;
+mod mesh;
+mod modes;
+mod placement;
+
+pub use field::Field;
+pub use mesh::Mesh;
+pub use modes::{Modes, Wave};
+pub use placement::{Placement, Sample};
+
+/// A Fourier coefficient.
+pub type Complex = rustfft::num_complex::Complex64;
