@@ -13,6 +13,8 @@ mod drifts;
 mod full_disk;
 mod initial_conditions;
 mod launches;
+mod library;
+mod old_checkpoints;
 mod orbits;
 mod output_directory;
 mod pruning;

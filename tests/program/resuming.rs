@@ -1,9 +1,8 @@
 //! A resumed run is the unbroken run.
 
 use std::fs;
-use std::path::Path;
 
-use crate::support::{BLAST, Case, ENDLESS, GALAXY, Initial, assert_all_near, assert_near, names_in};
+use crate::support::{BLAST, Case, ENDLESS, GALAXY, Initial, assert_all_near, assert_near};
 
 fn assert_resumes_on_other_ranks(case: &Case) {
     let whole = case.run_into("whole", 0, "");
@@ -149,23 +148,4 @@ fn statistics_that_were_cut_short_go_on_in_whole_rows() {
     case.write("out/statistics.csv", &statistics[..statistics.len() - 30]);
     case.run("--resume --set time.end=0.06").warns("has lost rows");
     assert_eq!(case.out().column("time"), [0.0, 0.02, 0.06]);
-}
-
-/// `tests/data/README.md` says how the checkpoint was made. It must never be made again.
-#[test]
-fn a_checkpoint_of_format_1_resumes() {
-    let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/data/format_1");
-    let case = Case::new("");
-    for folder in ["", "out", "out/checkpoint/step_0000000003"] {
-        for name in names_in(&data.join(folder)).iter().map(|name| Path::new(folder).join(name)) {
-            if data.join(&name).is_file() {
-                case.write(name.to_str().unwrap(), fs::read(data.join(&name)).unwrap());
-            }
-        }
-    }
-    case.run("--resume").says("after 3 steps").has_no_warning();
-    // What the release that wrote it gave without a break.
-    assert_eq!([case.out().count("steps"), case.out().count("particle_updates")], [25, 610]);
-    let last = ["mass", "kinetic", "thermal", "potential"].map(|name| case.out().column(name).pop().unwrap());
-    assert_all_near(&last, &[0.974264, 0.121737, 0.202720, -0.838870], 1e-4);
 }

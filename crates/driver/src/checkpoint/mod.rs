@@ -6,6 +6,8 @@
 mod ledger;
 mod manifest;
 mod part;
+#[cfg(test)]
+mod tests;
 mod unreadable;
 
 use std::fs;
