@@ -4,14 +4,15 @@ use crate::support::{Case, ENDLESS, Initial, assert_near};
 
 #[test]
 fn a_collapsing_step_names_the_particle_and_the_time() {
-    // Particle 1 falls from rest on one that is far heavier, and reaches it at t = π/√8 = 1.11.
+    // Particle 1 falls from rest on one that is far heavier, and reaches it at t = π/√8 = 1.11. The heavy one keeps
+    // in step with it, and has the lower id.
     let pair = Initial::gas([[0.0; 3]]).with(|p| p.kind = 1).and(|p| (p.position[0], p.mass) = (1.0, 1e-9));
     let case = Case::of(&pair, "time: {end: 1.2, min_step: 1e-3}\ngravity: {constant: 1, softening: 1e-3}");
     case.run("--max-steps 5").succeeds();
     for (ranks, options) in [(0, "--set output.particles_per_file=1"), (3, "")] {
         let outcome = case.run_on(ranks, &format!("--resume {options}"));
         outcome.fails(&[
-            "particle 1 has collapsed",
+            "particle 0 has collapsed",
             "at time 1.08",
             "out/dump.",
             "checkpoint of step 5 is kept",
@@ -42,9 +43,13 @@ fn a_value_that_is_no_longer_finite_names_the_particle_and_the_time() {
 #[test]
 fn a_write_that_fails_on_one_rank_ends_all_with_its_message() {
     let case = Case::new(ENDLESS);
-    // The last rank is as if on a node that lacks the file system.
-    case.write("elsewhere/empty", "");
-    case.start_with_odd_rank("cd elsewhere", "--max-steps 2").finish().fails(&["part_2: cannot write"]);
+    // The last rank is as if on a node whose quota is used up.
+    let prelude = "trap \"\" XFSZ; ulimit -f 1; export OMPI_MCA_btl=self,tcp";
+    let line = format!(
+        "export OMPI_MCA_btl=self,tcp; exec mpirun -n 2 {0} : -n 1 sh -c '{prelude}; exec {0}' \"$0\"",
+        Case::line("--max-steps 2")
+    );
+    case.shell(&line).finish().fails(&["part_2: cannot write"]);
     assert!(case.out().checkpoints().is_empty());
 }
 

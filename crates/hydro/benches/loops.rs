@@ -32,6 +32,7 @@ fn main() {
             instructions,
             max_smoothing_length: LONGEST_SMOOTHING_LENGTH,
             equal_masses: true,
+            hubble_rate: 0.0,
         };
         store.set_columns(&scheme.columns());
         let packing = &Packing::new(scheme, &store.gas_table, false);

@@ -2,7 +2,7 @@
 
 use sphs_particles::{Column, Table, Written};
 
-use crate::{Momentum, Scheme, Switch};
+use crate::{Gradient, Momentum, Scheme, Switch, matrix};
 
 /// The dissipation parameter α of the switch, before the Balsara factor.
 pub const ALPHA: Column = Column::new("Alpha", 1, [0; 3]).written(Written::Always);
@@ -13,6 +13,9 @@ pub const GRAD_H: Column = Column::new("GradH", 1, [0, 1, 0]);
 impl Scheme {
     /// The columns that its gas needs.
     pub fn columns(&self) -> Vec<Column> {
+        if self.gradient == Gradient::Matrix {
+            return matrix::COLUMNS.to_vec();
+        }
         let needs =
             [(ALPHA, self.switch == Switch::Fitted), (GRAD_H, self.momentum == Momentum::Conservative)];
         needs.into_iter().filter_map(|(column, needed)| needed.then_some(column)).collect()

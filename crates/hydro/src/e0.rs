@@ -5,18 +5,22 @@ use fearless_simd_macros::simd;
 use sphs_particles::Store;
 use sphs_tree::{Groups, Lanes, MAX_LANES, Triple};
 
-use crate::Solver;
-use crate::kernel::{Shape, one_minus_q};
+use crate::kernel::{Shape, one_minus_q, with_shape};
+use crate::matrix::MatrixE0;
 use crate::pairs::{Pair, PairSum, Pairs};
 use crate::particle::Particle;
 use crate::source::Sources;
+use crate::{Gradient, Solver};
 
 impl Solver {
     /// E0 of each particle in the groups' active list.
     pub fn e0_errors(&self, groups: &Groups, store: &mut Store, sources: Sources) -> Vec<[f32; 3]> {
         let Store { gas, gas_table, .. } = store;
         let found = groups.for_each(gas, gas_table, |members, list, found: &mut Vec<(usize, [f32; 3])>| {
-            let errors = self.sum_pairs::<E0>(sources, members, list);
+            let errors = match self.scheme.gradient {
+                Gradient::Kernel => self.sum_pairs::<E0>(sources, members, list),
+                Gradient::Matrix => self.sum_pairs::<MatrixE0>(sources, members, list),
+            };
             found.extend((0..members.count()).map(|lane| (members.slot(lane), errors[lane])));
         });
         let mut errors = vec![[0.0; 3]; groups.active().len()];
@@ -31,8 +35,8 @@ impl PairSum for E0 {
     type Result = [f32; 3];
 
     #[inline(always)]
-    fn of<S: Simd, V: Lanes<S>, K: Shape>(simd: S, pairs: Pairs) -> [[f32; 3]; MAX_LANES] {
-        let sum = sum_pairs::<S, V, K>(simd, pairs);
+    fn of<S: Simd, V: Lanes<S>>(simd: S, pairs: Pairs) -> [[f32; 3]; MAX_LANES] {
+        let sum = with_shape!(pairs.solver.scheme.kernel, K => sum_pairs::<S, V, K>(simd, pairs));
         pairs.results(|lane, gas| sum.lane(lane).map(|sum| 2.0 * gas.smoothing_length * sum))
     }
 }

@@ -45,7 +45,11 @@ impl<S: Simd, V: Lanes<S>> Estimates<S, V> for KernelEstimates<V> {
     }
 
     #[inline(always)]
-    fn store(&self, lane: usize, Solved { scheme, places, gas, row, h, is_capped, elapsed }: Solved) {
+    fn store(
+        &self,
+        lane: usize,
+        Solved { scheme, places, hubble_rate, gas, row, h, is_capped, elapsed }: Solved,
+    ) {
         // Equations (2) and (3).
         let mass = match (&self.sums, scheme.density) {
             (Some(sums), Density::EntropyWeighted) => {
@@ -61,12 +65,12 @@ impl<S: Simd, V: Lanes<S>> Estimates<S, V> for KernelEstimates<V> {
 
         let Gradients { divergence, curl, divergence_gradient } = &self.gradients;
         let gradients = Gradients {
-            divergence: divergence[lane],
+            divergence: divergence[lane] + 3.0 * hubble_rate * gas.smoothing_length,
             curl: curl[lane],
             divergence_gradient: divergence_gradient[lane],
         };
         let sound_speed = scheme.thermal_state(gas).sound_speed;
-        gas.divergence = gradients.divergence / gas.smoothing_length;
+        gas.divergence = divergence[lane] / gas.smoothing_length;
         gas.balsara = balsara(gradients.divergence, gradients.curl, sound_speed);
         if let Some(place) = places.alpha {
             let crossings = elapsed as f32 * gas.signal_speed / gas.smoothing_length;

@@ -7,25 +7,70 @@ use sphs_tree::{Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Trip
 
 use crate::columns::Places;
 use crate::estimates::KernelEstimates;
-use crate::kernel::{Shape, with_shape};
+use crate::kernel::{Shape, one_minus_q, with_shape, with_wendland};
+use crate::matrix::MatrixEstimates;
+use crate::pairs::spread;
 use crate::smoothing::{Progress, Search};
 use crate::source::Sources;
-use crate::{Scheme, Solver};
+use crate::{Gradient, Scheme, Solver};
 
 /// The targets of a group, with the sources within their h.
 #[derive(Clone, Copy)]
 pub(crate) struct Neighbours<'a, V> {
     pub scheme: &'a Scheme,
+    pub hubble_rate: f32,
     pub sources: Sources<'a>,
     pub list: &'a NeighbourList,
     pub h: V,
     pub velocity: Triple<V>,
+    members: &'a Members<'a>,
+}
+
+impl<V: Copy> Neighbours<'_, V> {
+    /// A number of each target.
+    #[inline(always)]
+    pub fn of_targets<S: Simd>(self, simd: S, number: impl Fn(&Gas) -> f32) -> V
+    where
+        V: Lanes<S>,
+    {
+        V::from_fn(simd, |lane| number(self.members.get(lane)))
+    }
+
+    /// Calls `add` with each pair's r_ij and f, and the source's site numbers and first fields. A pair out of reach
+    /// has f = 0.
+    #[inline(always)]
+    pub fn for_each<S: Simd, K: Shape>(self, simd: S, mut add: impl FnMut(Triple<V>, V, [V; 5], [V; 8]))
+    where
+        V: Lanes<S>,
+    {
+        let (Sources { cloud, sites, fields, packing }, inverse_h) =
+            (self.sources, V::splat(simd, 1.0) / self.h);
+        let Some(turn) = self.list.first_turn() else { return };
+        self.list.pipeline::<S, V, _>(
+            simd,
+            cloud,
+            sites,
+            (turn, Triple::splat(simd, [0.0; 3]), self.h + self.h),
+            #[inline(always)]
+            |meeting| {
+                let r_ij = meeting.separation();
+                (meeting.turn, r_ij, r_ij.dot(r_ij).sqrt())
+            },
+            #[inline(always)]
+            |&(turn, r_ij, r)| {
+                let [_, _, _, site @ ..] = spread(simd, turn.fetch(simd, sites));
+                let fields = spread(simd, turn.fetch_every(simd, fields, packing.stride()));
+                add(r_ij, K::value(one_minus_q(r, inverse_h)), site, fields);
+            },
+        );
+    }
 }
 
 /// A target whose h is found.
 pub(crate) struct Solved<'a> {
     pub scheme: &'a Scheme,
     pub places: Places,
+    pub hubble_rate: f32,
     pub gas: &'a mut Gas,
     pub row: &'a mut [f32],
     /// That with which the sums were taken, which is within the tolerance of the particle's.
@@ -93,7 +138,13 @@ impl LaneTask for Task<'_, '_> {
 
     #[inline(always)]
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) {
-        with_shape!(self.solver.scheme.kernel, K => update::<S, V, K, KernelEstimates<V>>(simd, self));
+        let Scheme { kernel, gradient, .. } = self.solver.scheme;
+        match gradient {
+            Gradient::Kernel => with_shape!(kernel, K => update::<S, V, K, KernelEstimates<V>>(simd, self)),
+            Gradient::Matrix => {
+                with_wendland!(kernel, K => update::<S, V, K, MatrixEstimates<V>>(simd, self))
+            }
+        }
     }
 }
 
@@ -112,21 +163,27 @@ const TRUSTED_STREAK: u32 = 4;
 fn update<S: Simd, V: Lanes<S>, K: Shape, E: Estimates<S, V>>(simd: S, task: Task) {
     let Task { solver, sources, elapsed, members, scratch: Scratch { list, streak }, tally } = task;
     let (scheme, count, cap) = (&solver.scheme, members.count(), solver.max_smoothing_length);
-    let velocity = velocities(simd, members);
+    let (velocity, hubble_rate) = (velocities(simd, members), solver.hubble_rate);
     let trusted = *streak >= TRUSTED_STREAK;
     let mut search =
         Search::begin::<S, V>(simd, solver, sources.cloud, members.targets(), count, !trusted, list);
     let mut early = None;
     if trusted {
         let h = search.lengths(simd);
-        let estimates = early.insert(E::sum::<K>(simd, Neighbours { scheme, sources, list, h, velocity }));
+        let estimates = early.insert(E::sum::<K>(
+            simd,
+            Neighbours { scheme, hubble_rate, sources, list, h, velocity, members },
+        ));
         search.accept(estimates.kernel_sum().as_slice());
     }
     search.finish::<S, V, K>(simd, sources, list);
     *streak = if search.has_moved { 0 } else { *streak + 1 };
     let estimates = match early {
         Some(estimates) if !search.has_moved => estimates,
-        _ => E::sum::<K>(simd, Neighbours { scheme, sources, list, h: search.lengths(simd), velocity }),
+        _ => E::sum::<K>(
+            simd,
+            Neighbours { scheme, hubble_rate, sources, list, h: search.lengths(simd), velocity, members },
+        ),
     };
 
     for (lane, iterate) in search.lanes[..count].iter().enumerate() {
@@ -140,7 +197,10 @@ fn update<S: Simd, V: Lanes<S>, K: Shape, E: Estimates<S, V>>(simd: S, task: Tas
             }
             Progress::Solved => {
                 let (places, h, elapsed) = (sources.packing.places, iterate.h, elapsed[slot]);
-                estimates.store(lane, Solved { scheme, places, gas, row, h, is_capped: h >= cap, elapsed });
+                estimates.store(
+                    lane,
+                    Solved { scheme, places, hubble_rate, gas, row, h, is_capped: h >= cap, elapsed },
+                );
             }
         }
     }

@@ -41,7 +41,7 @@ pub(crate) trait Shape {
 /// Evaluates `$body` with `$shape` naming the [`Shape`] of a kernel.
 macro_rules! with_shape {
     ($kernel:expr, $shape:ident => $body:expr) => {
-        $crate::kernel::with_shape!($kernel, $shape, $body, Hoct4 Ct CubicSpline WendlandC4 WendlandC6)
+        $crate::kernel::with_shape!($kernel, $shape, $body, Hoct4 Ct CubicSpline WendlandC2 WendlandC4 WendlandC6)
     };
     ($kernel:expr, $shape:ident, $body:expr, $($name:ident)*) => {
         match $kernel {
@@ -53,6 +53,24 @@ macro_rules! with_shape {
     };
 }
 pub(crate) use with_shape;
+
+/// The same for `sphs-matrix`, which is compiled for the Wendland functions alone.
+macro_rules! with_wendland {
+    ($kernel:expr, $shape:ident => $body:expr) => {
+        match $kernel {
+            $crate::Kernel::WendlandC2 => {
+                type $shape = $crate::kernel::WendlandC2;
+                $body
+            }
+            $crate::Kernel::WendlandC4 => {
+                type $shape = $crate::kernel::WendlandC4;
+                $body
+            }
+            other => unreachable!("the parameters refuse {other:?} with this scheme"),
+        }
+    };
+}
+pub(crate) use with_wendland;
 
 impl crate::Kernel {
     /// Its [`Shape::SLOPE_FACTOR`].
@@ -182,6 +200,25 @@ impl Shape for Ct {
     }
 }
 
+/// (1−q)₊⁴ (1 + 4q).
+pub(crate) struct WendlandC2;
+
+impl Shape for WendlandC2 {
+    const SLOPE_FACTOR: f32 = -20.0;
+
+    #[inline(always)]
+    fn value<S: Simd, V: Lanes<S>>(p: V) -> V {
+        let a = p.max(0.0);
+        (a * a) * (a * a) * a.mul_add(-4.0, 5.0)
+    }
+
+    #[inline(always)]
+    fn slope<S: Simd, V: Lanes<S>>(p: V) -> V {
+        let a = p.max(0.0);
+        a * a * a * (-a + 1.0)
+    }
+}
+
 /// (1−q)₊⁶ (1 + 6q + 35q²/3).
 pub(crate) struct WendlandC4;
 
@@ -233,8 +270,14 @@ mod tests {
     use super::*;
     use crate::Kernel;
 
-    const KERNELS: [Kernel; 5] =
-        [Kernel::Hoct4, Kernel::Ct, Kernel::CubicSpline, Kernel::WendlandC4, Kernel::WendlandC6];
+    const KERNELS: [Kernel; 6] = [
+        Kernel::Hoct4,
+        Kernel::Ct,
+        Kernel::CubicSpline,
+        Kernel::WendlandC2,
+        Kernel::WendlandC4,
+        Kernel::WendlandC6,
+    ];
 
     /// f and f′.
     fn shape(kernel: Kernel, q: f64) -> (f64, f64) {
@@ -260,6 +303,14 @@ mod tests {
         for kernel in KERNELS {
             let total = kernel.norm() * integral(0.0, |q| 4.0 * PI * q * q * shape(kernel, q).0);
             assert!((total - 1.0).abs() < 1e-6, "{kernel:?}: {total}");
+        }
+    }
+
+    #[test]
+    fn kernels_have_their_stated_variance() {
+        for kernel in KERNELS {
+            let variance = kernel.norm() * integral(0.0, |q| 4.0 * PI / 3.0 * q.powi(4) * shape(kernel, q).0);
+            assert!((variance / kernel.variance() - 1.0).abs() < 1e-5, "{kernel:?}: {variance}");
         }
     }
 

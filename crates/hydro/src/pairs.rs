@@ -7,10 +7,10 @@ use sphs_tree::{
     GRID_STEP, Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Row, Triple, Turn,
 };
 
-use crate::kernel::{Shape, with_shape};
+use crate::matrix::MatrixLoop;
 use crate::second_loop::SecondLoop;
 use crate::source::Sources;
-use crate::{LONGEST_SMOOTHING_LENGTH, Solver};
+use crate::{Gradient, LONGEST_SMOOTHING_LENGTH, Solver};
 
 /// What the second loop finds for a particle.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -31,7 +31,7 @@ pub(crate) trait PairSum {
     type Result: Copy + Default;
 
     /// The result for each target. It must be inlined, to be compiled for the instruction set.
-    fn of<S: Simd, V: Lanes<S>, K: Shape>(simd: S, pairs: Pairs) -> [Self::Result; MAX_LANES];
+    fn of<S: Simd, V: Lanes<S>>(simd: S, pairs: Pairs) -> [Self::Result; MAX_LANES];
 }
 
 /// A target i and a source j. Some pairs are out of reach, and must add exactly zero.
@@ -192,7 +192,7 @@ impl<Sum: PairSum> LaneTask for Task<'_, Sum> {
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
         let Self { solver, sources, members, list, .. } = self;
         list.search::<S, V>(simd, sources.cloud, &members.targets(), Reach::OfEither, |_| true);
-        with_shape!(solver.scheme.kernel, K => Sum::of::<S, V, K>(simd, Pairs { solver, sources, members, list }))
+        Sum::of::<S, V>(simd, Pairs { solver, sources, members, list })
     }
 }
 
@@ -209,7 +209,10 @@ impl Solver {
 
     /// Not generic, so that the loops are compiled once, in this crate.
     fn forces(&self, sources: Sources, members: &Members, list: &mut NeighbourList) -> [Forces; MAX_LANES] {
-        self.sum_pairs::<SecondLoop>(sources, members, list)
+        match self.scheme.gradient {
+            Gradient::Kernel => self.sum_pairs::<SecondLoop>(sources, members, list),
+            Gradient::Matrix => self.sum_pairs::<MatrixLoop>(sources, members, list),
+        }
     }
 
     /// Finds the forces on the grouped particles. `finish` gets each particle, its place in the active list, its

@@ -12,6 +12,8 @@ pub enum Preset {
     /// SPHS in a form that conserves energy and holds in any frame.
     #[default]
     SphsEnergy,
+    /// SPHS with gradients from a matrix of moments: the most accurate, and the one that holds a star.
+    SphsMatrix,
     /// SPHS as published.
     Sphs,
     /// The SPH of GADGET-2.
@@ -30,6 +32,8 @@ pub enum Kernel {
     Ct,
     /// The cubic B-spline.
     CubicSpline,
+    /// Wendland's C2 function (Dehnen & Aly 2012).
+    WendlandC2,
     /// Wendland's C4 function (Dehnen & Aly 2012).
     WendlandC4,
     /// Wendland's C6 function (Dehnen & Aly 2012).
@@ -68,6 +72,16 @@ pub enum MassFlux {
     PerParticle,
 }
 
+/// Where the forces take their gradients from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gradient {
+    /// The slope of the kernel.
+    Kernel,
+    /// The matrix of moments. That comes with its own pressure force and dissipation, needs [`Thermal::Energy`], and
+    /// is for the kernels C2 and C4 of Wendland.
+    Matrix,
+}
+
 /// The density estimate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Density {
@@ -95,6 +109,8 @@ pub struct Scheme {
     pub kernel: Kernel,
     /// The neighbour number, which must exceed [`Kernel::own_neighbours`].
     pub neighbours: f64,
+    /// Where the gradients come from.
+    pub gradient: Gradient,
     /// The density estimate.
     pub density: Density,
     /// What sets α.
@@ -124,6 +140,7 @@ impl Preset {
             gamma: 5.0 / 3.0,
             kernel: Kernel::Hoct4,
             neighbours: Kernel::Hoct4.usual_neighbours(),
+            gradient: Gradient::Kernel,
             density: Density::Plain,
             switch: Switch::Fitted,
             momentum: Momentum::Symmetric,
@@ -141,6 +158,13 @@ impl Preset {
             Self::SphsEnergy => {
                 Scheme { thermal: Thermal::Energy, mass_flux: MassFlux::Pairwise, ..published }
             }
+            Self::SphsMatrix => Scheme {
+                kernel: Kernel::WendlandC2,
+                neighbours: Kernel::WendlandC2.usual_neighbours(),
+                gradient: Gradient::Matrix,
+                switch: Switch::Constant,
+                ..Self::SphsEnergy.scheme()
+            },
             Self::Osph => Scheme { density: Density::EntropyWeighted, ..viscosity_only },
             Self::Classic => Scheme {
                 kernel: Kernel::CubicSpline,
@@ -168,6 +192,7 @@ impl Kernel {
             Self::Hoct4 => 442.0,
             Self::Ct => 128.0,
             Self::CubicSpline => 42.0,
+            Self::WendlandC2 => 100.0,
             Self::WendlandC4 => 200.0,
             Self::WendlandC6 => 400.0,
         }
@@ -183,12 +208,25 @@ impl Kernel {
         4.0 * PI / 3.0 * self.norm() * peak
     }
 
+    /// σ² h² is the mean of x² under W.
+    pub(crate) fn variance(self) -> f64 {
+        match self {
+            Self::Hoct4 => 0.05214071,
+            Self::Ct => 0.07470691,
+            Self::CubicSpline => 3.0 / 40.0,
+            Self::WendlandC2 => 1.0 / 15.0,
+            Self::WendlandC4 => 2.0 / 39.0,
+            Self::WendlandC6 => 1.0 / 24.0,
+        }
+    }
+
     /// N in W = N f(r/h)/h³.
     pub(crate) fn norm(self) -> f64 {
         match self {
             Self::Hoct4 => 6.5150499306,
             Self::Ct => 8.0 / (PI * (6.4 / 243.0 - 16.0 / 729.0 + 1.0)),
             Self::CubicSpline => 8.0 / PI,
+            Self::WendlandC2 => 21.0 / (2.0 * PI),
             Self::WendlandC4 => 495.0 / (32.0 * PI),
             Self::WendlandC6 => 1365.0 / (64.0 * PI),
         }

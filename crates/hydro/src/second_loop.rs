@@ -9,7 +9,7 @@ use fearless_simd_macros::simd;
 use sphs_physics::Rates;
 use sphs_tree::{Lanes, MAX_LANES, Triple};
 
-use crate::kernel::Shape;
+use crate::kernel::{Shape, with_shape};
 use crate::mass_flux::{Exchange, Fluxes};
 use crate::pairs::{Forces, Pair, PairSum, Pairs};
 use crate::particle::Particle;
@@ -60,7 +60,9 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const MAS
         |pair, j: Particle<V>| {
             let Pair { r, e, .. } = pair;
             let (v_ij, u_ij) = (i.velocity - j.velocity, i.energy - j.energy);
-            let w = v_ij.dot(e);
+            // The Hubble flow is dissipated like any other, but its work is in the comoving variables already.
+            let peculiar_w = v_ij.dot(e);
+            let w = r.mul_add(pairs.solver.hubble_rate, peculiar_w);
 
             // Equation (7): K = ½ W′_i + ½ W′_j, which is zero out of reach, and v_sig = c_i + c_j − 3w.
             let (half_slope_i, slope_j) = (slope(r, i.inverse_h) * i.slope_scale, slope(r, j.inverse_h));
@@ -80,7 +82,7 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const MAS
                 let m_x = (j.mass - i.grad_h()) * (p_over_rho_i / i.density * 2.0 * half_slope_i);
                 let y_without_g =
                     j.pressure / j.density / j.density * (slope_j * (j.slope_scale + j.slope_scale));
-                let m_y = j.mass * inverse_m_i.mul_add(-j.grad_h(), 1.0) * y_without_g;
+                let m_y = inverse_m_i.mul_add(-j.grad_h(), 1.0) * (j.mass * y_without_g);
                 (m_x, m_x + m_y + m_pi_k)
             } else {
                 let m_k_over_rho_j = m_k * j.inverse_density();
@@ -91,7 +93,7 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const MAS
             sums.force.add_scaled(m_x_y_pi_k, e);
             sums.viscous_heating.add_product(m_pi_k, w);
             sums.conduction.add_product(m_d, u_ij);
-            sums.work.add_product(m_x, w);
+            sums.work.add_product(m_x, peculiar_w);
 
             if MASS_FLUX {
                 // Equation (10): F = a_m m̄ D (m_i − m_j).
@@ -114,25 +116,26 @@ impl PairSum for SecondLoop {
     type Result = Forces;
 
     #[inline(always)]
-    fn of<S: Simd, V: Lanes<S>, K: Shape>(simd: S, pairs: Pairs) -> [Forces; MAX_LANES] {
+    fn of<S: Simd, V: Lanes<S>>(simd: S, pairs: Pairs) -> [Forces; MAX_LANES] {
         let (scheme, i) = (&pairs.solver.scheme, pairs.targets::<S, V, Particle<V>, 1>(simd));
-        let sums = match (scheme.momentum == Momentum::Conservative, pairs.solver.exchanges_mass()) {
+        let choices = (scheme.momentum == Momentum::Conservative, pairs.solver.exchanges_mass());
+        let sums = with_shape!(scheme.kernel, K => match choices {
             (false, false) => sum_pairs::<S, V, K, false, false>(simd, pairs, &i),
             (false, true) => sum_pairs::<S, V, K, false, true>(simd, pairs, &i),
             (true, false) => sum_pairs::<S, V, K, true, false>(simd, pairs, &i),
             (true, true) => sum_pairs::<S, V, K, true, true>(simd, pairs, &i),
-        };
+        });
         pairs.results(|lane, gas| {
             let sum = |sums: V| f64::from(sums[lane]);
             let Rates { acceleration: c_v, thermal: c_u, mass } =
                 sums.fluxes.rates(lane, scheme.mass_flux, gas, i.energy[lane]);
-            // Equations (11).
+            // Equations (11), where Γ is the heating.
             let acceleration = from_fn(|k| -f64::from(sums.force.lane(lane)[k]) + c_v[k]);
-            let q = 0.5 * sum(sums.viscous_heating) + scheme.alpha_entropy * sum(sums.conduction) + c_u;
+            let heating = 0.5 * sum(sums.viscous_heating) + scheme.alpha_entropy * sum(sums.conduction) + c_u;
             // Equation (14).
             let thermal = match scheme.thermal {
-                Thermal::Energy => q + sum(sums.work),
-                Thermal::Entropy => q / scheme.energy_per_thermal(gas.density),
+                Thermal::Energy => heating + sum(sums.work),
+                Thermal::Entropy => heating / scheme.energy_per_thermal(gas.density),
             };
             Forces { rates: Rates { acceleration, thermal, mass }, signal_speed: sums.signal_speed[lane] }
         })

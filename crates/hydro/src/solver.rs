@@ -18,6 +18,8 @@ pub struct Solver {
     pub max_smoothing_length: f32,
     /// Whether all gas has one mass, so that none is exchanged.
     pub equal_masses: bool,
+    /// ℋ: in comoving coordinates, neighbours recede at this times their distance besides their velocities. Else 0.
+    pub hubble_rate: f32,
 }
 
 impl Solver {

@@ -5,7 +5,7 @@ use sphs_particles::{Gas, Table};
 use sphs_tree::{Cloud, Site};
 
 use crate::columns::Places;
-use crate::{Density, Scheme, particle};
+use crate::{Density, Gradient, Scheme, matrix, particle};
 
 /// Eight of a source's numbers.
 #[repr(C, align(32))]
@@ -43,11 +43,20 @@ pub struct Packing {
 impl Packing {
     /// For gas with the columns of `table`, which may be of `unequal_masses_under_gravity`.
     pub fn new(scheme: Scheme, table: &Table, unequal_masses_under_gravity: bool) -> Self {
-        let (own, shared) = (8, table.shared_width());
+        let (is_matrix, shared) = (scheme.gradient == Gradient::Matrix, table.shared_width());
+        let first_columns = table.columns().map(|(column, _)| column).take(matrix::COLUMNS.len());
+        assert!(!is_matrix || first_columns.eq(matrix::COLUMNS), "the scheme's columns come first");
+        let own = if is_matrix { matrix::FIELDS } else { 8 };
         let potential =
             (unequal_masses_under_gravity && scheme.pays_for_lifting_mass()).then_some(own + shared);
         let stride = (own + shared + usize::from(potential.is_some())).div_ceil(8);
         Self { scheme, places: Places::of(table), own, shared, potential, stride }
+    }
+
+    /// How many of a source's [`Fields`] the first loop reads, as predicted.
+    #[inline]
+    pub fn read_early(&self) -> usize {
+        usize::from(self.scheme.gradient == Gradient::Matrix)
     }
 
     /// How many [`Fields`] a source has.
@@ -56,16 +65,16 @@ impl Packing {
         self.stride
     }
 
-    /// The numbers of a source that the first loop does not change: m A^(1/γ) for the entropy-weighted density,
-    /// the velocity, and the mass.
+    /// The numbers of a source that the first loop does not change. The first is u, or else m A^(1/γ) for the
+    /// entropy-weighted density. The others are the velocity and the mass.
     #[inline]
     pub(crate) fn site_numbers(&self, gas: &Gas) -> [f32; 5] {
-        let weight = match self.scheme.density {
-            Density::Plain => 1.0,
-            Density::EntropyWeighted => self.scheme.ideal_gas().entropy_weight(gas.thermal),
-        };
         let ([x, y, z], mass) = (gas.body.velocity, gas.body.mass);
-        [(mass * weight) as f32, x as f32, y as f32, z as f32, mass as f32]
+        let first = match self.scheme.density {
+            Density::Plain => gas.thermal,
+            Density::EntropyWeighted => mass * self.scheme.ideal_gas().entropy_weight(gas.thermal),
+        };
+        [first as f32, x as f32, y as f32, z as f32, mass as f32]
     }
 
     /// Those numbers with the position.
@@ -78,7 +87,12 @@ impl Packing {
     #[inline]
     pub fn fields(&self, gas: &Gas, row: &[f32], fields: &mut [impl Pod]) {
         let numbers: &mut [f32] = bytemuck::cast_slice_mut(fields);
-        numbers[..8].copy_from_slice(&particle::fields(&self.scheme, self.places, gas, row));
+        match self.scheme.gradient {
+            Gradient::Kernel => {
+                numbers[..8].copy_from_slice(&particle::fields(&self.scheme, self.places, gas, row))
+            }
+            Gradient::Matrix => numbers[..matrix::FIELDS].copy_from_slice(&matrix::fields(&self.scheme, gas)),
+        }
         numbers[self.own..].iter_mut().zip(&row[..self.shared]).for_each(|(to, &from)| *to = from);
         if let Some(potential) = self.potential.and_then(|place| numbers.get_mut(place)) {
             *potential = gas.body.potential;

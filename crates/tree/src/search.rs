@@ -31,12 +31,12 @@ pub enum Reach {
 /// The sources near a group. One list serves a thread for group after group.
 #[derive(Debug, Default)]
 pub struct NeighbourList {
-    /// Each team's source at each turn. These only grow; the stretches say which part is in use.
+    /// Each team's source at each turn. These only grow; the legs say which part is in use.
     sources: [Vec<u32>; MAX_TEAMS],
     /// Each image, and where its sources end in each team's list.
     images: Vec<(Viewpoint, [usize; MAX_TEAMS])>,
     /// Runs of turns in which no team passes on to another image.
-    stretches: Vec<(Viewpoint, Range<usize>)>,
+    legs: Vec<(Viewpoint, Range<usize>)>,
     /// Whether the grid alone gives every separation. That saves time, and changes no result.
     on_grid: bool,
     walk: Walk,
@@ -65,7 +65,7 @@ impl<S: Simd, V: Lanes<S>> Meeting<S, V> {
 impl NeighbourList {
     /// The number of turns: what a pass over the list costs.
     pub fn turns(&self) -> usize {
-        self.stretches.last().map_or(0, |(_, turns)| turns.end)
+        self.legs.last().map_or(0, |(_, turns)| turns.end)
     }
 
     /// The sources that the teams meet first, if there are any.
@@ -73,7 +73,7 @@ impl NeighbourList {
     pub fn first_turn(&self) -> Option<Turn> {
         let first =
             |team: usize| self.sources[team].first().or(self.sources[0].first()).copied().unwrap_or(0);
-        (!self.stretches.is_empty()).then(|| Turn(std::array::from_fn(first)))
+        (!self.legs.is_empty()).then(|| Turn(std::array::from_fn(first)))
     }
 
     /// Calls `meet` with each turn. `sites` has the same indices as `cloud`. A team that has run out of
@@ -86,7 +86,7 @@ impl NeighbourList {
         sites: &[Site],
         mut meet: impl FnMut(Meeting<S, V>),
     ) {
-        if self.stretches.is_empty() {
+        if self.legs.is_empty() {
             return;
         }
         align_frame();
@@ -94,7 +94,7 @@ impl NeighbourList {
         // Sites are fetched a turn ahead, as they are mostly not in the nearest cache.
         let mut turn = Turn(std::array::from_fn(|team| list(team)[0]));
         let mut site = turn.fetch(simd, sites);
-        for (viewpoint, turns) in &self.stretches {
+        for (viewpoint, turns) in &self.legs {
             let lines = viewpoint.lines(simd);
             let ahead = |team: usize| &list(team)[turns.start + 1..turns.end + 1];
             for (((&a, &b), &c), &d) in ahead(0).iter().zip(ahead(1)).zip(ahead(2)).zip(ahead(3)) {
@@ -143,7 +143,7 @@ impl NeighbourList {
 
     /// Lets the teams go through their lists side by side, each at its own place among the images.
     #[inline(always)]
-    fn cut_into_stretches<S: Simd, V: Lanes<S>>(&mut self, cloud: &Cloud, counts: [usize; MAX_TEAMS]) {
+    fn cut_into_legs<S: Simd, V: Lanes<S>>(&mut self, cloud: &Cloud, counts: [usize; MAX_TEAMS]) {
         let (total, members) = (counts.into_iter().fold(0, usize::max), team_size(V::LEN));
         // One source fills the shorter lists, and their teams see it from far away.
         let longest = counts.iter().position(|&count| count == total && total > 0);
@@ -162,7 +162,7 @@ impl NeighbourList {
                     end = end.min(ends[team]);
                 }
             }
-            self.stretches.push((viewpoint, start..end));
+            self.legs.push((viewpoint, start..end));
             start = end;
         }
     }
@@ -198,7 +198,7 @@ fn search<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
 ) {
     align_frame();
     list.images.clear();
-    list.stretches.clear();
+    list.legs.clear();
     if cloud.whole.is_empty() {
         return;
     }
@@ -234,5 +234,5 @@ fn search<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
         }
         list.images.push((viewpoint, counts));
     }
-    list.cut_into_stretches::<S, V>(cloud, counts);
+    list.cut_into_legs::<S, V>(cloud, counts);
 }

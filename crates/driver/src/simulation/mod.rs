@@ -92,6 +92,7 @@ impl Simulation {
                 instructions: on,
                 max_smoothing_length,
                 equal_masses,
+                hubble_rate: 0.0,
             },
             profile: Profile::new(),
             space,

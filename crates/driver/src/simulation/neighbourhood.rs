@@ -44,6 +44,9 @@ impl Present<'_> {
         let gas = &self.store.gas[index];
         if gas.body.begin == self.now {
             // An active particle has been predicted already, and its fields come with the refresh.
+            if let early @ [_, ..] = &mut fields[..self.packing.read_early()] {
+                self.packing.fields(gas, self.store.gas_table.row(index), early);
+            }
             return head(gas);
         }
         let predicted = gas.at(self.now, self.ticks);

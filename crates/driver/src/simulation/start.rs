@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use sphs_domain::{Decomposition, World};
-use sphs_hydro::{Density, LONGEST_SMOOTHING_LENGTH, Thermal};
+use sphs_hydro::{Density, Gradient, LONGEST_SMOOTHING_LENGTH, Thermal};
 use sphs_parameters::Parameters;
 use sphs_particles::math::cbrt;
 use sphs_particles::{Cell, RootCube, Space, Store, TYPE_COUNT, Ticks};
@@ -200,6 +200,10 @@ impl Simulation {
         simulation.settle_in(&decomposition);
         simulation.drift();
         simulation.set_thermal_state(beginning.given)?;
+        if parameters.scheme.gradient == Gradient::Matrix {
+            // The first loop takes ∇P from the densities before it.
+            simulation.try_densities()?;
+        }
         simulation.find_densities()?;
         simulation.check_resolution()?;
         simulation.check_mass_contrast()?;

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use sphs_hydro::{MassFlux, Momentum, Preset, Scheme};
-use sphs_particles::{Gas, Vector};
+use sphs_particles::{Gas, Vector, norm};
 use sphs_physics::Rates;
 use sphs_tree::InstructionSet;
 
@@ -53,11 +53,38 @@ fn mass_momentum_and_energy_are_conserved() {
 }
 
 #[test]
+fn the_matrix_scheme_conserves_mass_momentum_and_energy() {
+    for scene in Scene::assorted().into_iter().chain(Scene::degenerate()) {
+        let all = evolve(&scene, Preset::SphsMatrix.scheme());
+        let [x, y, z] = from_fn(|k| imbalance(&all, |gas, rates| force(gas, rates)[k]));
+        let lost = [imbalance(&all, |_, rates| rates.mass.into()), x, y, z, imbalance(&all, power)];
+        assert!(lost.iter().all(|&share| share < ROUNDING), "{lost:?}");
+    }
+}
+
+/// Its forces are not central. Their torques cancel over a particle's pairs, as far as the matrix was summed with the
+/// h of the force, which is to 5e-5, at random.
+#[test]
+fn the_matrix_scheme_conserves_angular_momentum() {
+    for scene in [Scene::ball(300).stirred()].into_iter().chain(Scene::degenerate()) {
+        let all = evolve(&scene, Scheme { alpha_mass: 0.0, ..Preset::SphsMatrix.scheme() });
+        let most: f64 =
+            all.iter().map(|(gas, rates)| norm(gas.body.position) * norm(force(gas, rates))).sum();
+        for k in 0..3 {
+            let torque: f64 =
+                all.iter().map(|(gas, rates)| cross(gas.body.position, force(gas, rates))[k]).sum();
+            assert!(torque.abs() < 5e-5 * most / (all.len() as f64).sqrt(), "{torque} of {most}");
+        }
+    }
+}
+
+#[test]
 fn heat_pays_for_the_mass_that_is_lifted() {
     let mut scene = Scene::ball(300).stirred();
     scene.gas.iter_mut().for_each(|gas| gas.body.potential = 2.0 * gas.body.position[0] as f32 - 50.0);
-    for mass_flux in [MassFlux::Pairwise, MassFlux::PerParticle] {
-        let all = evolve(&scene, Scheme { mass_flux, ..Preset::SphsEnergy.scheme() });
+    let per_particle = Scheme { mass_flux: MassFlux::PerParticle, ..Preset::SphsEnergy.scheme() };
+    for scheme in [Preset::SphsEnergy.scheme(), per_particle, Preset::SphsMatrix.scheme()] {
+        let all = evolve(&scene, scheme);
         assert!(imbalance(&all, |gas, rates| f64::from(rates.mass * gas.body.potential)) > 100.0 * ROUNDING);
         assert!(
             imbalance(&all, power) < ROUNDING && imbalance(&all, |_, rates| rates.mass.into()) < ROUNDING
@@ -115,6 +142,7 @@ fn the_default_scheme_holds_in_a_moving_frame() {
         gas.body.velocity = from_fn(|k| gas.body.velocity[k] + [30.0, -10.0, 5.0][k]);
     }
     assert_same_rates([&moving, &still], Preset::SphsEnergy.scheme(), 1e-4);
+    assert_same_rates([&moving, &still], Preset::SphsMatrix.scheme(), 1e-4);
 }
 
 #[test]

@@ -32,6 +32,7 @@ fn profile(kernel: Kernel, q: f64) -> f64 {
             8.0 / (PI * (6.4 / 243.0 - 16.0 / 729.0 + 1.0)) * shape
         }
         Kernel::CubicSpline => 8.0 / PI * spline,
+        Kernel::WendlandC2 => 21.0 / (2.0 * PI) * within(1.0, 4) * (1.0 + 4.0 * q),
         Kernel::WendlandC4 => 495.0 / (32.0 * PI) * within(1.0, 6) * (1.0 + 6.0 * q + 35.0 / 3.0 * q * q),
         Kernel::WendlandC6 => {
             1365.0 / (64.0 * PI) * within(1.0, 8) * (1.0 + 8.0 * q + 25.0 * q * q + 32.0 * q.powi(3))

@@ -39,6 +39,7 @@ fn one_layer_with_its_images_acts_as_many() {
     let solver = solver(Preset::default().scheme(), InstructionSet::best());
     let thin = Scene::lattice([8, 7, 1], 0.3).stirred();
     let mut thick = Scene::lattice([8, 7, 12], 0.0);
+    thick.table = thin.table.clone();
     for (index, gas) in thick.gas.iter_mut().enumerate() {
         *gas = thin.gas[index % 56];
         gas.body.position[2] += (index / 56) as f64;

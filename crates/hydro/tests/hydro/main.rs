@@ -8,6 +8,7 @@ mod first_loop;
 mod fit;
 mod lattices;
 mod limiter;
+mod matrix;
 mod same_bits;
 mod scene;
 mod second_loop;

@@ -8,7 +8,7 @@ use crate::scene::{PRESETS, Scene, solver};
 
 fn for_every_case(check: impl Fn(&Scene, &Solver)) {
     for scene in Scene::assorted() {
-        for preset in PRESETS {
+        for preset in PRESETS.into_iter().chain([Preset::SphsMatrix]) {
             InstructionSet::available()
                 .into_iter()
                 .for_each(|on| check(&scene, &solver(preset.scheme(), on)));

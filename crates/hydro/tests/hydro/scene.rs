@@ -10,9 +10,16 @@ use sphs_particles::{Body, Column, Gas, Random, Space, Store, Table, Vector};
 use sphs_physics::Rates;
 use sphs_tree::{BLOCK, Block, Cloud, Groups, InstructionSet, Point, Site};
 
-pub const KERNELS: [Kernel; 5] =
-    [Kernel::Hoct4, Kernel::Ct, Kernel::CubicSpline, Kernel::WendlandC4, Kernel::WendlandC6];
+pub const KERNELS: [Kernel; 6] = [
+    Kernel::Hoct4,
+    Kernel::Ct,
+    Kernel::CubicSpline,
+    Kernel::WendlandC2,
+    Kernel::WendlandC4,
+    Kernel::WendlandC6,
+];
 
+/// Those whose forces have the kernel's gradient.
 pub const PRESETS: [Preset; 4] = [Preset::SphsEnergy, Preset::Sphs, Preset::Classic, Preset::Osph];
 
 /// The default scheme with another kernel, at its usual neighbour number.
@@ -21,7 +28,13 @@ pub fn with_kernel(kernel: Kernel) -> Scheme {
 }
 
 pub fn solver(scheme: Scheme, instructions: InstructionSet) -> Solver {
-    Solver { scheme, instructions, max_smoothing_length: LONGEST_SMOOTHING_LENGTH, equal_masses: false }
+    Solver {
+        scheme,
+        instructions,
+        max_smoothing_length: LONGEST_SMOOTHING_LENGTH,
+        equal_masses: false,
+        hubble_rate: 0.0,
+    }
 }
 
 /// Fails if any value is further from the expected one than `tolerance` times the largest of those.
@@ -64,7 +77,14 @@ impl Scene {
             ..Gas::default()
         };
         let gas: Vec<Gas> = positions.into_iter().zip(0..).map(particle).collect();
-        Self { table: Table::new([ALPHA, GRAD_H], gas.len()), gas, space }
+        Self {
+            table: Table::new(
+                Preset::SphsMatrix.scheme().columns().into_iter().chain([ALPHA, GRAD_H]),
+                gas.len(),
+            ),
+            gas,
+            space,
+        }
     }
 
     /// A particle's numbers in a column.
@@ -144,6 +164,21 @@ impl Scene {
         let (cube, sheet) = (Self::lattice([6, 6, 5], 0.45), Self::lattice([11, 10, 1], 0.45));
         let [small, large] = [0.012, 5.0].map(|factor| Self::ball(300).magnified(factor));
         [cube, sheet, Self::ball(300), small, large].map(Self::stirred)
+    }
+
+    /// Stirred gas whose matrix of moments has no inverse: a tilted sheet, a tilted line, and a line of twins.
+    pub fn degenerate() -> [Self; 3] {
+        let mut random = Random::new(4, 0);
+        let mut spread = |count: usize, width: f64, length: f64| {
+            let position = |_| {
+                let (a, b) = (length * random.uniform(), width * random.uniform());
+                [0.6 * a + 0.48 * b, 0.8 * a - 0.36 * b, 0.3 * a + 0.8 * b]
+            };
+            (0..count).map(position).collect::<Vec<Vector>>()
+        };
+        let (sheet, line) = (spread(200, 12.0, 12.0), spread(100, 0.0, 60.0));
+        let twins = line.iter().flat_map(|&position| [position; 2]).collect();
+        [sheet, line, twins].map(|positions| Self::at_rest(positions, Space::Open).stirred())
     }
 
     pub fn everyone(&self) -> Vec<u32> {

@@ -66,6 +66,7 @@ impl Hydro {
             alpha_mass: *self.alpha_mass.get_or_insert(preset.alpha_mass),
             alpha_min: *self.alpha_min.get_or_insert(preset.alpha_min),
             noise: *self.noise.get_or_insert(preset.noise),
+            gradient: preset.gradient,
             density: preset.density,
             switch: preset.switch,
         };
