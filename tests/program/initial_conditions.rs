@@ -127,6 +127,6 @@ fn a_box_size_that_does_not_suit_the_particles_is_doubted() {
 #[test]
 fn self_gravity_is_doubted_without_units_and_with_a_scheme_that_holds_no_star() {
     let case = Case::of(&Initial::ball(12), "time: {end: 0}\ngravity: {softening: 0.1}");
-    case.run("").warns("give `units`").warns("cannot hold a star");
-    case.run("--overwrite --set gravity.constant=1 --set hydro.scheme=classic").has_no_warning();
+    case.run("--set hydro.scheme=sphs-energy").warns("give `units`").warns("hydro.scheme: sphs-matrix");
+    case.run("--overwrite --set gravity.constant=1").says("the scheme is sphs-matrix").has_no_warning();
 }

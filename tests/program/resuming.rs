@@ -86,6 +86,20 @@ fn other_physics_is_refused_by_its_key() {
 }
 
 #[test]
+fn a_run_keeps_its_scheme_with_or_without_a_checkpoint() {
+    let case = Case::of(&Initial::galaxy(), "time: {end: 0.1}\ngravity: {constant: 1, softening: 0.02}");
+    let whole = case.run_into("whole", 0, "--set hydro.scheme=sphs-energy");
+    case.run("--max-steps 2 --set hydro.scheme=sphs-energy").succeeds();
+    case.run("--resume --max-steps 1").says("the scheme is sphs-energy");
+    fs::remove_dir_all(case.path("out/checkpoint")).unwrap();
+    fs::remove_file(case.path("out/summary.json")).unwrap();
+    case.run("--resume --dry-run").says("the scheme is sphs-energy");
+    case.run_on(2, "--resume").says("the scheme is sphs-energy");
+    case.out().assert_same_bits(&whole);
+    case.run("--overwrite --max-steps 0").says("the scheme is sphs-matrix");
+}
+
+#[test]
 fn shorter_steps_reach_sleeping_particles_at_once_and_are_recorded() {
     let (alone, on_three) = (Case::new(BLAST), Case::new(BLAST));
     for (case, ranks) in [(&alone, 0), (&on_three, 3)] {

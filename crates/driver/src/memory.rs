@@ -3,6 +3,8 @@
 use std::fs::read_to_string;
 use std::path::Path;
 
+use sphs_hydro::Gradient;
+use sphs_parameters::Parameters;
 use sphs_particles::TYPE_COUNT;
 
 use crate::agreement::agree;
@@ -14,6 +16,8 @@ use crate::text::counted;
 const BYTES_PER_GAS_PARTICLE: f64 = 365.0;
 const BYTES_PER_OTHER_PARTICLE: f64 = 170.0;
 const BYTES_FOR_GRAVITY: f64 = 110.0;
+/// What `sphs-matrix` adds: 18 numbers in the columns, and a cache line in the sources.
+const BYTES_FOR_MATRIX: f64 = 72.0 + 64.0;
 const BYTES_PER_RANK: f64 = 30e6;
 
 /// A rank numbers its particles and ghosts in 32 bits.
@@ -60,11 +64,13 @@ fn on_this_machine() -> Option<f64> {
 }
 
 impl Need {
-    pub fn of(counts: [u64; TYPE_COUNT], with_gravity: bool) -> Self {
+    pub fn of(counts: [u64; TYPE_COUNT], parameters: &Parameters) -> Self {
         let particles: f64 = counts.iter().map(|&count| count as f64).sum();
         let (gas, others) = (counts[0] as f64, particles - counts[0] as f64);
-        let gravity = if with_gravity { particles * BYTES_FOR_GRAVITY } else { 0.0 };
-        Self { particles, bytes: gas * BYTES_PER_GAS_PARTICLE + others * BYTES_PER_OTHER_PARTICLE + gravity }
+        let gravity = if parameters.gravity.is_some() { particles * BYTES_FOR_GRAVITY } else { 0.0 };
+        let matrix = if parameters.scheme.gradient == Gradient::Matrix { gas * BYTES_FOR_MATRIX } else { 0.0 };
+        let records = gas * BYTES_PER_GAS_PARTICLE + others * BYTES_PER_OTHER_PARTICLE;
+        Self { particles, bytes: records + matrix + gravity }
     }
 
     /// On all of so many ranks together.

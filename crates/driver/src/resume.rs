@@ -88,8 +88,8 @@ pub fn find(
                 continue;
             }
         };
-        let parameters = file.resolve(Some(&manifest.header()))?;
         let earlier = manifest.earlier_parameters(&path)?;
+        let parameters = file.resolve_keeping(Some(&manifest.header()), Some(earlier.hydro.preset))?;
         refuse_changed_physics(&directory, &parameters, &earlier)?;
         let (time, end) = (manifest.state.clock.time(), parameters.time.end);
         // A run can end where it stands only if it has written a snapshot there.
@@ -104,7 +104,7 @@ pub fn find(
             return Err(Error::Parameters { key: Some("time.end".to_owned()), message });
         }
         let store = if load {
-            Need::of(manifest.state.constants.counts, parameters.gravity.is_some()).check(machine)?;
+            Need::of(manifest.state.constants.counts, &parameters).check(machine)?;
             checkpoint::read_particles(world, &path, &manifest, &simulation::columns(&parameters))
         } else {
             Ok(Store::default())
@@ -151,6 +151,26 @@ impl Resumption {
     }
 }
 
+/// The parameters of the run in a directory without checkpoints, if it has got as far as a result.
+fn recorded_parameters(directory: &Directory, header: Option<&Header>) -> Result<Option<Parameters>> {
+    let path = directory.path().join(names::PARAMETERS);
+    if !(path.exists() && directory.holds_results()) {
+        return Ok(None);
+    }
+    Ok(Some(ParameterFile::from_bytes(&path, &sphs_parameters::read_bytes(&path)?, &[])?.resolve(header)?))
+}
+
+/// The parameters with which such a run starts again, which keep its scheme.
+pub fn parameters_without_checkpoint(
+    world: &World,
+    directory: &Directory,
+    file: &ParameterFile,
+    header: Option<&Header>,
+) -> Result<Parameters> {
+    let kept = from_root(world, || Ok(recorded_parameters(directory, header)?.map(|run| run.hydro.preset)))?;
+    Ok(file.resolve_keeping(header, kept)?)
+}
+
 /// For a directory without checkpoints: whether its run, if any, has finished. One that was killed
 /// before its first checkpoint may start again, as the same run.
 pub fn has_finished_without_checkpoint(
@@ -158,13 +178,8 @@ pub fn has_finished_without_checkpoint(
     parameters: &Parameters,
     header: Option<&Header>,
 ) -> Result<bool> {
-    let (holds_results, directory) = (directory.holds_results(), directory.path());
-    let path = directory.join(names::PARAMETERS);
-    if path.exists() && holds_results {
-        let earlier =
-            ParameterFile::from_bytes(&path, &sphs_parameters::read_bytes(&path)?, &[])?.resolve(header)?;
-        refuse_changed_physics(directory, parameters, &earlier)?;
-    }
+    let (earlier, directory) = (recorded_parameters(directory, header)?, directory.path());
+    earlier.map_or(Ok(()), |earlier| refuse_changed_physics(directory, parameters, &earlier))?;
     match summary::finishing_time(directory) {
         Some(time) if parameters.time.end <= time => Ok(true),
         None if !directory.join(names::SUMMARY).exists() => Ok(false),

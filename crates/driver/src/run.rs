@@ -114,7 +114,7 @@ impl Progress {
     fn start(machine: &Machine, file: &ParameterFile, particles: &[InitialParticle]) -> Result<Self> {
         let mut origin = Origin::open(&machine.world, file, particles)?;
         let parameters = file.resolve(origin.header())?;
-        Need::of(origin.counts(), parameters.gravity.is_some()).check(machine)?;
+        Need::of(origin.counts(), &parameters).check(machine)?;
         let mut warnings = warnings::of_parameters(file, &parameters, &origin);
         let beginning = origin.load(&machine.world, &parameters, |warning| warnings.push(warning))?;
         let simulation = Simulation::start(&machine.world, machine.instructions, &parameters, beginning)

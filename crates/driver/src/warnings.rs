@@ -15,7 +15,7 @@ pub fn of_parameters(file: &ParameterFile, parameters: &Parameters, origin: &Ori
     if has_self_gravitating_gas && matches!(parameters.hydro.preset, Preset::Sphs | Preset::SphsEnergy) {
         warnings.push(
             "the schemes sphs and sphs-energy cannot hold a star in equilibrium: its core contracts within a few \
-             dynamical times; for a body that pressure holds up against its own gravity, use hydro.scheme: classic"
+             dynamical times; for a body that pressure holds up against its own gravity, use hydro.scheme: sphs-matrix"
                 .to_owned(),
         );
     }

@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use sphs_formats::Header;
+use sphs_hydro::Preset;
 
 use crate::defaults::Defaults;
 use crate::error::{Error, ErrorKind, Fault, Place};
@@ -67,7 +68,7 @@ impl ParameterFile {
                 });
             }
             keys.output.resolve(Path::new(path.and_then(Path::file_stem).unwrap_or("run".as_ref())))?;
-            let gamma = { keys.hydro }.resolve()?.gamma;
+            let gamma = keys.hydro.gamma()?;
             match &keys.initial_conditions {
                 InitialConditions::Memory => {}
                 InitialConditions::File(_) => keys.check_without_header()?,
@@ -75,7 +76,7 @@ impl ParameterFile {
                     return Err(Fault::at("time.start", "a built-in problem starts at 0; remove this key"));
                 }
                 InitialConditions::Problem(settings) => {
-                    keys.clone().resolve(Defaults::of_problem(settings, gamma)?)?;
+                    keys.clone().resolve(Defaults::of_problem(settings, gamma)?, None)?;
                 }
             }
             Ok(Self { path: path.map(Path::to_owned), tree: tree.clone(), keys, gamma })
@@ -85,6 +86,11 @@ impl ParameterFile {
 
     /// The values in force. `header` is that of the initial conditions, unless they are a problem.
     pub fn resolve(&self, header: Option<&Header>) -> Result<Parameters, Error> {
+        self.resolve_keeping(header, None)
+    }
+
+    /// The same for a run that has the scheme `kept` already, and keeps it unless another is named.
+    pub fn resolve_keeping(&self, header: Option<&Header>, kept: Option<Preset>) -> Result<Parameters, Error> {
         let defaults = match self.initial_conditions() {
             InitialConditions::Problem(settings) => Defaults::of_problem(settings, self.gamma),
             InitialConditions::File(_) => Defaults::of_header(header),
@@ -93,7 +99,7 @@ impl ParameterFile {
                 ..defaults
             }),
         };
-        let parameters = defaults.and_then(|defaults| self.keys.clone().resolve(defaults));
+        let parameters = defaults.and_then(|defaults| self.keys.clone().resolve(defaults, kept));
         parameters.map_err(|fault| located(self.path(), &self.tree, fault))
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use sphs_parameters::{Change, ParameterFile};
+use sphs_parameters::{Change, ParameterFile, Parameters};
 
 use super::console::Console;
 use super::failure::Result;
@@ -93,6 +93,14 @@ fn describe(Simulation { world, state, store, .. }: &Simulation) -> String {
     text
 }
 
+/// Names the scheme, since the parameter file need not.
+fn say_scheme(console: &Console, parameters: &Parameters, gas: u64) {
+    if gas > 0 {
+        let neighbours = number(parameters.scheme.neighbours);
+        console.say(format!("the scheme is {}, with {neighbours} neighbours", parameters.hydro.preset_name()));
+    }
+}
+
 /// Nothing if the run has finished already.
 fn start(
     machine: &Machine,
@@ -103,8 +111,12 @@ fn start(
 ) -> Result<Option<Prepared>> {
     let world = &machine.world;
     let mut origin = Origin::open(world, file, &[])?;
-    let (header, parameters) = (origin.header().cloned(), file.resolve(origin.header())?);
-    Need::of(origin.counts(), parameters.gravity.is_some()).check(machine)?;
+    let header = origin.header().cloned();
+    let parameters = match existing {
+        Existing::Resume => resume::parameters_without_checkpoint(world, directory, file, origin.header())?,
+        Existing::Keep | Existing::Overwrite => file.resolve(origin.header())?,
+    };
+    Need::of(origin.counts(), &parameters).check(machine)?;
     if existing != Existing::Resume {
         directory.claim(world, console.warner())?;
     } else if from_root(world, || {
@@ -181,6 +193,7 @@ pub fn run(machine: &Machine, file: &ParameterFile, options: &Options, signals: 
     let Some(prepared) = prepared else {
         return say_finished(&console, &directory);
     };
+    say_scheme(&console, &prepared.parameters, prepared.simulation.state.constants.counts[0]);
     Job::open(machine, prepared, directory, console, signals, options.started)?.run(options.max_steps)
 }
 
@@ -202,7 +215,10 @@ pub fn dry_run(machine: &Machine, file: &ParameterFile, options: &Options) -> Re
         }
         Found::Nothing => {
             let mut origin = Origin::open(world, file, &[])?;
-            let parameters = file.resolve(origin.header())?;
+            let parameters = match resuming {
+                true => resume::parameters_without_checkpoint(world, &directory, file, origin.header())?,
+                false => file.resolve(origin.header())?,
+            };
             warnings::of_parameters(file, &parameters, &origin).into_iter().for_each(console.warner());
             origin.check(world, &parameters, console.warner())?;
             let finished =
@@ -214,10 +230,11 @@ pub fn dry_run(machine: &Machine, file: &ParameterFile, options: &Options) -> Re
             (origin.counts(), parameters)
         }
     };
-    let need = Need::of(counts, parameters.gravity.is_some());
+    let need = Need::of(counts, &parameters);
     let (total, bytes, ranks) =
         (counts.iter().sum::<u64>(), need.bytes(world.size()), counted(world.size(), "rank"));
     console.say(format!("{}, {} of them gas", counted(total, "particle"), counts[0]));
+    say_scheme(&console, &parameters, counts[0]);
     console.say(format!("memory needed: about {} on {ranks}", memory::size(bytes)));
     if let Err(error) = need.check(machine) {
         console.warn(format!("a run on this machine would be refused: {error}"));

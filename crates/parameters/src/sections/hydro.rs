@@ -2,10 +2,11 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use sphs_hydro::{Density, Kernel, MassFlux, Momentum, Preset, Scheme, Thermal};
+use sphs_hydro::{Density, Gradient, Kernel, MassFlux, Momentum, Preset, Scheme, Thermal};
 
 use crate::error::Fault;
 use crate::marks::{AtMost, DefaultIs, NonNegative, Positive};
+use crate::{record, yaml};
 
 const MAX_NEIGHBOURS: f64 = 1e5;
 
@@ -15,7 +16,8 @@ const MAX_NEIGHBOURS: f64 = 1e5;
 pub struct Hydro {
     /// The preset.
     #[serde(rename = "scheme")]
-    pub preset: Preset,
+    #[schemars(transform = DefaultIs("[by the physics](#schemes-and-kernels)"))]
+    preset_key: Option<Preset>,
     /// The adiabatic index, above 1.
     #[schemars(transform = DefaultIs("`5/3`"))]
     gamma: Option<f64>,
@@ -23,11 +25,11 @@ pub struct Hydro {
     kernel: Option<Kernel>,
     /// The neighbour number, up to 1e5. The default and the lower limit depend on the kernel.
     neighbours: Option<f64>,
-    /// The form of the pressure force.
+    /// The form of the pressure force. Not for `sphs-matrix`.
     momentum: Option<Momentum>,
-    /// What is integrated. `osph` needs `entropy`.
+    /// What is integrated. `osph` needs `entropy`. Not for `sphs-matrix`.
     thermal: Option<Thermal>,
-    /// How exchanged mass carries momentum and energy.
+    /// How exchanged mass carries momentum and energy. Not for `sphs-matrix`.
     mass_flux: Option<MassFlux>,
     /// Scales the viscosity; 0 switches it off.
     #[schemars(transform = NonNegative)]
@@ -35,48 +37,97 @@ pub struct Hydro {
     /// Scales the entropy dissipation; 0 switches it off.
     #[schemars(transform = NonNegative)]
     alpha_entropy: Option<f64>,
-    /// Scales the mass dissipation between unequal particles; 0 switches it off.
+    /// Scales the mass dissipation between unequal particles; 0 switches it off, as is the default of
+    /// `sphs-matrix` under gravity.
     #[schemars(transform = NonNegative)]
     alpha_mass: Option<f64>,
-    /// The value that the switch relaxes to in smooth flow.
+    /// The value that the switch relaxes to in smooth flow. Not for `sphs-matrix`.
     #[schemars(transform = NonNegative, transform = AtMost(1))]
     alpha_min: Option<f64>,
-    /// The fraction of the sound speed below which the switch ignores velocity noise.
+    /// The fraction of the sound speed below which the switch ignores velocity noise. Not for `sphs-matrix`.
     #[schemars(transform = NonNegative)]
     noise: Option<f64>,
     /// A cap on the kernel's radius of support.
     #[schemars(transform = Positive)]
     pub max_smoothing_length: Option<f64>,
+
+    /// The preset in force.
+    #[serde(skip)]
+    pub preset: Preset,
 }
 
 impl Hydro {
-    pub(crate) fn resolve(&mut self) -> Result<Scheme, Fault> {
-        let preset = self.preset.scheme();
-        let kernel = *self.kernel.get_or_insert(preset.kernel);
-        let usual = if kernel == preset.kernel { preset.neighbours } else { kernel.usual_neighbours() };
-        let scheme = Scheme {
-            gamma: *self.gamma.get_or_insert(preset.gamma),
-            kernel,
-            neighbours: *self.neighbours.get_or_insert(usual),
-            momentum: *self.momentum.get_or_insert(preset.momentum),
-            thermal: *self.thermal.get_or_insert(preset.thermal),
-            mass_flux: *self.mass_flux.get_or_insert(preset.mass_flux),
-            alpha_viscosity: *self.alpha_viscosity.get_or_insert(preset.alpha_viscosity),
-            alpha_entropy: *self.alpha_entropy.get_or_insert(preset.alpha_entropy),
-            alpha_mass: *self.alpha_mass.get_or_insert(preset.alpha_mass),
-            alpha_min: *self.alpha_min.get_or_insert(preset.alpha_min),
-            noise: *self.noise.get_or_insert(preset.noise),
-            gradient: preset.gradient,
-            density: preset.density,
-            switch: preset.switch,
-        };
+    /// The preset in force, as a parameter file spells it.
+    pub fn preset_name(&self) -> String {
+        yaml::inline(&record::to_value(&self.preset))
+    }
 
-        let Scheme { gamma, neighbours, .. } = scheme;
+    /// The adiabatic index, which no preset changes.
+    pub(crate) fn gamma(&self) -> Result<f64, Fault> {
+        let gamma = self.gamma.unwrap_or(Preset::default().scheme().gamma);
         if gamma <= 1.0 {
             let message = format!("{gamma:?} is out of range; give more than 1 (1.001 is nearly isothermal)");
             return Err(Fault::at("hydro.gamma", message));
         }
-        let own = kernel.own_neighbours();
+        Ok(gamma)
+    }
+
+    /// The refusal of the first key given that `sphs-matrix` cannot heed.
+    fn unfit_for_matrix(&self) -> Option<Fault> {
+        let of_others = [
+            ("hydro.momentum", self.momentum.is_some()),
+            ("hydro.thermal", self.thermal.is_some()),
+            ("hydro.mass_flux", self.mass_flux.is_some()),
+            ("hydro.alpha_min", self.alpha_min.is_some()),
+            ("hydro.noise", self.noise.is_some()),
+        ];
+        if let Some((key, _)) = of_others.into_iter().find(|(_, is_given)| *is_given) {
+            let message = "the scheme sphs-matrix has no such choice; remove this key, or name another scheme";
+            return Some(Fault::at(key, message));
+        }
+        self.kernel.filter(|kernel| !matches!(kernel, Kernel::WendlandC2 | Kernel::WendlandC4)).map(|_| {
+            let remedy = "give one of those, or name another scheme";
+            Fault::at("hydro.kernel", format!("sphs-matrix takes only wendland_c2 and wendland_c4; {remedy}"))
+        })
+    }
+
+    /// `usual` is the preset for a user who names none, if the keys allow it.
+    fn choose_preset(&self, usual: Preset) -> Result<Preset, Fault> {
+        match (self.preset_key, usual, self.unfit_for_matrix()) {
+            (Some(Preset::SphsMatrix), _, Some(fault)) => Err(fault),
+            (Some(named), ..) => Ok(named),
+            (None, Preset::SphsMatrix, Some(_)) => Ok(Preset::SphsEnergy),
+            (None, ..) => Ok(usual),
+        }
+    }
+
+    pub(super) fn resolve(&mut self, usual_preset: Preset, has_gravity: bool) -> Result<Scheme, Fault> {
+        self.preset = self.choose_preset(usual_preset)?;
+        (self.preset_key, self.gamma) = (Some(self.preset), Some(self.gamma()?));
+        let preset = self.preset.scheme();
+        let kernel = *self.kernel.get_or_insert(preset.kernel);
+        let usual = if kernel == preset.kernel { preset.neighbours } else { kernel.usual_neighbours() };
+        let is_matrix = preset.gradient == Gradient::Matrix;
+        // In a star the exchange would level masses that were meant to differ, and cost angular momentum.
+        let alpha_mass = if is_matrix && has_gravity { 0.0 } else { preset.alpha_mass };
+        let mut scheme = Scheme {
+            gamma: self.gamma()?,
+            kernel,
+            neighbours: *self.neighbours.get_or_insert(usual),
+            alpha_viscosity: *self.alpha_viscosity.get_or_insert(preset.alpha_viscosity),
+            alpha_entropy: *self.alpha_entropy.get_or_insert(preset.alpha_entropy),
+            alpha_mass: *self.alpha_mass.get_or_insert(alpha_mass),
+            ..preset
+        };
+        if !is_matrix {
+            scheme.momentum = *self.momentum.get_or_insert(preset.momentum);
+            scheme.thermal = *self.thermal.get_or_insert(preset.thermal);
+            scheme.mass_flux = *self.mass_flux.get_or_insert(preset.mass_flux);
+            scheme.alpha_min = *self.alpha_min.get_or_insert(preset.alpha_min);
+            scheme.noise = *self.noise.get_or_insert(preset.noise);
+        }
+
+        let (neighbours, own) = (scheme.neighbours, kernel.own_neighbours());
         if neighbours <= own || neighbours > MAX_NEIGHBOURS {
             let message = format!(
                 "{neighbours:?} is out of range; give more than {own:.2}, which a particle counts for itself \

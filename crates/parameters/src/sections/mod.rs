@@ -97,24 +97,33 @@ fn default_scheme() -> Scheme {
 }
 
 impl Parameters {
+    /// The scheme of a new run that names none. Plain gas dynamics keeps the results that it has always had.
+    fn usual_preset(&self, has_gas: bool, has_gravity: bool) -> Preset {
+        let has_more_physics = has_gravity;
+        if has_gas && has_more_physics { Preset::SphsMatrix } else { Preset::SphsEnergy }
+    }
+
     /// Refuses what no header of a file could make up for.
     pub(crate) fn check_without_header(&self) -> Result<(), Fault> {
         self.time.check(None)?;
         let is_periodic = self.box_keys.is_periodic() == Some(true);
-        Gravity::chosen(self.gravity_keys, false).map_or(Ok(()), |gravity| gravity.check(is_periodic, false))
+        let gravity = Gravity::chosen(self.gravity_keys, false);
+        { self.hydro }.resolve(self.usual_preset(true, gravity.is_some()), gravity.is_some())?;
+        gravity.map_or(Ok(()), |gravity| gravity.check(is_periodic, false))
     }
 
-    /// Fills in all that the user left out.
-    pub(crate) fn resolve(mut self, mut defaults: Defaults) -> Result<Self, Fault> {
+    /// Fills in all that the user left out. `kept` is the scheme of the run that is resumed, if one is.
+    pub(crate) fn resolve(mut self, mut defaults: Defaults, kept: Option<Preset>) -> Result<Self, Fault> {
         self.units = self.unit_keys.resolve(defaults.units.unwrap_or_default());
         if matches!(&self.initial_conditions, InitialConditions::File(file) if file.convert_units) {
             defaults = defaults.converted(self.units)?;
         }
         self.space = self.box_keys.resolve(&defaults)?;
-        self.time.resolve(&defaults)?;
-        self.scheme = self.hydro.resolve()?;
-        self.output.check_interval(&self.time)?;
         self.gravity = Gravity::chosen(self.gravity_keys, defaults.gravity.is_some());
+        let usual = kept.unwrap_or(self.usual_preset(defaults.has_type[0], self.gravity.is_some()));
+        self.scheme = self.hydro.resolve(usual, self.gravity.is_some())?;
+        self.time.resolve(&defaults, self.hydro.preset)?;
+        self.output.check_interval(&self.time)?;
         if let Some(gravity) = &mut self.gravity {
             gravity.resolve(&defaults, self.space, self.units)?;
         }

@@ -2,6 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use sphs_hydro::Preset;
 
 use crate::defaults::Defaults;
 use crate::error::Fault;
@@ -26,8 +27,10 @@ pub struct Time {
     #[schemars(transform = Positive, transform = OnResume::Free)]
     pub min_step: Option<f64>,
     /// C in the step limit C h/v_max. Twice GADGET's `CourantFac`.
+    #[serde(rename = "courant")]
     #[schemars(transform = Positive, transform = AtMost(1), transform = OnResume::LimitsSteps)]
-    pub courant: f64,
+    #[schemars(transform = DefaultIs("0.4 with `sphs-matrix`, else 0.2"))]
+    courant_key: Option<f64>,
     /// Whether each particle takes its own step.
     pub stepping: Stepping,
 
@@ -37,6 +40,9 @@ pub struct Time {
     /// Not before the start.
     #[serde(skip)]
     pub end: f64,
+    /// The Courant number.
+    #[serde(skip)]
+    pub courant: f64,
 }
 
 /// Whether each particle takes its own step.
@@ -56,10 +62,11 @@ impl Default for Time {
             end_key: None,
             max_step: None,
             min_step: None,
-            courant: 0.2,
+            courant_key: None,
             stepping: Stepping::Individual,
             start: 0.0,
             end: 0.0,
+            courant: 0.0,
         }
     }
 }
@@ -77,7 +84,7 @@ impl Time {
         self.end_key.or(default_end).ok_or_else(|| Fault::missing("time.end", message))
     }
 
-    pub(super) fn resolve(&mut self, defaults: &Defaults) -> Result<(), Fault> {
+    pub(super) fn resolve(&mut self, defaults: &Defaults, preset: Preset) -> Result<(), Fault> {
         let (start, end) = (self.start_key.unwrap_or(defaults.start), self.check(defaults.end)?);
         if end < start {
             let message = match self.start_key {
@@ -92,6 +99,7 @@ impl Time {
         // The header's own time is not recorded, so that the record can start a run from a later snapshot.
         (self.start_key, self.end_key) = ((start != defaults.start).then_some(start), Some(end));
         (self.start, self.end) = (start, end);
+        self.courant = *self.courant_key.get_or_insert(if preset == Preset::SphsMatrix { 0.4 } else { 0.2 });
         Ok(())
     }
 }

@@ -74,7 +74,7 @@ fn the_longest_list_of_times_loads_again() {
 
 #[test]
 fn a_resume_names_changed_physics_and_nothing_else() {
-    let text = format!("{FROM_FILE}gravity: {{softening: 1}}");
+    let text = format!("{FROM_FILE}gravity: {{softening: 1}}\nhydro: {{scheme: sphs-energy}}");
     let earlier = load(&text, &[]);
     for flag in PHYSICS {
         let change = load(&text, &[flag]).changed_physics(&earlier).expect(flag);
@@ -88,7 +88,7 @@ fn a_resume_names_changed_physics_and_nothing_else() {
         let keys: Vec<_> = now.changed_steps(&earlier).into_iter().map(|change| change.key).collect();
         assert_eq!(keys, [flag.split_once('=').unwrap().0]);
     }
-    assert_eq!(load(FROM_FILE, &[]).changed_physics(&earlier).unwrap().key, "gravity");
+    assert_eq!(load(&text, &["gravity=false"]).changed_physics(&earlier).unwrap().key, "gravity");
 }
 
 #[test]
