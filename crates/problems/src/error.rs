@@ -44,6 +44,14 @@ pub(crate) fn at_least(key: &str, count: u64, least: u64) -> Result<(), Error> {
     Err(Error::new(key, format!("{count} is too few; give {least} or more")))
 }
 
+pub(crate) fn divisible(key: &str, count: u64, by: u64) -> Result<(), Error> {
+    if count.is_multiple_of(by) {
+        return Ok(());
+    }
+    let remedy = format!("give a multiple of {by}, such as {}", count.next_multiple_of(by));
+    Err(Error::new(key, format!("{count} does not divide among the regions; {remedy}")))
+}
+
 /// Refuses a number of sites that could overflow. It is reckoned in f64 for that reason.
 pub(crate) fn countable(key: &str, sites: f64) -> Result<(), Error> {
     if sites <= MOST_SITES {

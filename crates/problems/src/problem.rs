@@ -39,9 +39,14 @@ impl Problem {
             Settings::Gresho(gresho) => Box::new(gresho.set_up(gamma, glass)?),
             Settings::Sedov(sedov) => Box::new(sedov.set_up(gamma, glass)?),
             Settings::KelvinHelmholtz(shear) => Box::new(shear.set_up(gamma)?),
+            Settings::ShearLayer(shear) => Box::new(shear.set_up(gamma)?),
+            Settings::Square(square) => Box::new(square.set_up(gamma)?),
+            Settings::SoundWave(wave) => Box::new(wave.set_up(gamma)?),
+            Settings::Noh(noh) => Box::new(noh.set_up(gamma)?),
             Settings::Blob(blob) => Box::new(blob.set_up(gamma)?),
             Settings::Glass(glass) => Box::new(glass.set_up(gamma)?),
             Settings::Evrard(evrard) => Box::new(evrard.set_up()?),
+            Settings::Star(star) => Box::new(star.set_up(gamma)?),
             Settings::Plummer(plummer) => Box::new(plummer.set_up()?),
             Settings::Uniform(uniform) => Box::new(uniform.set_up(gamma, glass)?),
         };
@@ -73,7 +78,7 @@ impl Problem {
         self.setup.sites()
     }
 
-    /// The particle at `site`, with the id `site + 1` and its specific internal energy, if there is one.
+    /// The particle at `site`, with the id `site + 1`, if there is one.
     pub fn particle(&self, site: u64) -> Option<InitialParticle> {
         if self.lacks_glass || site >= self.sites() {
             return None;
@@ -90,6 +95,11 @@ impl Problem {
     /// Whether the particles are gas.
     pub fn has_gas(&self) -> bool {
         self.setup.has_gas()
+    }
+
+    /// Whether a particle's `thermal` is the entropic function A = P/ρ^γ, and not its specific internal energy.
+    pub fn gives_entropy(&self) -> bool {
+        self.setup.gives_entropy()
     }
 
     /// The pressure P of a problem that starts in pressure balance across a density step. The SPH density

@@ -5,7 +5,7 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Blob, Error, Evrard, Glass, Gresho, KelvinHelmholtz, Plummer, Problem, Sedov, Sod, Uniform};
+use crate::{Blob, Error, Evrard, Glass, Gresho, KelvinHelmholtz, Problem, Noh, Plummer, Sedov, ShearLayer, Sod, SoundWave, Square, Star, Uniform};
 
 /// A built-in problem with its settings.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -19,12 +19,22 @@ pub enum Settings {
     Sedov(Sedov),
     /// The Kelvin-Helmholtz instability.
     KelvinHelmholtz(KelvinHelmholtz),
+    /// The same instability on smooth layers.
+    ShearLayer(ShearLayer),
+    /// A dense square in pressure balance.
+    Square(Square),
+    /// A linear sound wave.
+    SoundWave(SoundWave),
+    /// Noh's implosion.
+    Noh(Noh),
     /// A cloud in a supersonic wind.
     Blob(Blob),
     /// Random particles that settle into a glass.
     Glass(Glass),
     /// The collapse of a cold gas sphere.
     Evrard(Evrard),
+    /// A polytrope in equilibrium.
+    Star(Star),
     /// A collisionless sphere in equilibrium.
     Plummer(Plummer),
     /// Uniform gas in gentle motion.
@@ -39,9 +49,14 @@ impl Settings {
             Self::Gresho(_) => "gresho",
             Self::Sedov(_) => "sedov",
             Self::KelvinHelmholtz(_) => "kelvin_helmholtz",
+            Self::ShearLayer(_) => "shear_layer",
+            Self::Square(_) => "square",
+            Self::SoundWave(_) => "sound_wave",
+            Self::Noh(_) => "noh",
             Self::Blob(_) => "blob",
             Self::Glass(_) => "glass",
             Self::Evrard(_) => "evrard",
+            Self::Star(_) => "star",
             Self::Plummer(_) => "plummer",
             Self::Uniform(_) => "uniform",
         }
@@ -49,7 +64,10 @@ impl Settings {
 
     /// Checks all that can be checked without the adiabatic index and the glass.
     pub fn check(&self) -> Result<(), Error> {
-        Problem::new(self, 5.0 / 3.0, None).map(drop)
+        match Problem::new(self, 5.0 / 3.0, None) {
+            Err(error) if error.key != "gamma" => Err(error),
+            _ => Ok(()),
+        }
     }
 
     /// The glass to tile, if the settings name one.

@@ -23,11 +23,13 @@ pub fn measure(snapshot: &Path, problem: &Problem) -> Result<Findings, Error> {
 }
 
 fn samples(snapshot: &mut Snapshot, piece: &Piece) -> Result<Vec<Sample>, Error> {
+    let ids = snapshot.ids(piece)?;
     let positions = snapshot.vectors(piece, Field::Coordinates)?;
     let velocities = snapshot.vectors(piece, Field::Velocities)?;
     let masses = snapshot.scalars(piece, Field::Masses)?;
     let mut samples: Vec<_> = (0..piece.count())
         .map(|i| Sample {
+            id: ids[i],
             position: positions[i],
             velocity: velocities[i],
             mass: masses[i],

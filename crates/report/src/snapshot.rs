@@ -93,6 +93,11 @@ impl Snapshot {
         self.dataset(piece, field.name(), 1)
     }
 
+    /// Exact below 2⁵³, as those of the built-in problems are.
+    pub fn ids(&mut self, piece: &Piece) -> Result<Vec<u64>, Error> {
+        Ok(self.dataset(piece, "ParticleIDs", 1)?.into_iter().map(|id| id as u64).collect())
+    }
+
     pub fn vectors(&mut self, piece: &Piece, field: Field) -> Result<Vec<Vector>, Error> {
         Ok(self.dataset(piece, field.name(), 3)?.as_chunks().0.to_vec())
     }

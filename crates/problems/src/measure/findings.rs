@@ -6,6 +6,8 @@ use sphs_particles::{Vector, norm};
 /// One particle of a snapshot.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Sample {
+    /// The id.
+    pub id: u64,
     /// The position.
     pub position: Vector,
     /// The velocity.

@@ -6,6 +6,7 @@ mod binned;
 mod distribution;
 mod findings;
 mod flow;
+mod mode;
 mod uniformity;
 
 use sphs_particles::Space;
@@ -14,6 +15,7 @@ pub(crate) use binned::{Axis, Binned};
 pub(crate) use distribution::Distribution;
 pub use findings::{Bin, Findings, Measure, Profile, Sample};
 pub(crate) use flow::Flow;
+pub(crate) use mode::Mode;
 pub(crate) use uniformity::Uniformity;
 
 /// One problem's sums over the particles.

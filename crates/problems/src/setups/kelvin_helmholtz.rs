@@ -6,13 +6,13 @@ use std::f64::consts::TAU;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use sphs_particles::math::{cos, exp, hypot, pow, sin};
+use sphs_particles::math::{exp, pow, sin};
 use sphs_particles::{InitialParticle, Space, Vector};
 
 use super::{Setup, gas, masses_label};
-use crate::error::{at_least, countable_slab, finite};
+use crate::error::{at_least, countable_slab, divisible, finite};
 use crate::lattice::{Lattice, locate};
-use crate::measure::{Axis, Flow, Mean, Tally};
+use crate::measure::{Axis, Flow, Mean, Mode, Tally};
 use crate::{Error, Findings, Sample, View};
 
 const CONTRAST: f64 = 8.0;
@@ -60,10 +60,7 @@ impl KelvinHelmholtz {
         let Self { resolution: n, layers, multimass, boost } = *self;
         at_least("resolution", n, 4)?;
         countable_slab((n as f64).powi(2) * if multimass { 1.0 } else { 0.5 * (1.0 + CONTRAST) }, layers)?;
-        if n % 4 != 0 {
-            let remedy = format!("give a multiple of 4, such as {}", n.next_multiple_of(4));
-            return Err(Error::new("resolution", format!("{n} does not divide among the layers; {remedy}")));
-        }
+        divisible("resolution", n, 4)?;
         finite("boost", boost)?;
         let band = |bottom: f64, rows: u64, refinement: u64| {
             let spacing = 1.0 / (n * refinement) as f64;
@@ -130,7 +127,7 @@ impl Setup for Shear {
             boost: self.settings.boost,
             growth_times: time / self.growth_time(),
             flow: Flow::new(Axis::linear("y", 0.0, 1.0, bins), "velocity along the stream"),
-            mode: [Mean::default(); 2],
+            mode: Mode::new(WAVELENGTH),
             mixed: Mean::default(),
         })
     }
@@ -141,34 +138,23 @@ struct ShearTally {
     boost: f64,
     growth_times: f64,
     flow: Flow,
-    /// The sine and cosine parts.
-    mode: [Mean; 2],
+    mode: Mode,
     mixed: Mean,
 }
 
 impl Tally for ShearTally {
     fn add(&mut self, sample: &Sample) {
-        let [x, y, _] = sample.position;
-        self.flow.add(y, sample.velocity[0] - self.boost, sample);
-
-        // The weight falls off from the nearer interface as the linear mode does.
-        let volume = sample.mass / sample.density;
-        let distance = (y - INTERFACES[0]).abs().min((y - INTERFACES[1]).abs());
-        let weight = volume * exp(-WAVENUMBER * distance);
-        let (sine, cosine) = (sin(WAVENUMBER * x), cos(WAVENUMBER * x));
-        self.mode[0].add(sample.velocity[1] * sine, weight);
-        self.mode[1].add(sample.velocity[1] * cosine, weight);
+        self.flow.add(sample.position[1], sample.velocity[0] - self.boost, sample);
+        self.mode.add(sample);
 
         // Mixed gas is a factor of 2 away from the entropies of both layers.
         let entropy = sample.pressure / pow(sample.density, self.gamma);
         let is_mixed = entropy > 2.0 * pow(CONTRAST, -self.gamma) && entropy < 0.5;
-        self.mixed.add(f64::from(is_mixed), volume);
+        self.mixed.add(f64::from(is_mixed), sample.mass / sample.density);
     }
 
     fn report(&self, findings: &mut Findings) {
-        let mode =
-            self.mode[0].value().zip(self.mode[1].value()).map(|(sine, cosine)| 2.0 * hypot(sine, cosine));
-        findings.record("mode", "Amplitude of the seeded mode in the velocity across the stream", mode);
+        self.mode.report(findings);
         findings.record("mixed", "Share of the volume that holds mixed gas", self.mixed.value());
         findings.record("growth_times", "Time in units of the growth time", self.growth_times);
         self.flow.draw(findings);

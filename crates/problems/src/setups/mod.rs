@@ -5,9 +5,14 @@ mod evrard;
 mod glass;
 mod gresho;
 mod kelvin_helmholtz;
+mod noh;
 mod plummer;
 mod sedov;
+mod shear_layer;
 mod sod;
+mod sound_wave;
+mod square;
+mod star;
 mod uniform;
 
 use sphs_particles::{InitialParticle, Space, Vector};
@@ -17,9 +22,14 @@ pub use evrard::Evrard;
 pub use glass::Glass;
 pub use gresho::Gresho;
 pub use kelvin_helmholtz::KelvinHelmholtz;
+pub use noh::Noh;
 pub use plummer::Plummer;
 pub use sedov::Sedov;
+pub use shear_layer::ShearLayer;
 pub use sod::Sod;
+pub use sound_wave::SoundWave;
+pub use square::Square;
+pub use star::Star;
 pub use uniform::Uniform;
 
 use crate::measure::Tally;
@@ -54,6 +64,10 @@ pub(crate) trait Setup: Send + Sync {
         None
     }
 
+    fn gives_entropy(&self) -> bool {
+        false
+    }
+
     fn balanced_pressure(&self) -> Option<f64> {
         None
     }
@@ -63,7 +77,7 @@ pub(crate) trait Setup: Send + Sync {
     }
 }
 
-/// A gas particle with the specific internal energy `thermal`.
+/// A gas particle whose specific internal energy, or entropy if the problem gives that, is `thermal`.
 fn gas(position: Vector, velocity: Vector, mass: f64, thermal: f64) -> InitialParticle {
     InitialParticle { position, velocity, mass, thermal, ..InitialParticle::default() }
 }

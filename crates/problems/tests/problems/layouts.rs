@@ -33,7 +33,8 @@ fn particles_are_distinct_valid_and_as_many_as_expected() {
 fn masses_add_up_to_the_density_times_the_volume() {
     let mean_densities = [0.5625, 0.5625, 2.35, 1.0, 1.0, 1.0, 1.0, 4.5, 4.5];
     let unit_boxes = [SMALL[11], SMALL[14], SMALL[15]].map(|json| (json, 1.0));
-    for (json, density) in SMALL.into_iter().zip(mean_densities).chain(unit_boxes) {
+    let others = SMALL[16..20].iter().copied().zip([1.5, 1.75, 1.75, 1.0]);
+    for (json, density) in SMALL.into_iter().zip(mean_densities).chain(unit_boxes).chain(others) {
         let problem = problem(json);
         let Space::Periodic(sides) = problem.space() else { panic!("{json} is not periodic") };
         let mass: f64 = particles(&problem).iter().map(|particle| particle.mass).sum();
@@ -46,7 +47,7 @@ fn masses_add_up_to_the_density_times_the_volume() {
 /// The hydrodynamics skips the mass flux only if the masses have the same bits.
 #[test]
 fn masses_are_exactly_equal_unless_multimass_is_asked_for() {
-    for json in SMALL {
+    for json in SMALL.into_iter().filter(|json| !json.contains("shear_layer")) {
         let masses: HashSet<_> =
             particles(&problem(json)).iter().map(|particle| particle.mass.to_bits()).collect();
         assert_eq!(masses.len(), if json.contains("multimass") { 2 } else { 1 }, "{json}");

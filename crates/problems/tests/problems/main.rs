@@ -15,7 +15,7 @@ use sphs_problems::{Findings, Problem, Sample, Settings};
 const GAMMA: f64 = 5.0 / 3.0;
 
 /// Every problem and every kind of layout, at a small size.
-const SMALL: [&str; 16] = [
+const SMALL: [&str; 24] = [
     r#"{"sod": {"resolution": 60, "layers": 2}}"#,
     r#"{"sod": {"resolution": 60, "multimass": true, "boost": 3}}"#,
     r#"{"sod": {"resolution": 61, "layers": 3, "right_density": 3.7}}"#,
@@ -32,6 +32,14 @@ const SMALL: [&str; 16] = [
     r#"{"plummer": {"particles": 500}}"#,
     r#"{"uniform": {"resolution": 6, "repeat": [2, 1, 3]}}"#,
     r#"{"uniform": {"resolution": 8, "repeat": [2, 1, 3], "glass": "glass.hdf5"}}"#,
+    r#"{"shear_layer": {"resolution": 16, "layers": 2}}"#,
+    r#"{"square": {"resolution": 12}}"#,
+    r#"{"square": {"resolution": 12, "layers": 2, "multimass": true}}"#,
+    r#"{"sound_wave": {"resolution": 16, "layers": 2}}"#,
+    r#"{"noh": {"resolution": 12}}"#,
+    r#"{"noh": {"resolution": 20, "planar": true}}"#,
+    r#"{"star": {"resolution": 12}}"#,
+    r#"{"star": {"resolution": 13, "index": 4.9, "spin": 0.3}}"#,
 ];
 
 fn settings(json: &str) -> Settings {
@@ -54,8 +62,8 @@ fn particles(problem: &Problem) -> Vec<InitialParticle> {
 
 /// The particle as a snapshot would hold it if its density were `density`.
 fn sample(particle: &InitialParticle, density: f64) -> Sample {
-    let InitialParticle { position, velocity, mass, thermal, alpha, .. } = *particle;
-    Sample { position, velocity, mass, density, pressure: (GAMMA - 1.0) * density * thermal, alpha, e0: None }
+    let InitialParticle { id, position, velocity, mass, thermal, alpha, .. } = *particle;
+    Sample { id, position, velocity, mass, density, pressure: (GAMMA - 1.0) * density * thermal, alpha, e0: None }
 }
 
 fn analyse(problem: &Problem, time: f64, samples: impl IntoIterator<Item = Sample>) -> Findings {

@@ -154,3 +154,67 @@ fn an_empty_or_broken_snapshot_has_no_findings() {
     assert_eq!(analyse(&tube, 0.2, []), Findings::default());
     assert_eq!(analyse(&tube, 0.2, [between_the_waves(0.2), broken]), Findings::default());
 }
+
+#[test]
+fn a_swollen_star_is_found_so() {
+    let star = problem(r#"{"star": {"resolution": 48}}"#);
+    let swollen = particles(&star).into_iter().map(|particle| Sample {
+        position: particle.position.map(|x| 1.2 * x),
+        pressure: 0.9 * particle.thermal,
+        ..sample(&particle, 1.0)
+    });
+    let findings = analyse(&star, 1.0, swollen);
+    for (name, expected) in [("r10", 1.2), ("r50", 1.2), ("r90", 1.2), ("entropy10", 0.9)] {
+        assert_near(findings.measure(name).unwrap(), expected, 0.01);
+    }
+}
+
+#[test]
+fn straying_is_measured_in_the_frame_of_the_square() {
+    for multimass in [true, false] {
+        let square = problem(&format!(r#"{{"square": {{"resolution": 20, "multimass": {multimass}}}}}"#));
+        let later = particles(&square).into_iter().map(|particle| {
+            let [x, y, z] = particle.position;
+            Sample { position: [x + 0.7 + 0.03, y + 0.35 - 0.04, z], ..sample(&particle, 1.0) }
+        });
+        assert_near(analyse(&square, 0.7, later).measure("strayed").unwrap(), 1.0, 1e-9);
+    }
+}
+
+#[test]
+fn a_wave_that_is_damped_and_slow_is_found_so() {
+    let pipe = problem(r#"{"sound_wave": {}}"#);
+    let measured = |time, scale: f64| {
+        let samples = particles(&pipe).into_iter().map(|particle| Sample {
+            velocity: particle.velocity.map(|v| scale * v),
+            ..sample(&particle, 1.0)
+        });
+        let findings = analyse(&pipe, time, samples);
+        ["l1", "amplitude", "lag"].map(|name| findings.measure(name).unwrap())
+    };
+    assert_near(measured(1.0, 0.9)[0], 0.4 / TAU, 1e-3);
+    assert_near(measured(1.1, 0.9)[1], 0.9, 1e-3);
+    assert_near(measured(1.1, 0.9)[2], 0.1, 1e-3);
+}
+
+/// Each shell falls freely until the shock meets it at 3/4 of its starting radius in time, and then rests.
+#[test]
+fn gas_that_moves_as_noh_found_has_no_error() {
+    for (json, power) in [(r#"{"noh": {"resolution": 40}}"#, 3), (r#"{"noh": {"planar": true}}"#, 1)] {
+        let noh = problem(json);
+        let later = particles(&noh).into_iter().map(|particle| {
+            let radius = if power == 1 { (particle.position[0] - 1.0).abs() } else { length(particle.position) };
+            let (is_shocked, fall) = (0.75 * radius < 0.6, 0.6_f64.min(0.75 * radius));
+            let jump = if is_shocked { 4.0 } else { 1.0 };
+            Sample {
+                position: std::array::from_fn(|k| particle.position[k] + particle.velocity[k] * fall),
+                velocity: if is_shocked { [0.0; 3] } else { particle.velocity },
+                ..sample(&particle, jump * (radius / (radius - fall)).powi(power - 1))
+            }
+        });
+        let findings = analyse(&noh, noh.end_time(), later);
+        for (name, expected) in [("plateau", 1.0), ("l1_rho", 0.0), ("l1_v", 0.0)] {
+            assert_near(findings.measure(name).unwrap(), expected, 1e-9);
+        }
+    }
+}

@@ -111,3 +111,27 @@ fn a_tube_with_fast_waves_ends_before_they_leave_the_measured_half() {
     let strong = problem(r#"{"sod": {"left_pressure": 1000, "right_density": 1, "right_pressure": 0.01}}"#);
     assert_near(strong.end_time() * (1000.0 * GAMMA).sqrt(), 0.4, 1e-12);
 }
+
+#[test]
+fn a_star_has_the_binding_energy_of_its_index_and_rests_at_the_origin() {
+    for index in [1.5, 3.0, 4.0] {
+        let all = particles(&problem(&format!(r#"{{"star": {{"resolution": 41, "index": {index}}}}}"#)));
+        assert_near(potential_energy(&all) * (5.0 - index) / 3.0, -1.0, 0.01);
+        (0..3).for_each(|k| assert_near(all.iter().map(|p| p.mass * p.position[k]).sum(), 0.0, 1e-12));
+    }
+    let star = problem(r#"{"star": {}}"#);
+    assert!(star.gives_entropy());
+    particles(&star).iter().for_each(|particle| assert_near(particle.thermal, 0.42422, 1e-5));
+}
+
+#[test]
+fn the_smooth_layers_have_one_pressure_and_opposite_streams() {
+    for particle in particles(&problem(r#"{"shear_layer": {"resolution": 40}}"#)) {
+        let (density, y) = (particle.mass * 64_000.0, particle.position[1]);
+        assert_near(sample(&particle, density).pressure, 2.5, 1e-12);
+        assert_near(particle.velocity[0], 1.5 - density, 1e-12);
+        if (0.25..0.5).contains(&y) {
+            assert_near(density, 2.0 - 0.5 * ((0.25 - y) / 0.025).exp(), 1e-12);
+        }
+    }
+}

@@ -29,6 +29,10 @@ fn a_refusal_names_the_key_at_fault() {
         (r#"{"sedov": {"resolution": 4194304}}"#, "resolution"),
         (r#"{"kelvin_helmholtz": {"resolution": 30}}"#, "resolution"),
         (r#"{"blob": {"resolution": 2}}"#, "resolution"),
+        (r#"{"square": {"resolution": 30}}"#, "resolution"),
+        (r#"{"noh": {"resolution": 31}}"#, "resolution"),
+        (r#"{"sound_wave": {"amplitude": 0}}"#, "amplitude"),
+        (r#"{"star": {"index": 5}}"#, "index"),
         (r#"{"plummer": {"particles": 101}}"#, "particles"),
         (r#"{"uniform": {"repeat": [1, 0, 1]}}"#, "repeat"),
         (r#"{"uniform": {"repeat": [4294967296, 4294967296, 1]}}"#, "repeat"),
@@ -79,4 +83,15 @@ fn an_extreme_value_of_any_key_is_refused_or_gives_sound_particles() {
             }
         }
     }
+}
+
+#[test]
+fn an_unstable_star_is_refused() {
+    let refusal = |index: f64, gamma| {
+        let star = settings(&json!({"star": {"index": index}}).to_string());
+        Problem::new(&star, gamma, None).err().map(|error| error.to_string())
+    };
+    assert!(refusal(1.0, GAMMA).unwrap().ends_with("at least 2.0000"));
+    assert!(refusal(3.0, 4.0 / 3.0).unwrap().ends_with("more than 4/3"));
+    assert_eq!([refusal(1.0, 2.0), refusal(1.5, 1.666), refusal(3.0, 1.4)], [None, None, None]);
 }
