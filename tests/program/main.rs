@@ -19,6 +19,7 @@ mod orbits;
 mod output_directory;
 mod pruning;
 mod refused_particles;
+mod relaxation;
 mod resuming;
 mod same_bits;
 mod snapshots;

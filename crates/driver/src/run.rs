@@ -75,12 +75,17 @@ impl Run {
         self.progress.simulation.state.clock.time()
     }
 
+    /// Whether the sections ask for a `relaxation`, and the body is quiet.
+    pub fn is_relaxed(&self) -> bool {
+        self.progress.simulation.is_relaxed()
+    }
+
     /// The number of its threads.
     pub fn threads(&self) -> usize {
         self.pool.current_num_threads()
     }
 
-    /// Advances to exactly `time`, which may be beyond `time.end`.
+    /// Advances to exactly `time`, which may be beyond `time.end`. A `relaxation` stops where the body is quiet.
     ///
     /// The bits are those of the program, if that writes snapshots at each time advanced to and at those that
     /// `output` asks for. After an [`Error::Breakdown`] the particles can still be read, but not advanced.
@@ -129,7 +134,7 @@ impl Progress {
     fn advance(&mut self, time: f64) -> Result<()> {
         self.parameters.time.end = self.parameters.time.end.max(time);
         self.simulation.set_end(self.parameters.time.end);
-        while !self.simulation.state.clock.has_reached(time) {
+        while !self.simulation.state.clock.has_reached(time) && !self.simulation.is_relaxed() {
             let next_output = self.parameters.next_output_after(self.simulation.state.clock.time());
             self.simulation
                 .step(next_output.min(time))

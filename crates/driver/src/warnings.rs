@@ -43,6 +43,18 @@ pub fn of_few_neighbours(simulation: &Simulation) -> Option<String> {
     }
 }
 
+/// If a relaxation has run out of time.
+pub fn of_unrest(simulation: &Simulation, parameters: &Parameters) -> Option<String> {
+    let (keys, relaxing) = parameters.relaxation.as_ref().zip(simulation.state.relaxing)?;
+    (!relaxing.is_done).then(|| {
+        format!(
+            "time.end came before the body had stayed quiet: its Mach number is {:.2e} and relaxation.mach is {:e}, \
+             so there is no relaxed.hdf5; resume with a later time.end, or start from the last snapshot",
+            relaxing.mach, keys.mach
+        )
+    })
+}
+
 /// Whether the run's exchange of mass is one that fails in supersonic flow.
 fn minds_speed(Simulation { solver, .. }: &Simulation) -> bool {
     solver.scheme.mass_flux == MassFlux::PerParticle && solver.scheme.alpha_mass > 0.0 && !solver.equal_masses

@@ -71,7 +71,7 @@ impl ParameterFile {
             let gamma = keys.hydro.gamma()?;
             match &keys.initial_conditions {
                 InitialConditions::Memory => {}
-                InitialConditions::File(_) => keys.check_without_header()?,
+                InitialConditions::File(file) => file.check().and_then(|()| keys.check_without_header())?,
                 InitialConditions::Problem(_) if keys.time.start_key.is_some_and(|start| start != 0.0) => {
                     return Err(Fault::at("time.start", "a built-in problem starts at 0; remove this key"));
                 }

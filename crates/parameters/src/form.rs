@@ -40,3 +40,13 @@ impl<'de, S: Deserialize<'de>, L: Deserialize<'de>> Visitor<'de> for FormVisitor
         L::deserialize(long).map(Form::Long)
     }
 }
+
+impl<L: Default> Form<bool, L> {
+    /// The keys of a section that may also be given as `true` or `false`, unless it is off.
+    pub fn switched_on(self) -> Option<L> {
+        match self {
+            Self::Short(on) => on.then(L::default),
+            Self::Long(keys) => Some(keys),
+        }
+    }
+}

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use sphs_hydro::{Density, Momentum, Thermal};
 use sphs_particles::{Vector, norm};
 
-use super::totals::{Totals, sum_by_mass};
+use super::totals::Totals;
 use crate::simulation::Simulation;
 use crate::text::number;
 
@@ -40,7 +40,7 @@ impl Quantity {
                 && scheme.density == Density::Plain
                 && !exchanges_mass(simulation));
         match self {
-            Self::Energy => simulation.is_isolated() && (!has_gas || (keeps_momentum && heat_matches_work)),
+            Self::Energy => simulation.is_isolated() && simulation.state.relaxing.is_none() && (!has_gas || (keeps_momentum && heat_matches_work)),
             Self::Momentum => simulation.is_isolated() && (!has_gas || keeps_momentum),
             Self::Mass => true,
         }
@@ -68,7 +68,7 @@ struct Budget {
 impl Budget {
     fn of(simulation: &Simulation, totals: &Totals) -> Self {
         let velocity = totals.momentum.map(|momentum| ratio(momentum, totals.mass));
-        let [gas_mass, kinetic, momentum_of_parts] = sum_by_mass(simulation, |body, energy| {
+        let [gas_mass, kinetic, momentum_of_parts] = simulation.sum_by_mass(|body, energy| {
             let speed = distance(body.velocity, velocity);
             [f64::from(body.kind == 0), 0.5 * speed * speed, speed + energy.sqrt()]
         });

@@ -12,6 +12,9 @@ pub const LOCK: &str = ".lock";
 /// The stem of the snapshot of a failed run.
 pub const DUMP: &str = "dump";
 
+/// The stem of the copy of a relaxation's last snapshot, which is written only if the body is quiet.
+pub const RELAXED: &str = "relaxed";
+
 /// Ends the name of a file that is still being written.
 pub const PARTIAL: &str = ".partial";
 
@@ -47,7 +50,7 @@ pub fn snapshot_number(name: &str) -> Option<u64> {
 pub fn is_ours(name: &str) -> bool {
     [PARAMETERS, STATISTICS, SUMMARY, REPORT].contains(&name.strip_suffix(PARTIAL).unwrap_or(name))
         || snapshot_number(name).is_some()
-        || hdf5_stem(name) == Some(DUMP)
+        || matches!(hdf5_stem(name), Some(DUMP | RELAXED))
 }
 
 #[cfg(test)]

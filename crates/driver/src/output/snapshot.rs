@@ -25,6 +25,8 @@ const PIECE: usize = 1 << 13;
 pub enum Occasion {
     /// All particles are in step.
     Output(u32),
+    /// Likewise, and a relaxation has succeeded.
+    Relaxed,
     /// The run has failed, and values may be anything.
     Dump,
 }
@@ -156,6 +158,7 @@ impl Snapshot<'_> {
 pub fn write(simulation: &mut Simulation, parameters: &Parameters, occasion: Occasion) -> Result<String> {
     let (stem, diagnostics) = match occasion {
         Occasion::Output(number) => (names::snapshot_stem(number), parameters.output.diagnostics),
+        Occasion::Relaxed => (names::RELAXED.to_owned(), parameters.output.diagnostics),
         Occasion::Dump => (names::DUMP.to_owned(), true),
     };
     let e0_errors = (diagnostics && occasion != Occasion::Dump).then(|| simulation.e0_errors());

@@ -69,6 +69,7 @@ pub fn text(simulation: &Simulation, machine: &Machine, ledger: &Ledger, stopped
         "stopped_by": stopped_by,
         "drift_warning": drifts.warning,
         "drifts": Map::from_iter(Quantity::ALL.map(drift)),
+        "relaxation": state.relaxing.map(|relaxing| json!({"quiet": relaxing.is_done, "mach": relaxing.mach})),
         "changed_parameters": changes,
         "time": state.clock.time(),
         "steps": state.steps,

@@ -120,7 +120,7 @@ impl<'a> Job<'a> {
         self.simulation.profile = Profile::new();
         let mut steps = 0;
         let stop = loop {
-            if self.has_reached(end) {
+            if self.has_reached(end) || self.simulation.is_relaxed() {
                 break None;
             }
             // A job takes one step at least, or too short a wall limit would requeue it for ever.
@@ -159,7 +159,7 @@ impl<'a> Job<'a> {
         self.simulation.step(next_output).map_err(|error| self.dump(error))?;
         self.ledger.seconds.steps += begun.elapsed().as_secs_f64();
         if self.simulation.state.in_step {
-            self.write_outputs(self.has_reached(next_output))?;
+            self.write_outputs(self.has_reached(next_output) || self.simulation.is_relaxed())?;
         }
         // Earlier jobs' times count only until this one has timed a full step, or one stall of a
         // file system would cut all later jobs short.
@@ -190,6 +190,11 @@ impl<'a> Job<'a> {
             let name = snapshot::write(&mut self.simulation, &self.parameters, Occasion::Output(index))?;
             self.ledger.next_snapshot += 1;
             self.console.say(format!("wrote {name} at time {}", number(self.time())));
+        }
+        if self.simulation.is_relaxed() {
+            on_root(&self.machine.world, || self.directory.remove_snapshot(names::RELAXED))?;
+            let name = snapshot::write(&mut self.simulation, &self.parameters, Occasion::Relaxed)?;
+            self.console.say(format!("the body is quiet: wrote {name} to start from"));
         }
         self.ledger.seconds.output += begun.elapsed().as_secs_f64();
         Ok(())
@@ -235,6 +240,10 @@ impl<'a> Job<'a> {
             if matches!(stop, None | Some(Reason::StopFile)) {
                 self.directory.remove(names::STOP)?;
             }
+            if self.parameters.relaxation.is_some() && !self.simulation.is_relaxed() {
+                // A lost stretch of the run may have got that far.
+                self.directory.remove_snapshot(names::RELAXED)?;
+            }
             if stop.is_none() {
                 self.directory.remove_leftovers(self.ledger.next_snapshot)?;
             }
@@ -253,6 +262,9 @@ impl<'a> Job<'a> {
             ),
         });
 
+        if stop.is_none() {
+            warnings::of_unrest(&self.simulation, &self.parameters).into_iter().for_each(self.console.warner());
+        }
         if self.parameters.output.report && !stop.is_some_and(Reason::is_urgent) {
             self.report();
         }

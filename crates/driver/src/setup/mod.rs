@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use sphs_domain::World;
 use sphs_formats::{Header, ParticleFiles};
 use sphs_hydro::{ALPHA, Thermal};
-use sphs_parameters::{InitialConditions, ParameterFile, Parameters, ParticleFile, UnitChange};
+use sphs_parameters::{InitialConditions, ParameterFile, Parameters, ParticleFile, Placement, UnitChange};
 use sphs_particles::{Body, Gas, InitialParticle, Space, Store, TYPE_COUNT, Vector};
 use sphs_problems::{Problem, Settings};
 
@@ -98,6 +98,17 @@ fn converter(
     move |particle| change.apply(particle, thermal)
 }
 
+/// A copy of some particles, whose ids follow `earlier_ids`.
+fn placed(particles: &[InitialParticle], placement: &Placement, earlier_ids: u64) -> Vec<InitialParticle> {
+    let place = |particle: &InitialParticle| InitialParticle {
+        id: particle.id + earlier_ids,
+        position: std::array::from_fn(|k| particle.position[k] + placement.offset[k]),
+        velocity: std::array::from_fn(|k| particle.velocity[k] + placement.velocity[k]),
+        ..*particle
+    };
+    particles.iter().map(place).collect()
+}
+
 fn record(particle: &InitialParticle) -> Body {
     let &InitialParticle { id, kind, position, velocity, mass, .. } = particle;
     Body { id, kind, position, velocity, mass, cost: 1, ..Body::default() }
@@ -183,7 +194,10 @@ impl<'a> Origin<'a> {
     /// The particles of each type; for a very large problem, nearly.
     pub fn counts(&self) -> [u64; TYPE_COUNT] {
         match self {
-            Self::File { files, .. } => files.header().counts,
+            Self::File { files, keys, .. } => {
+                let copies = keys.copies.as_ref().map_or(1, Vec::len) as u64;
+                files.header().counts.map(|count| count.saturating_mul(copies))
+            }
             Self::Memory { header, .. } => header.counts,
             Self::Problem { problem, .. } => {
                 let own_kind = usize::from(!problem.has_gas());
@@ -224,27 +238,32 @@ impl<'a> Origin<'a> {
             Self::File { files, keys, presumed_periodic } => {
                 let header = files.header().clone();
                 let (counts, convert) = (header.counts, converter(keys, &header, parameters));
+                let total = counts.iter().sum();
                 let mut screening =
                     Screening::new(&name, parameters, Some(keys), header.thermal_is_entropy, seeks_repeats);
                 let mut filling =
-                    Filling::of(parameters.space, counts.iter().sum()).filter(|_| *presumed_periodic);
+                    Filling::of(parameters.space, total).filter(|_| *presumed_periodic);
                 let shares =
                     (0..TYPE_COUNT).map(|kind| pieces(world.share_of(counts[kind])).map(move |p| (kind, p)));
                 let read: Result<()> = shares.flatten().try_for_each(|(kind, piece)| {
                     let new_ids = 1 + counts[..kind].iter().sum::<u64>() + piece.start..;
                     let mut particles = files.read(kind as u8, piece).map_err(Error::initial_conditions)?;
                     for (particle, new_id) in particles.iter_mut().zip(new_ids) {
-                        if keys.renumber {
+                        if keys.renumber || keys.copies.is_some() {
                             particle.id = new_id;
                         }
                         convert(particle);
-                        screening.admit(particle)?;
                     }
-                    if let Some(filling) = &mut filling {
-                        particles.iter().for_each(|particle| filling.add(particle.position));
-                    }
-                    take(&particles);
-                    Ok(())
+                    let mut admit = |mut particles: Vec<InitialParticle>| {
+                        particles.iter_mut().try_for_each(|particle| screening.admit(particle))?;
+                        if let Some(filling) = &mut filling {
+                            particles.iter().for_each(|particle| filling.add(particle.position));
+                        }
+                        take(&particles);
+                        Ok(())
+                    };
+                    let Some(copies) = &keys.copies else { return admit(particles) };
+                    copies.iter().zip(0..).try_for_each(|(copy, k)| admit(placed(&particles, copy, k * total)))
                 });
                 agree(world, read)?;
                 if let Some(misfit) = filling.and_then(|filling| filling.misfit(world)) {
@@ -305,6 +324,7 @@ impl<'a> Origin<'a> {
         let (given, drag_rate) = match self {
             Self::File { files, .. } if files.header().thermal_is_entropy => (Given::Entropy, None),
             Self::File { .. } | Self::Memory { .. } => (Given::Energy, None),
+            Self::Problem { problem, .. } if problem.gives_entropy() => (Given::Entropy, None),
             // A glass holds its thermal variable fixed, so that must be uniform from the start.
             Self::Problem { problem, .. }
                 if problem.drag_rate().is_some() && parameters.scheme.thermal == Thermal::Entropy =>

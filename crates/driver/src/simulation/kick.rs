@@ -21,7 +21,7 @@ fn corrected(predicted: f64, change_of_rate: f64, kick: f64) -> f64 {
 struct Kick<'a> {
     /// The length of the step.
     factor: f64,
-    terms: &'a [Box<dyn Term>],
+    terms: &'a [&'a dyn Term],
     gravitation: Gravitation,
 }
 
@@ -53,7 +53,9 @@ impl Simulation {
         if self.state.constants.counts[0] > 0 {
             self.refresh();
         }
-        let (active, terms) = (&self.active, &self.terms[..]);
+        let (active, damping) = (&self.active, self.damping());
+        let terms = self.terms.iter().map(Box::as_ref).chain(damping.iter().map(|term| term as &dyn Term));
+        let terms = &terms.collect::<Vec<_>>()[..];
         let kick = |factors: &[f64], gravitations: &[Gravitation], slot: usize| Kick {
             factor: factors[slot],
             terms,

@@ -13,14 +13,16 @@ mod models;
 mod neighbourhood;
 mod profile;
 mod rebuild;
+mod relaxation;
 mod scales;
 mod schedule;
 mod start;
 mod state;
+mod sums;
 
 use sphs_domain::{Outlines, World};
 use sphs_hydro::{GROWTH_ALLOWANCE, Packing, Solver};
-use sphs_parameters::{Parameters, Time};
+use sphs_parameters::{Parameters, Relaxation, Time};
 use sphs_particles::{Space, Store, change_each};
 use sphs_physics::Term;
 use sphs_tree::{GasIndex, Groups, InstructionSet};
@@ -59,6 +61,7 @@ pub struct Simulation {
     limits: Time,
     gravity: Option<Gravity>,
     terms: Vec<Box<dyn Term>>,
+    relaxation: Option<Relaxation>,
     index: GasIndex,
     outlines: Outlines,
     active: Active,
@@ -99,6 +102,7 @@ impl Simulation {
             limits: parameters.time,
             gravity: parameters.gravity.map(|gravity| Gravity::new(&gravity, scales)),
             terms: models::terms(parameters, &state.constants),
+            relaxation: parameters.relaxation.clone(),
             index: GasIndex::new(space, on, GROWTH_ALLOWANCE),
             outlines: Outlines::default(),
             active: Active::default(),
@@ -140,7 +144,11 @@ impl Simulation {
         let updates = self.find_densities()?;
         self.kick(&gravitations);
         self.count_step(updates);
-        self.check_health()
+        self.check_health()?;
+        if self.state.in_step {
+            self.follow_relaxation();
+        }
+        Ok(())
     }
 
     /// Moves the end of the run to `time`.

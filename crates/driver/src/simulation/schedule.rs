@@ -38,8 +38,8 @@ impl Simulation {
             .collisionless
             .par_iter()
             .map(|&index| on_others(&store.collisionless[index as usize], index));
-        let unit = self.state.constants.scales.time();
-        gas.chain(others).map(|step| step * unit).collect()
+        let (unit, by_damping) = (self.state.constants.scales.time(), self.longest_damped_step());
+        gas.chain(others).map(|step| (step * unit).min(by_damping)).collect()
     }
 
     /// Gives the active particles their next steps, in a new base step if all are in step. It does

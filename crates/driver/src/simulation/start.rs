@@ -194,6 +194,7 @@ impl Simulation {
             steps_at_rebuild: 0,
             updates_at_rebuild: 0,
             updates_by_step: Default::default(),
+            relaxing: None,
         };
         let mut simulation = Self::assemble(world, on, parameters, state, beginning.store);
         simulation.check_ranges()?;
@@ -209,6 +210,7 @@ impl Simulation {
         simulation.check_mass_contrast()?;
         simulation.find_gravity(true);
         let gravitations = simulation.find_gravity(false);
+        simulation.follow_relaxation();
         simulation.kick(&gravitations);
         simulation.check_health()?;
         Ok(simulation)

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use sphs_particles::TYPE_COUNT;
 
+use super::relaxation::Relaxing;
 use super::{Clock, Scales};
 
 /// What is settled at the start of a run.
@@ -44,4 +45,6 @@ pub struct State {
     ///
     /// [`tally`]: super::Simulation::tally
     pub updates_by_step: BTreeMap<i32, u64>,
+    #[serde(default)]
+    pub relaxing: Option<Relaxing>,
 }

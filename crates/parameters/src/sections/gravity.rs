@@ -91,10 +91,7 @@ impl Default for Gravity {
 impl Gravity {
     /// The section, if gravity is on.
     pub(super) fn chosen(given: Option<Form<bool, Self>>, on_by_default: bool) -> Option<Self> {
-        match given.unwrap_or(Form::Short(on_by_default)) {
-            Form::Short(on) => on.then(Self::default),
-            Form::Long(keys) => Some(keys),
-        }
+        given.unwrap_or(Form::Short(on_by_default)).switched_on()
     }
 
     pub(super) fn check(&self, is_periodic: bool, has_default_softening: bool) -> Result<(), Fault> {

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sphs_problems::Settings;
 
+use crate::error::Fault;
 use crate::marks::{Declaration, InputFile, Positive, schema_of};
 
 /// Where the particles come from. Paths are absolute.
@@ -53,6 +54,32 @@ pub struct ParticleFile {
     /// Convert the particles, the box and the time from the file's units into `units`. All keys are in the latter.
     #[serde(default)]
     pub convert_units: bool,
+    /// Place the file's N particles several times, as in `[{offset: [-2, 0, 0], velocity: [1, 0, 0]}, {offset: [2, 0, 0]}]`.
+    /// The first copy gets the ids 1 to N, the second N + 1 to 2N, and so on.
+    pub copies: Option<Vec<Placement>>,
+}
+
+/// Where one copy of a file's particles goes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Placement {
+    /// Added to the positions.
+    pub offset: [f64; 3],
+    /// Added to the velocities.
+    pub velocity: [f64; 3],
+}
+
+impl ParticleFile {
+    pub(crate) fn check(&self) -> Result<(), Fault> {
+        let Some(copies) = &self.copies else { return Ok(()) };
+        let repeats = |&k: &usize| copies[..k].iter().any(|earlier| earlier.offset == copies[k].offset);
+        let message = match (0..copies.len()).find(repeats) {
+            Some(k) => format!("two copies have the offset {:?}; move them apart", copies[k].offset),
+            None if copies.is_empty() => "the list is empty; give a copy, or remove this key".to_owned(),
+            None => return Ok(()),
+        };
+        Err(Fault::at("initial_conditions.file.copies", message))
+    }
 }
 
 /// `file`, and the names of the problems.

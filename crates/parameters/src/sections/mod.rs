@@ -8,6 +8,7 @@ mod gravity;
 mod hydro;
 mod initial_conditions;
 mod output;
+mod relaxation;
 mod space;
 mod time;
 mod units;
@@ -23,9 +24,10 @@ pub use self::gravity::Gravity;
 pub(crate) use self::gravity::NO_PERIODIC_GRAVITY;
 pub use self::hydro::Hydro;
 pub(crate) use self::initial_conditions::sources;
-pub use self::initial_conditions::{InitialConditions, ParticleFile};
+pub use self::initial_conditions::{InitialConditions, ParticleFile, Placement};
 pub use self::output::Output;
 pub(crate) use self::output::{MAX_OUTPUTS, tidy_sum};
+pub use self::relaxation::Relaxation;
 use self::space::BoxKeys;
 pub use self::time::{Stepping, Time};
 use self::units::UnitKeys;
@@ -64,6 +66,10 @@ pub struct Parameters {
     /// off. Without it, collisionless particles drift. Gravity in a periodic box is refused, and so are comoving runs.
     #[serde(rename = "gravity")]
     gravity_keys: Option<Form<bool, Gravity>>,
+    /// With this section, or `relaxation: true`, the run brings a body to rest and leaves it in `relaxed.hdf5`. It ends
+    /// as soon as the body is quiet, and at `time.end` at the latest. See [Relaxing a body](running.md#relaxing-a-body).
+    #[serde(rename = "relaxation")]
+    relaxation_keys: Option<Form<bool, Relaxation>>,
     /// What is written, where and when. Snapshots are always written at the start and at the end. Up to 100,000
     /// may be asked for, by `interval` or by `times`.
     #[serde(default)]
@@ -86,6 +92,9 @@ pub struct Parameters {
     /// Self-gravity, if it is on.
     #[serde(skip)]
     pub gravity: Option<Gravity>,
+    /// Relaxation, if it is on.
+    #[serde(skip)]
+    pub relaxation: Option<Relaxation>,
 }
 
 fn open_space() -> Space {
@@ -128,6 +137,11 @@ impl Parameters {
             gravity.resolve(&defaults, self.space, self.units)?;
         }
         self.gravity_keys = Some(self.gravity.map_or(Form::Short(false), Form::Long));
+        self.relaxation = self.relaxation_keys.and_then(Form::switched_on);
+        if let Some(relaxation) = &self.relaxation {
+            relaxation.resolve(&defaults, &mut self.scheme)?;
+        }
+        self.relaxation_keys = self.relaxation.clone().map(Form::Long);
         Ok(self)
     }
 

@@ -5,6 +5,7 @@ mod page;
 mod record;
 mod reference;
 mod refusals;
+mod relaxation;
 mod schemes;
 mod spelling;
 mod values;

@@ -23,6 +23,7 @@ fn stating_a_listed_default_changes_nothing() {
     for section in page::sections() {
         let text = match section.key.strip_prefix("initial_conditions.") {
             Some(problem) if problem != "file" => format!("initial_conditions: {problem}"),
+            None if section.key == "relaxation" => format!("{FROM_FILE}relaxation: true"),
             _ => format!("{FROM_FILE}gravity: {{softening: 1}}\nhydro: {{scheme: sphs-energy}}"),
         };
         for row in section.rows.iter().filter(|row| row.default.starts_with('`')) {
