@@ -5,5 +5,3 @@ initial_conditions:
     multimass: false   # true: one lattice, with particles four times as heavy in the square
 hydro:
   scheme: sphs-matrix
-output:
-  times: [1]

@@ -48,7 +48,9 @@ fn every_problem_passes_and_nothing_is_left() {
     let directory = tempdir().unwrap();
     let (status, text) = ending(verify(directory.path(), &[]).output().unwrap());
     assert_eq!(status, Some(0), "{text}");
-    for measure in ["l1_vx", "l1_vphi", "r_peak", "mixed", "cloud_mass", "e0_mean", "kinetic_ratio"] {
+    for measure in
+        ["l1_vx", "l1_vphi", "r_peak", "mixed", "cloud_mass", "e0_mean", "kinetic_ratio", "r50", "plateau"]
+    {
         assert!(line_of(&text, measure).ends_with("ok"), "{text}");
     }
     assert!(is_empty(directory.path()));

@@ -3,7 +3,7 @@
 use crate::support::{Case, Initial, Output, Snapshot, assert_all_near, assert_near};
 
 const STAR: &str = "initial_conditions: {star: {resolution: 10}}
-relaxation: {mach: 0.01}
+relaxation: true
 gravity: {softening: 0.06}
 time: {end: 100}
 ";
@@ -29,9 +29,13 @@ fn a_star_comes_to_rest_with_its_entropy_and_stays_so() {
     assert_near(2.0 * last(&output, "thermal") / last(&output, "potential"), -1.0, 0.1);
 
     let from_file = "--set 'initial_conditions={file: {path: out/relaxed.hdf5}}' --set gravity.constant=1";
-    let free = case.run_into("free", 0, &format!("{from_file} --set relaxation=false --set 'time={{start: 0, end: 3}}'"));
-    // Mach 0.03, where c² = 10 u/9.
-    assert!(free.drift(&["kinetic"]) < 0.5 * 0.03 * 0.03 * 10.0 / 9.0 * last(&free, "thermal"));
+    let free = case.run_into(
+        "free",
+        0,
+        &format!("{from_file} --set relaxation=false --set 'time={{start: 0, end: 3}}'"),
+    );
+    // A pulsation at Mach 0.01 changes the radius by 0.8%.
+    assert_near(free.drift(&["potential"]) / last(&free, "potential"), 0.0, 0.008);
 }
 
 #[test]
@@ -56,7 +60,7 @@ fn a_body_keeps_its_flight_and_its_spin() {
         let [x, y, _] = particle.position;
         (particle.velocity, particle.energy) = ([-0.2 * y, 0.2 * x, 5.0], 0.35);
     });
-    let case = Case::of(&body, "relaxation: {mach: 0.01}\ngravity: {constant: 1, softening: 0.06}\ntime: {end: 100}");
+    let case = Case::of(&body, "relaxation: true\ngravity: {constant: 1, softening: 0.06}\ntime: {end: 100}");
     case.run("").says("the body is quiet").has_no_warning();
     let output = case.out();
     assert_near(last(&output, "momentum_z"), 5.0, 0.01);
@@ -65,8 +69,10 @@ fn a_body_keeps_its_flight_and_its_spin() {
 
 #[test]
 fn collisionless_particles_are_damped_only_if_named() {
-    let gas = Initial::cube(6).and(|tracer| (tracer.kind, tracer.mass, tracer.velocity) = (4, 0.0, [1.0, 0.0, 0.0]));
-    let case = Case::of(&gas, "relaxation: {mach: 1e-9, damping_time: 0.1}\ntime: {end: 0.1, max_step: 0.005}");
+    let gas = Initial::cube(6)
+        .and(|tracer| (tracer.kind, tracer.mass, tracer.velocity) = (4, 0.0, [1.0, 0.0, 0.0]));
+    let case =
+        Case::of(&gas, "relaxation: {mach: 1e-9, damping_time: 0.1}\ntime: {end: 0.1, max_step: 0.005}");
     let speed = |name, options| case.run_into(name, 0, options).snapshot(1).of_type(4, "Velocities")[0];
     assert_eq!(speed("free", ""), 1.0);
     assert_near(speed("damped", "--set 'relaxation.collisionless_types=[4]'"), (-1.0_f64).exp(), 2e-3);
@@ -80,10 +86,15 @@ fn copies_are_placed_with_new_ids() {
     let copies = "--set 'initial_conditions.file.copies=[{}, {offset: [0, 9, 0], velocity: [2, 0, 0]}]'";
     let both = case.run_into("both", 3, copies).snapshot(0);
     let count = initial.particles.len() as f64;
-    let shifts = [("ParticleIDs", [count; 3]), ("Coordinates", [0.0, 9.0, 0.0]), ("Velocities", [2.0, 0.0, 0.0])];
+    let shifts =
+        [("ParticleIDs", [count; 3]), ("Coordinates", [0.0, 9.0, 0.0]), ("Velocities", [2.0, 0.0, 0.0])];
     for (kind, (name, shift)) in [0, 1, 4].into_iter().flat_map(|kind| shifts.map(|shift| (kind, shift))) {
         let first = single.of_type(kind, name);
         let second = first.iter().zip(shift.iter().cycle()).map(|(value, shift)| value + shift);
-        assert_all_near(&both.of_type(kind, name), &first.iter().copied().chain(second).collect::<Vec<_>>(), 1e-6);
+        assert_all_near(
+            &both.of_type(kind, name),
+            &first.iter().copied().chain(second).collect::<Vec<_>>(),
+            1e-6,
+        );
     }
 }

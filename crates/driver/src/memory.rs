@@ -68,7 +68,8 @@ impl Need {
         let particles: f64 = counts.iter().map(|&count| count as f64).sum();
         let (gas, others) = (counts[0] as f64, particles - counts[0] as f64);
         let gravity = if parameters.gravity.is_some() { particles * BYTES_FOR_GRAVITY } else { 0.0 };
-        let matrix = if parameters.scheme.gradient == Gradient::Matrix { gas * BYTES_FOR_MATRIX } else { 0.0 };
+        let matrix =
+            if parameters.scheme.gradient == Gradient::Matrix { gas * BYTES_FOR_MATRIX } else { 0.0 };
         let records = gas * BYTES_PER_GAS_PARTICLE + others * BYTES_PER_OTHER_PARTICLE;
         Self { particles, bytes: records + matrix + gravity }
     }

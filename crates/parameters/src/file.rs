@@ -90,7 +90,11 @@ impl ParameterFile {
     }
 
     /// The same for a run that has the scheme `kept` already, and keeps it unless another is named.
-    pub fn resolve_keeping(&self, header: Option<&Header>, kept: Option<Preset>) -> Result<Parameters, Error> {
+    pub fn resolve_keeping(
+        &self,
+        header: Option<&Header>,
+        kept: Option<Preset>,
+    ) -> Result<Parameters, Error> {
         let defaults = match self.initial_conditions() {
             InitialConditions::Problem(settings) => Defaults::of_problem(settings, self.gamma),
             InitialConditions::File(_) => Defaults::of_header(header),

@@ -19,5 +19,8 @@ pub use error::Error;
 pub use measure::{Analysis, Bin, Findings, Measure, Profile, Sample};
 pub use problem::{GravityDefaults, Problem};
 pub use settings::Settings;
-pub use setups::{Blob, Evrard, Glass, Gresho, KelvinHelmholtz, Noh, Plummer, Sedov, ShearLayer, Sod, SoundWave, Square, Star, Uniform};
+pub use setups::{
+    Blob, Evrard, Glass, Gresho, KelvinHelmholtz, Noh, Plummer, Sedov, ShearLayer, Sod, SoundWave, Square,
+    Star, Uniform,
+};
 pub use view::View;

@@ -23,7 +23,11 @@ struct Shell {
 impl Shell {
     fn towards(self, other: Self, share: f64) -> Self {
         let mix = |a: f64, b: f64| a + share * (b - a);
-        Self { xi: mix(self.xi, other.xi), theta: mix(self.theta, other.theta), mass: mix(self.mass, other.mass) }
+        Self {
+            xi: mix(self.xi, other.xi),
+            theta: mix(self.theta, other.theta),
+            mass: mix(self.mass, other.mass),
+        }
     }
 
     /// The next shell, by a Runge-Kutta step of fourth order.
@@ -62,7 +66,8 @@ impl Polytrope {
             shells.push(last);
             let next = last.outwards(index);
             if next.theta <= 0.0 {
-                let surface = Shell { theta: 0.0, ..last.towards(next, last.theta / (last.theta - next.theta)) };
+                let surface =
+                    Shell { theta: 0.0, ..last.towards(next, last.theta / (last.theta - next.theta)) };
                 shells.push(surface);
                 return Self { index, shells, surface };
             }
@@ -111,9 +116,13 @@ mod tests {
     /// Chandrasekhar's figures.
     #[test]
     fn the_surface_is_where_the_tables_have_it() {
-        for (index, xi, mass) in [(1.5, 3.65375, 2.71406), (3.0, 6.89685, 2.01824), (4.0, 14.97155, 1.79723)] {
+        for (index, xi, mass) in [(1.5, 3.65375, 2.71406), (3.0, 6.89685, 2.01824), (4.0, 14.97155, 1.79723)]
+        {
             let surface = Polytrope::new(index).surface;
-            assert!((surface.xi / xi - 1.0).abs() < 1e-5 && (surface.mass / mass - 1.0).abs() < 1e-5, "{index}");
+            assert!(
+                (surface.xi / xi - 1.0).abs() < 1e-5 && (surface.mass / mass - 1.0).abs() < 1e-5,
+                "{index}"
+            );
         }
     }
 }

@@ -5,7 +5,10 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Blob, Error, Evrard, Glass, Gresho, KelvinHelmholtz, Problem, Noh, Plummer, Sedov, ShearLayer, Sod, SoundWave, Square, Star, Uniform};
+use crate::{
+    Blob, Error, Evrard, Glass, Gresho, KelvinHelmholtz, Noh, Plummer, Problem, Sedov, ShearLayer, Sod,
+    SoundWave, Square, Star, Uniform,
+};
 
 /// A built-in problem with its settings.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -40,7 +40,11 @@ impl Quantity {
                 && scheme.density == Density::Plain
                 && !exchanges_mass(simulation));
         match self {
-            Self::Energy => simulation.is_isolated() && simulation.state.relaxing.is_none() && (!has_gas || (keeps_momentum && heat_matches_work)),
+            Self::Energy => {
+                simulation.is_isolated()
+                    && simulation.state.relaxing.is_none()
+                    && (!has_gas || (keeps_momentum && heat_matches_work))
+            }
             Self::Momentum => simulation.is_isolated() && (!has_gas || keeps_momentum),
             Self::Mass => true,
         }

@@ -263,7 +263,9 @@ impl<'a> Job<'a> {
         });
 
         if stop.is_none() {
-            warnings::of_unrest(&self.simulation, &self.parameters).into_iter().for_each(self.console.warner());
+            warnings::of_unrest(&self.simulation, &self.parameters)
+                .into_iter()
+                .for_each(self.console.warner());
         }
         if self.parameters.output.report && !stop.is_some_and(Reason::is_urgent) {
             self.report();

@@ -97,7 +97,8 @@ fn describe(Simulation { world, state, store, .. }: &Simulation) -> String {
 fn say_scheme(console: &Console, parameters: &Parameters, gas: u64) {
     if gas > 0 {
         let neighbours = number(parameters.scheme.neighbours);
-        console.say(format!("the scheme is {}, with {neighbours} neighbours", parameters.hydro.preset_name()));
+        console
+            .say(format!("the scheme is {}, with {neighbours} neighbours", parameters.hydro.preset_name()));
     }
 }
 

@@ -241,8 +241,7 @@ impl<'a> Origin<'a> {
                 let total = counts.iter().sum();
                 let mut screening =
                     Screening::new(&name, parameters, Some(keys), header.thermal_is_entropy, seeks_repeats);
-                let mut filling =
-                    Filling::of(parameters.space, total).filter(|_| *presumed_periodic);
+                let mut filling = Filling::of(parameters.space, total).filter(|_| *presumed_periodic);
                 let shares =
                     (0..TYPE_COUNT).map(|kind| pieces(world.share_of(counts[kind])).map(move |p| (kind, p)));
                 let read: Result<()> = shares.flatten().try_for_each(|(kind, piece)| {
@@ -263,7 +262,10 @@ impl<'a> Origin<'a> {
                         Ok(())
                     };
                     let Some(copies) = &keys.copies else { return admit(particles) };
-                    copies.iter().zip(0..).try_for_each(|(copy, k)| admit(placed(&particles, copy, k * total)))
+                    copies
+                        .iter()
+                        .zip(0..)
+                        .try_for_each(|(copy, k)| admit(placed(&particles, copy, k * total)))
                 });
                 agree(world, read)?;
                 if let Some(misfit) = filling.and_then(|filling| filling.misfit(world)) {

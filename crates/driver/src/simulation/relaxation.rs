@@ -77,8 +77,10 @@ impl Simulation {
 
     /// The body's motion as a whole, the angular momentum in that, and its mean square radius.
     fn rigid_motion(&self, keys: &Relaxation) -> (RigidMotion, Vector, f64) {
-        let [mass, x, y, z, u, v, w] =
-            self.sum_damped(keys, |&Body { position: [x, y, z], velocity: [u, v, w], .. }, _| [1.0, x, y, z, u, v, w]);
+        let [mass, x, y, z, u, v, w] = self
+            .sum_damped(keys, |&Body { position: [x, y, z], velocity: [u, v, w], .. }, _| {
+                [1.0, x, y, z, u, v, w]
+            });
         let [centre, velocity] = [[x, y, z], [u, v, w]].map(|sum| sum.map(|sum| sum / mass));
         let translation = RigidMotion { centre, velocity, ..RigidMotion::default() };
         let [xx, yy, zz, xy, xz, yz, spin @ ..] = self.sum_damped(keys, |body, _| {
@@ -96,8 +98,9 @@ impl Simulation {
     fn survey(&self, keys: &Relaxation) -> Relaxing {
         let (time, gas) = (self.state.clock.time(), self.solver.scheme.ideal_gas());
         let (motion, angular_momentum, squared_radius) = self.rigid_motion(keys);
-        let [mass, slip, sound] = self
-            .sum_damped(keys, |body, energy| [1.0, norm(motion.slip(body)).powi(2), gas.squared_sound_speed(energy)]);
+        let [mass, slip, sound] = self.sum_damped(keys, |body, energy| {
+            [1.0, norm(motion.slip(body)).powi(2), gas.squared_sound_speed(energy)]
+        });
         // The unit of length is near h, and nothing is smaller than that.
         let crossing = (squared_radius.max(1.0) * mass / sound).sqrt() * self.state.constants.scales.time();
         let usual = USUAL_DAMPING_TIME * crossing;

@@ -7,25 +7,22 @@ use sphs_particles::Body;
 use super::Simulation;
 
 impl Simulation {
-/// Σ m f for each f that `per_mass` gives of a particle and its specific internal energy.
-pub fn sum_by_mass<const N: usize>(
-    &self,
-    per_mass: impl Fn(&Body, f64) -> [f64; N] + Sync,
-) -> [f64; N] {
-    let (store, scheme) = (&self.store, self.solver.scheme);
-    let terms = |body: &Body, energy: f64| per_mass(body, energy).map(|term| term * body.mass);
-    let gas = store.gas.par_iter().map(|gas| terms(&gas.body, scheme.internal_energy(gas)));
-    let all = gas.chain(store.collisionless.par_iter().map(|body| terms(body, 0.0)));
-    // Boxed, so that the fold does not copy the long sums for every particle.
-    let zeros = || Box::new(std::array::from_fn::<_, N, _>(|_| ExactSum::default()));
-    let sums = all.fold(zeros, |mut sums, terms| {
-        sums.iter_mut().zip(terms).for_each(|(sum, term)| sum.add(term));
-        sums
-    });
-    let sums = sums.reduce(zeros, |mut sums, others| {
-        sums.iter_mut().zip(others.iter()).for_each(|(sum, other)| sum.merge(other));
-        sums
-    });
-    ExactSum::totals(&self.world, *sums)
-}
+    /// Σ m f for each f that `per_mass` gives of a particle and its specific internal energy.
+    pub fn sum_by_mass<const N: usize>(&self, per_mass: impl Fn(&Body, f64) -> [f64; N] + Sync) -> [f64; N] {
+        let (store, scheme) = (&self.store, self.solver.scheme);
+        let terms = |body: &Body, energy: f64| per_mass(body, energy).map(|term| term * body.mass);
+        let gas = store.gas.par_iter().map(|gas| terms(&gas.body, scheme.internal_energy(gas)));
+        let all = gas.chain(store.collisionless.par_iter().map(|body| terms(body, 0.0)));
+        // Boxed, so that the fold does not copy the long sums for every particle.
+        let zeros = || Box::new(std::array::from_fn::<_, N, _>(|_| ExactSum::default()));
+        let sums = all.fold(zeros, |mut sums, terms| {
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| sum.add(term));
+            sums
+        });
+        let sums = sums.reduce(zeros, |mut sums, others| {
+            sums.iter_mut().zip(others.iter()).for_each(|(sum, other)| sum.merge(other));
+            sums
+        });
+        ExactSum::totals(&self.world, *sums)
+    }
 }

@@ -82,7 +82,8 @@ impl Hydro {
             ("hydro.noise", self.noise.is_some()),
         ];
         if let Some((key, _)) = of_others.into_iter().find(|(_, is_given)| *is_given) {
-            let message = "the scheme sphs-matrix has no such choice; remove this key, or name another scheme";
+            let message =
+                "the scheme sphs-matrix has no such choice; remove this key, or name another scheme";
             return Some(Fault::at(key, message));
         }
         self.kernel.filter(|kernel| !matches!(kernel, Kernel::WendlandC2 | Kernel::WendlandC4)).map(|_| {

@@ -26,7 +26,7 @@ pub struct Relaxation {
 
 impl Default for Relaxation {
     fn default() -> Self {
-        Self { mach: 0.003, damping_time: None, collisionless_types: Vec::new() }
+        Self { mach: 0.01, damping_time: None, collisionless_types: Vec::new() }
     }
 }
 
@@ -36,7 +36,9 @@ impl Relaxation {
         if !defaults.has_type[0] {
             return Err(Fault::at("relaxation", "there is no gas to relax; remove this section"));
         }
-        if let Some(kind) = self.collisionless_types.iter().find(|&&kind| !defaults.has_type[usize::from(kind)]) {
+        if let Some(kind) =
+            self.collisionless_types.iter().find(|&&kind| !defaults.has_type[usize::from(kind)])
+        {
             let message = format!("there are no particles of type {kind}; take it off the list");
             return Err(Fault::at("relaxation.collisionless_types", message));
         }

@@ -7,7 +7,8 @@ use super::{FROM_FILE, assert_refused, header, load, try_load};
 
 #[test]
 fn relaxation_keeps_entropy_and_mass_and_is_recorded() {
-    let run = load(FROM_FILE, &["relaxation=true", "initial_conditions.file.copies=[{}, {offset: [1, 0, 0]}]"]);
+    let run =
+        load(FROM_FILE, &["relaxation=true", "initial_conditions.file.copies=[{}, {offset: [1, 0, 0]}]"]);
     assert_eq!((run.scheme.thermal, run.scheme.alpha_mass), (Thermal::Entropy, 0.0));
     assert_eq!(load(run.to_yaml(), &[]), run);
     assert_eq!(load(FROM_FILE, &["relaxation=false"]), load(FROM_FILE, &[]));

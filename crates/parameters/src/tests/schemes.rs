@@ -55,7 +55,8 @@ fn a_key_of_the_other_schemes_keeps_sphs_energy_or_is_refused() {
 fn a_resumed_run_keeps_its_scheme_unless_another_is_named() {
     let resumed = |flags: &[&str], earlier: &Parameters| {
         let flags: Vec<_> = flags.iter().map(|flag| flag.to_string()).collect();
-        let file = ParameterFile::from_bytes(Path::new("/runs/a.yaml"), FROM_FILE.as_bytes(), &flags).unwrap();
+        let file =
+            ParameterFile::from_bytes(Path::new("/runs/a.yaml"), FROM_FILE.as_bytes(), &flags).unwrap();
         file.resolve_keeping(Some(&header()), Some(earlier.hydro.preset)).unwrap()
     };
     let earlier = load(FROM_FILE, &[GRAVITY, "hydro.scheme=sphs-energy"]);

@@ -131,7 +131,8 @@ impl Setup for Implosion {
     fn tally(&self, time: f64) -> Box<dyn Tally> {
         let (inflow, reach) = (self.inflow, MEASURED * (1.0 - time));
         let shock = Some(inflow.shock_speed() * time).filter(|shock| (0.0..reach).contains(shock));
-        let axis = Axis::linear("distance from the centre", 0.0, if shock.is_some() { reach } else { 1.0 }, 60);
+        let axis =
+            Axis::linear("distance from the centre", 0.0, if shock.is_some() { reach } else { 1.0 }, 60);
         let mut flow = Flow::new(axis, "velocity outwards");
         if shock.is_some() {
             flow.compare_with(move |distance| inflow.state(distance, time));

@@ -104,7 +104,13 @@ impl Setup for Pipe {
         let axis = Axis::linear("x", 0.0, 1.0, self.lattice.cells[0].min(128) as usize);
         let mut flow = Flow::new(axis, "velocity along the tube");
         flow.compare_with(move |x| wave.state(x));
-        Box::new(PipeTally { wave, flow, error: Mean::default(), sine: Mean::default(), cosine: Mean::default() })
+        Box::new(PipeTally {
+            wave,
+            flow,
+            error: Mean::default(),
+            sine: Mean::default(),
+            cosine: Mean::default(),
+        })
     }
 }
 
@@ -130,7 +136,11 @@ impl Tally for PipeTally {
         let parts = self.sine.value().zip(self.cosine.value());
         findings.record("l1", "Mean error of the velocity, over the amplitude", self.error.value());
         findings.record("amplitude", "Amplitude over the initial one", parts.map(|(a, b)| hypot(a, b)));
-        findings.record("lag", "How far the wave is behind, in wavelengths", parts.map(|(a, b)| atan2(b, a) / TAU));
+        findings.record(
+            "lag",
+            "How far the wave is behind, in wavelengths",
+            parts.map(|(a, b)| atan2(b, a) / TAU),
+        );
         self.flow.draw(findings);
     }
 }

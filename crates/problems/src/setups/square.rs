@@ -67,7 +67,11 @@ fn off_centre([x, y, _]: Vector) -> f64 {
 
 impl Setup for Inset {
     fn title(&self) -> String {
-        format!("Dense square, {} across, {}", self.settings.resolution, masses_label(self.settings.multimass))
+        format!(
+            "Dense square, {} across, {}",
+            self.settings.resolution,
+            masses_label(self.settings.multimass)
+        )
     }
 
     fn space(&self) -> Space {
@@ -135,7 +139,8 @@ impl Tally for InsetTally {
     }
 
     fn report(&self, findings: &mut Findings) {
-        let strayed = self.squared_shift.value().map(|mean| mean.sqrt() * self.inset.settings.resolution as f64);
+        let strayed =
+            self.squared_shift.value().map(|mean| mean.sqrt() * self.inset.settings.resolution as f64);
         findings.record("strayed", "How far particles have strayed, in spacings (rms)", strayed);
         findings.record("l1_rho", "L1 error of the density", self.flow.density_l1());
         self.flow.draw(findings);

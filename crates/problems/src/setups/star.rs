@@ -67,7 +67,9 @@ fn check_stability(index: f64, gamma: f64) -> Result<(), Error> {
     let neutral = 1.0 + 1.0 / index;
     // 1.666 is meant as 5/3.
     let message = if gamma < neutral - 1e-3 && index < 3.0 {
-        format!("a star of index {index:?} would overturn, as its entropy falls outwards; give at least {neutral:.4}")
+        format!(
+            "a star of index {index:?} would overturn, as its entropy falls outwards; give at least {neutral:.4}"
+        )
     } else if gamma <= 4.0 / 3.0 {
         "a star of such gas would collapse or fly apart; give more than 4/3".to_owned()
     } else {

@@ -63,7 +63,16 @@ fn particles(problem: &Problem) -> Vec<InitialParticle> {
 /// The particle as a snapshot would hold it if its density were `density`.
 fn sample(particle: &InitialParticle, density: f64) -> Sample {
     let InitialParticle { id, position, velocity, mass, thermal, alpha, .. } = *particle;
-    Sample { id, position, velocity, mass, density, pressure: (GAMMA - 1.0) * density * thermal, alpha, e0: None }
+    Sample {
+        id,
+        position,
+        velocity,
+        mass,
+        density,
+        pressure: (GAMMA - 1.0) * density * thermal,
+        alpha,
+        e0: None,
+    }
 }
 
 fn analyse(problem: &Problem, time: f64, samples: impl IntoIterator<Item = Sample>) -> Findings {

@@ -203,7 +203,8 @@ fn gas_that_moves_as_noh_found_has_no_error() {
     for (json, power) in [(r#"{"noh": {"resolution": 40}}"#, 3), (r#"{"noh": {"planar": true}}"#, 1)] {
         let noh = problem(json);
         let later = particles(&noh).into_iter().map(|particle| {
-            let radius = if power == 1 { (particle.position[0] - 1.0).abs() } else { length(particle.position) };
+            let radius =
+                if power == 1 { (particle.position[0] - 1.0).abs() } else { length(particle.position) };
             let (is_shocked, fall) = (0.75 * radius < 0.6, 0.6_f64.min(0.75 * radius));
             let jump = if is_shocked { 4.0 } else { 1.0 };
             Sample {

@@ -115,7 +115,7 @@ fn a_tube_with_fast_waves_ends_before_they_leave_the_measured_half() {
 #[test]
 fn a_star_has_the_binding_energy_of_its_index_and_rests_at_the_origin() {
     for index in [1.5, 3.0, 4.0] {
-        let all = particles(&problem(&format!(r#"{{"star": {{"resolution": 41, "index": {index}}}}}"#)));
+        let all = particles(&problem(&format!(r#"{{"star": {{"resolution": 40, "index": {index}}}}}"#)));
         assert_near(potential_energy(&all) * (5.0 - index) / 3.0, -1.0, 0.01);
         (0..3).for_each(|k| assert_near(all.iter().map(|p| p.mass * p.position[k]).sum(), 0.0, 1e-12));
     }

@@ -8,6 +8,8 @@
 //! - **Bias.** The kernel gives the density to 1% (Read & Hayfield 2012, Table 1).
 //! - **Leapfrog.** An oscillator's energy strays by (ω Δt)²/4, which is 1% where ω Δt is the Courant number, 0.2. That
 //!   applies to the share of the energy that changes its form, and is taken for the mass that changes hands too.
+//!
+//! With `sphs-matrix`, h is 2.88 spacings. Its steps are twice as long, but the limits on its energy are the same.
 
 use super::limit::Limit::{self, AtMost, Between};
 
@@ -19,7 +21,7 @@ pub struct Case {
     pub limits: &'static [(&'static str, Limit)],
 }
 
-pub const CASES: [Case; 9] = [
+pub const CASES: [Case; 17] = [
     Case {
         name: "sod",
         parameters: "initial_conditions: {sod: {resolution: 300}}",
@@ -94,12 +96,78 @@ pub const CASES: [Case; 9] = [
     },
     Case {
         name: "evrard",
-        parameters: "{initial_conditions: {evrard: {resolution: 24}}, time: {max_step: 0.02}}",
+        parameters: "{initial_conditions: {evrard: {resolution: 24}}, time: {max_step: 0.02}, \
+                     hydro: {scheme: sphs-energy}}",
         // From the PPM solution of Steinmetz & Müller (1993).
         limits: &[
             ("half_mass_radius", Between(0.336, 0.392)), // Its 0.364, within half the spacing there
             ("rho_max", Between(42.0, 610.0)), // From its mean within 2h of the centre to its highest
             ("energy_error", AtMost(3e-3)),    // GADGET-2's by this time, on its own 1,472 particles
+        ],
+    },
+    Case {
+        name: "star",
+        parameters: "initial_conditions: {star: {resolution: 14}}",
+        limits: &[
+            // The model's radii, within half the spacing at each.
+            ("r10", Between(0.85, 1.15)),
+            ("r50", Between(0.9, 1.1)),
+            ("r90", Between(0.9, 1.1)),
+            ("entropy10", Between(0.9, 1.1)), // At a given mass, the radius is proportional to the entropy
+            ("energy_error", AtMost(2e-3)),   // The accuracy that the tree is asked for
+        ],
+    },
+    Case {
+        name: "sod_matrix",
+        parameters: "{initial_conditions: {sod: {resolution: 300}}, hydro: {scheme: sphs-matrix}}",
+        // As for `sod`, where the largest h is 0.0144.
+        limits: &[("l1_vx", AtMost(0.0091)), ("l1_rho", AtMost(0.0104)), ("energy_error", AtMost(8e-4))],
+    },
+    Case {
+        name: "gresho_matrix",
+        parameters: "{initial_conditions: {gresho: {resolution: 48}}, hydro: {scheme: sphs-matrix}}",
+        limits: &[("l1_vphi", AtMost(0.1))], // As for `gresho`
+    },
+    Case {
+        name: "sedov_matrix",
+        parameters: "{initial_conditions: {sedov: {resolution: 32}}, hydro: {scheme: sphs-matrix}}",
+        // As for `sedov`.
+        limits: &[
+            ("l1_rho", AtMost(0.31)),
+            ("rho_max", Between(1.18, 4.0)),
+            ("r_peak", Between(0.316, 0.378)),
+            ("energy_error", AtMost(0.01)),
+        ],
+    },
+    Case {
+        name: "shear_layer",
+        parameters: "{initial_conditions: {shear_layer: {resolution: 64}}, hydro: {scheme: sphs-matrix}}",
+        limits: &[
+            // The converged growth from 0.01 to 0.148, at a rate that is off by as much as the layer blurs: the mode
+            // falls by exp(−kd) over the distance d, and k 3h/8 is 21%.
+            ("mode", Between(0.084, 0.261)),
+            ("mass_error", AtMost(1e-3)), // Leapfrog: the excess within h of the two layers is under 10%
+        ],
+    },
+    Case {
+        name: "square",
+        parameters: "{initial_conditions: {square: {resolution: 24}}, hydro: {scheme: sphs-matrix}}",
+        limits: &[("strayed", AtMost(1.08))], // Blur: the mean distance along an axis within the kernel is 3h/8
+    },
+    Case {
+        name: "sound_wave",
+        parameters: "{initial_conditions: {sound_wave: {resolution: 64}}, hydro: {scheme: sphs-matrix}}",
+        // A kernel of variance h²/15 slows the wave by (kh)²/30, which makes 0.0106. Steepening adds 0.0027.
+        limits: &[("l1", AtMost(0.0133))],
+    },
+    Case {
+        name: "noh",
+        parameters: "{initial_conditions: {noh: {resolution: 400, planar: true}}, hydro: {scheme: sphs-matrix}}",
+        limits: &[
+            ("plateau", Between(0.99, 1.01)), // Bias
+            // Over a length of 0.3: blur of a rise by 1, where h is 0.0144, and bias of the shock's place at 0.2.
+            ("l1_v", AtMost(0.0247)),
+            ("energy_error", AtMost(0.01)), // Leapfrog, of all the energy
         ],
     },
     Case {
