@@ -47,7 +47,8 @@ impl Cosmology {
     pub fn reaches(&self, a: f64) -> bool {
         // a³ (H/H₀)² is a cubic, which is least at the end or where its slope vanishes.
         let turning_point = (-self.omega_curvature() / (3.0 * self.omega_lambda)).sqrt();
-        self.squared_rate(a) > 0.0 && !(turning_point < a && self.squared_rate(turning_point) <= 0.0)
+        let stalls = 0.0 < turning_point && turning_point < a && self.squared_rate(turning_point) <= 0.0;
+        self.squared_rate(a) > 0.0 && !stalls
     }
 
     /// The comoving density of matter, given G.
