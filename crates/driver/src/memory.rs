@@ -16,8 +16,8 @@ use crate::text::counted;
 const BYTES_PER_GAS_PARTICLE: f64 = 365.0;
 const BYTES_PER_OTHER_PARTICLE: f64 = 170.0;
 const BYTES_FOR_GRAVITY: f64 = 110.0;
-/// What `sphs-matrix` adds: 18 numbers in the columns, and a cache line in the sources.
-const BYTES_FOR_MATRIX: f64 = 72.0 + 64.0;
+/// What `sphs-matrix` adds to the peak, as measured with 80³ particles. Its columns and sources are 136 of them.
+const BYTES_FOR_MATRIX: f64 = 185.0;
 const BYTES_PER_RANK: f64 = 30e6;
 
 /// A rank numbers its particles and ghosts in 32 bits.
