@@ -78,8 +78,20 @@ impl Field {
         }
     }
 
-    /// `None` for the entropy, whose dimensions depend on γ.
-    pub(crate) fn dimensions(self) -> Option<Dimensions> {
+    /// In a comoving run, the physical value is the stored one times this power of the scale factor.
+    ///
+    /// Lengths are comoving and speeds physical, but for what GADGET stores otherwise.
+    pub fn a_scaling(self) -> f64 {
+        match self {
+            Self::Velocities => 0.5,
+            Self::Potential => -1.0,
+            Self::Acceleration => -2.0,
+            _ => self.dimensions().map_or(0.0, |[length, ..]| length.into()),
+        }
+    }
+
+    /// The powers of length, mass and velocity. `None` for the entropy, whose dimensions depend on γ.
+    pub fn dimensions(self) -> Option<Dimensions> {
         Some(match self {
             Self::Coordinates | Self::SmoothingLength => [1, 0, 0],
             Self::Velocities => [0, 0, 1],

@@ -1,5 +1,6 @@
 //! What a file says about its particles as a whole.
 
+use serde::{Deserialize, Serialize};
 use sphs_particles::{TYPE_COUNT, Vector};
 
 use crate::error::{Fault, damaged};
@@ -21,8 +22,29 @@ impl Default for Units {
     }
 }
 
+/// The cosmological parameters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Universe<T = f64> {
+    /// Ω of all matter today.
+    pub omega_matter: T,
+    /// Ω of the cosmological constant today.
+    pub omega_lambda: T,
+    /// h = H₀/(100 km/s/Mpc).
+    pub hubble: T,
+}
+
+impl Universe<Option<f64>> {
+    /// What a header says, in which zeros stand for "not set". Only beside matter does a zero ΩΛ mean it.
+    pub(crate) fn stated(omega_matter: Option<f64>, omega_lambda: Option<f64>, hubble: Option<f64>) -> Self {
+        let is_set = |value: &f64| value.is_finite() && *value > 0.0;
+        let omega_matter = omega_matter.filter(is_set);
+        let omega_lambda = omega_matter.and(omega_lambda).filter(|omega| omega.is_finite());
+        Self { omega_matter, omega_lambda, hubble: hubble.filter(is_set) }
+    }
+}
+
 /// The header of a file or a set of files, whatever its format.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Header {
     /// Particles of each type.
     pub counts: [u64; TYPE_COUNT],
@@ -38,6 +60,8 @@ pub struct Header {
     pub thermal_is_entropy: bool,
     /// The file plainly belongs to a cosmological run.
     pub comoving: bool,
+    /// As much of the cosmology as the file gives. It may be left over, unless the file is `comoving`.
+    pub universe: Universe<Option<f64>>,
 }
 
 pub(crate) fn checked_time(time: f64) -> Result<f64, Fault> {

@@ -1,6 +1,5 @@
-//! Messages for input that was meant for another place in the file, another code, or physics that we lack.
+//! Messages for input that was meant for another place in the file, or for another code.
 
-use crate::defaults::NO_COMOVING;
 use crate::error::{ErrorKind, Fault, nearest};
 use crate::schema;
 
@@ -24,16 +23,6 @@ pub(crate) fn improve(fault: Fault) -> Fault {
     else {
         return fault;
     };
-    if ["cosmolog", "comoving", "redshift", "omega", "hubble", "scale_factor"]
-        .iter()
-        .any(|word| key.contains(word))
-    {
-        return Fault {
-            message: format!("{NO_COMOVING}; remove this key, and use physical coordinates"),
-            kind: ErrorKind::Unsupported,
-            ..fault
-        };
-    }
     let known = schema::keys();
     let section = fault.path[..fault.path.len() - 1].join(".");
     let siblings: Vec<&str> = known

@@ -1,15 +1,19 @@
 //! What the initial conditions say about a run, where the user does not.
 
-use sphs_formats::{Header, Units};
+use sphs_formats::{Header, Units, Universe};
 use sphs_particles::{Space, TYPE_COUNT, Vector};
 use sphs_problems::{Problem, Settings};
 
 use crate::UnitChange;
-use crate::error::{ErrorKind, Fault};
+use crate::error::Fault;
 
 pub(crate) const NO_COMOVING: &str = "comoving (cosmological) runs are not supported";
 
 pub(crate) struct Defaults {
+    pub is_problem: bool,
+    /// Whether the particles are of no use but in a comoving run. `start` is then a scale factor.
+    pub comoving: bool,
+    pub universe: Universe<Option<f64>>,
     pub start: f64,
     pub end: Option<f64>,
     pub periodic: bool,
@@ -31,6 +35,9 @@ impl Defaults {
             Space::Open => None,
         };
         Ok(Self {
+            is_problem: true,
+            comoving: false,
+            universe: Universe::default(),
             start: 0.0,
             end: Some(problem.end_time()),
             periodic: sides.is_some(),
@@ -44,12 +51,10 @@ impl Defaults {
     pub fn of_header(header: Option<&Header>) -> Result<Self, Fault> {
         let refuse = |message: &str| Fault::at("initial_conditions.file.path", message);
         let header = header.ok_or_else(|| refuse("the file's header has not been read"))?;
-        if header.comoving {
-            let message =
-                format!("the header is cosmological, and {NO_COMOVING}; give a file in physical coordinates");
-            return Err(refuse(&message).of_kind(ErrorKind::Unsupported));
-        }
         Ok(Self {
+            is_problem: false,
+            comoving: header.comoving,
+            universe: header.universe,
             start: header.time,
             end: None,
             periodic: header.periodic.unwrap_or(header.box_sides.is_some()),
@@ -60,8 +65,8 @@ impl Defaults {
         })
     }
 
-    /// In other units.
-    pub fn converted(self, into: Units) -> Result<Self, Fault> {
+    /// In other units. A scale factor has none.
+    pub fn converted(self, into: Units, is_comoving: bool) -> Result<Self, Fault> {
         let refuse = |message: &str| Fault::at("initial_conditions.file.convert_units", message);
         let own = self.units.ok_or_else(|| {
             refuse(
@@ -69,7 +74,8 @@ impl Defaults {
             )
         })?;
         let change = UnitChange::between(own, into);
-        let (start, sides) = (self.start * change.time(), self.sides.map(|sides| change.position(sides)));
+        let start = if is_comoving { self.start } else { self.start * change.time() };
+        let sides = self.sides.map(|sides| change.position(sides));
         if !(change.is_in_range() && start.is_finite() && sides.iter().flatten().all(|side| side.is_normal()))
         {
             return Err(refuse("`units` are too far from the file's to convert; check them"));

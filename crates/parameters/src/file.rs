@@ -72,11 +72,14 @@ impl ParameterFile {
             match &keys.initial_conditions {
                 InitialConditions::Memory => {}
                 InitialConditions::File(file) => file.check().and_then(|()| keys.check_without_header())?,
-                InitialConditions::Problem(_) if keys.time.start_key.is_some_and(|start| start != 0.0) => {
-                    return Err(Fault::at("time.start", "a built-in problem starts at 0; remove this key"));
-                }
                 InitialConditions::Problem(settings) => {
-                    keys.clone().resolve(Defaults::of_problem(settings, gamma)?, None)?;
+                    let defaults = Defaults::of_problem(settings, gamma)?;
+                    if keys.time.start_key.is_some_and(|start| start != defaults.start) {
+                        let message =
+                            format!("a built-in problem starts at {}; remove this key", defaults.start);
+                        return Err(Fault::at("time.start", message));
+                    }
+                    keys.clone().resolve(defaults, None)?;
                 }
             }
             Ok(Self { path: path.map(Path::to_owned), tree: tree.clone(), keys, gamma })

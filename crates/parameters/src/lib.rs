@@ -31,8 +31,8 @@ pub use file::ParameterFile;
 pub use record::Change;
 pub use schema::schema;
 pub use sections::{
-    Checkpoint, Gravity, Hydro, InitialConditions, Output, Parameters, ParticleFile, Placement, Relaxation,
-    Stepping, Time,
+    Checkpoint, Expansion, Gravity, Hydro, InitialConditions, Output, Parameters, ParticleFile, Placement,
+    Relaxation, Stepping, Time,
 };
 pub use span::Span;
 pub use text::read_bytes;

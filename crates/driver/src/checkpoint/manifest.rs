@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use sphs_formats::Header;
 use sphs_formats::checkpoint::Layouts;
+use sphs_formats::{Header, Universe};
 use sphs_parameters::{ParameterFile, Parameters};
 use sphs_particles::Store;
 use sphs_tree::InstructionSet;
@@ -23,11 +23,13 @@ pub struct Manifest {
     pub instruction_set: String,
     /// Every value in force, as YAML.
     pub parameters: String,
-    /// What the header of the initial conditions said of the time, the box and the units.
+    /// What the header of the initial conditions said of the time, the box, the units and the cosmology.
     pub start_time: f64,
     pub file_box_sides: Option<[f64; 3]>,
     pub file_periodic: Option<bool>,
     pub file_units: Option<[f64; 3]>,
+    #[serde(default)]
+    pub file_universe: Universe<Option<f64>>,
     pub state: State,
     pub ledger: Ledger,
     /// The gas and the other particles in each part.
@@ -55,6 +57,7 @@ impl Manifest {
             file_box_sides: header.and_then(|header| header.box_sides),
             file_periodic: header.and_then(|header| header.periodic),
             file_units: units.map(|units| [units.length_cm, units.mass_g, units.velocity_cm_s]),
+            file_universe: header.map(|header| header.universe).unwrap_or_default(),
             state,
             ledger,
             parts: Vec::new(),
@@ -95,8 +98,8 @@ impl Manifest {
             box_sides: self.file_box_sides,
             periodic: self.file_periodic,
             units: self.file_units.map(units),
-            thermal_is_entropy: false,
-            comoving: false,
+            universe: self.file_universe,
+            ..Header::default()
         }
     }
 

@@ -167,6 +167,7 @@ pub fn write(simulation: &mut Simulation, parameters: &Parameters, occasion: Occ
         (Layout::new(world, &datasets, parameters.output.particles_per_file), sizes(world, &datasets));
     let info = SnapshotInfo {
         time: simulation.state.clock.time(),
+        cosmology: parameters.cosmology.map(|expansion| expansion.universe()),
         space: parameters.space,
         extent: sizes.iter().map(|fields| fields[0][1]).filter(|size| size.is_finite()).fold(0.0, f64::max),
         units: parameters.units,

@@ -119,15 +119,7 @@ fn header_of(particles: &[InitialParticle]) -> Header {
     let mut counts = [0; TYPE_COUNT];
     // The screening refuses a type that there is not.
     particles.iter().for_each(|particle| counts[usize::from(particle.kind).min(TYPE_COUNT - 1)] += 1);
-    Header {
-        counts,
-        time: 0.0,
-        box_sides: None,
-        periodic: None,
-        units: None,
-        thermal_is_entropy: false,
-        comoving: false,
-    }
+    Header { counts, ..Header::default() }
 }
 
 impl<'a> Origin<'a> {

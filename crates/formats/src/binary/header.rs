@@ -7,7 +7,7 @@ use sphs_particles::TYPE_COUNT;
 use super::records::{Encoding, HEADER_LENGTH};
 use crate::contents::Summary;
 use crate::error::{Fault, damaged};
-use crate::header::{Header, checked_box, checked_time, time_is_scale_factor};
+use crate::header::{Header, Universe, checked_box, checked_time, time_is_scale_factor};
 
 // Offsets in bytes.
 const COUNTS: usize = 0;
@@ -18,6 +18,8 @@ const TOTALS: usize = 96;
 const FILES: usize = 124;
 const BOX_SIZE: usize = 128;
 const OMEGA_MATTER: usize = 136;
+const OMEGA_LAMBDA: usize = 144;
+const HUBBLE: usize = 152;
 const ENTROPY_FLAG: usize = 192;
 
 /// The summary, and each type's mass: zero where the masses are in a block.
@@ -42,6 +44,7 @@ pub(super) fn parse(
         // Older writers leave this word as padding, which need not be zero.
         thermal_is_entropy: integer(ENTROPY_FLAG) == 1,
         comoving: time_is_scale_factor(time, float(REDSHIFT), Some(float(OMEGA_MATTER))),
+        universe: Universe::stated(Some(float(OMEGA_MATTER)), Some(float(OMEGA_LAMBDA)), Some(float(HUBBLE))),
     };
     let totals = from_fn(|kind| integer(TOTALS + 4 * kind));
     let summary = Summary { header, files: files.max(1) as u64, totals, has_thermal: false };

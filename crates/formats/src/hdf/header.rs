@@ -7,7 +7,7 @@ use super::attributes::{Attributes, whole_number};
 use super::layout::FORMAT_VERSION;
 use crate::contents::Summary;
 use crate::error::{Fault, refuse};
-use crate::header::{Header, Units, checked_box, checked_time, time_is_scale_factor};
+use crate::header::{Header, Units, Universe, checked_box, checked_time, time_is_scale_factor};
 
 /// The groups and attributes that can say whether the box is periodic.
 const PERIODIC_FLAGS: [(&str, &str); 4] = [
@@ -83,6 +83,7 @@ pub(super) fn read(file: &File) -> Result<(Summary, [f64; TYPE_COUNT]), Fault> {
         units: read_units(file)?,
         thermal_is_entropy: attributes.number("Flag_Entropy_ICs")?.is_some_and(|flag| flag != 0.0),
         comoving,
+        universe: read_universe(file)?,
     };
     let totals = by_type(totals).map(|total| total as u32);
     Ok((Summary { header, files, totals, has_thermal: false }, by_type(attributes.numbers("MassTable")?)))
@@ -125,6 +126,27 @@ fn first_flag(file: &File, places: &[(&'static str, &str)]) -> Result<Option<boo
         }
     }
     Ok(None)
+}
+
+fn read_universe(file: &File) -> Result<Universe<Option<f64>>, Fault> {
+    const GADGET: [&str; 3] = ["Omega0", "OmegaLambda", "HubbleParam"];
+    const GIZMO: [&str; 3] = ["Omega_Matter", "Omega_Lambda", "HubbleParam"];
+    const SWIFT: [&str; 3] = ["Omega_m", "Omega_lambda", "h"];
+
+    let mut universe = Universe::<Option<f64>>::default();
+    for (group, names) in
+        [("Header", GADGET), ("Header", GIZMO), ("Parameters", GADGET), ("Cosmology", SWIFT)]
+    {
+        let attributes = Attributes::of(file, group)?;
+        let [matter, lambda, hubble] = names.map(|name| attributes.number(name));
+        let here = Universe::stated(matter?, lambda?, hubble?);
+        universe = Universe {
+            omega_matter: universe.omega_matter.or(here.omega_matter),
+            omega_lambda: universe.omega_lambda.or(here.omega_lambda),
+            hubble: universe.hubble.or(here.hubble),
+        };
+    }
+    Ok(universe)
 }
 
 fn read_units(file: &File) -> Result<Option<Units>, Fault> {

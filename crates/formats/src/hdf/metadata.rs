@@ -7,7 +7,7 @@ use sphs_particles::{Space, TYPE_COUNT};
 use super::layout::FORMAT_VERSION;
 use crate::error::Fault;
 use crate::field::Dimensions;
-use crate::header::Units;
+use crate::header::{Units, Universe};
 
 /// 10⁹ Julian years.
 const SECONDS_PER_GYR: f64 = 3.15576e16;
@@ -15,8 +15,10 @@ const SECONDS_PER_GYR: f64 = 3.15576e16;
 /// What is the same in all files of a snapshot.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SnapshotInfo {
-    /// The time.
+    /// The time or, with a cosmology, the scale factor.
     pub time: f64,
+    /// That of a comoving run, whose values follow [`Field::a_scaling`](crate::Field::a_scaling).
+    pub cosmology: Option<Universe>,
     /// Open space, or the periodic box.
     pub space: Space,
     /// In open space, the largest absolute value of any particle's coordinate. Unused in a periodic box.

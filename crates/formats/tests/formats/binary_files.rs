@@ -48,7 +48,7 @@ fn header_is_read_and_stray_cosmology_is_ignored() {
         periodic: None,
         units: None,
         thermal_is_entropy: true,
-        comoving: false,
+        ..Header::default()
     };
     assert_eq!(header_of(plain), expected);
     assert_eq!(header_of(Layout::default()).box_sides, None);

@@ -86,16 +86,7 @@ impl Draft {
 }
 
 fn bare_header() -> Header {
-    let (thermal_is_entropy, comoving) = (false, false);
-    Header {
-        counts: COUNTS,
-        time: 0.0,
-        box_sides: None,
-        periodic: None,
-        units: None,
-        thermal_is_entropy,
-        comoving,
-    }
+    Header { counts: COUNTS, ..Header::default() }
 }
 
 #[test]
@@ -120,9 +111,16 @@ fn gadget_2_with_a_mass_table_and_entropies() {
     draft.scalar("Header/Redshift", 30.0);
     draft.scalar("Header/Omega0", 0.3);
     let mut files = draft.open();
+    let universe = sphs_formats::Universe { omega_matter: Some(0.3), ..Default::default() };
     assert_eq!(
         files.header(),
-        &Header { time: 0.5, box_sides: Some([10.0; 3]), thermal_is_entropy: true, ..bare_header() }
+        &Header {
+            time: 0.5,
+            box_sides: Some([10.0; 3]),
+            thermal_is_entropy: true,
+            universe,
+            ..bare_header()
+        }
     );
     assert_eq!(sample::read_all(&mut files).unwrap(), draft.particles);
     assert!(files.fields(1).contains(&("Masses".to_owned(), 1)));

@@ -26,6 +26,7 @@ const FIELDS: [Field; 10] = [
 
 pub fn info() -> SnapshotInfo {
     SnapshotInfo {
+        cosmology: None,
         time: 1.5,
         space: Space::Periodic([5.0, 6.0, 4.5]),
         extent: 0.0,
@@ -101,6 +102,7 @@ fn assert_is_version_1(path: &Path) {
         units: Some(info().units),
         thermal_is_entropy: false,
         comoving: false,
+        universe: sphs_formats::Universe { hubble: Some(1.0), ..Default::default() },
     };
     assert_eq!(files.header(), &header);
     assert_eq!(sample::read_all(&mut files).unwrap(), particles());

@@ -27,6 +27,11 @@ pub struct Gravity {
     #[serde(rename = "softening")]
     #[schemars(transform = Positive, transform = DefaultIs("the problem's"))]
     softening_key: Option<Form<f64, ByType>>,
+    /// With `cosmology` the softening is comoving until its physical length reaches this one, and stays at this from
+    /// then on. One for all particles, or one for each type that is to have such a cap.
+    #[serde(rename = "max_physical_softening")]
+    #[schemars(transform = Positive)]
+    cap_key: Option<Form<f64, ByType>>,
     /// The tree opens a cell whose estimated error exceeds this fraction of the acceleration.
     #[schemars(transform = Positive, transform = AtMost(1), transform = OnResume::LimitsSteps)]
     pub accuracy: f64,
@@ -40,34 +45,43 @@ pub struct Gravity {
     /// ε of each type: positive if it has particles, else 0.
     #[serde(skip)]
     pub softening: [f64; TYPE_COUNT],
+    /// The cap on a ε of each type in a comoving run; infinite where there is none.
+    #[serde(skip)]
+    pub max_physical_softening: [f64; TYPE_COUNT],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct ByType {
     /// ε of the gas.
-    #[schemars(transform = NonNegative, transform = DefaultIs("the problem's"))]
+    #[schemars(transform = NonNegative)]
     type0: Option<f64>,
     /// ε of GADGET's halo particles.
-    #[schemars(transform = NonNegative, transform = DefaultIs("the problem's"))]
+    #[schemars(transform = NonNegative)]
     type1: Option<f64>,
     /// ε of its disk particles.
-    #[schemars(transform = NonNegative, transform = DefaultIs("the problem's"))]
+    #[schemars(transform = NonNegative)]
     type2: Option<f64>,
     /// ε of its bulge particles.
-    #[schemars(transform = NonNegative, transform = DefaultIs("the problem's"))]
+    #[schemars(transform = NonNegative)]
     type3: Option<f64>,
     /// ε of its stars.
-    #[schemars(transform = NonNegative, transform = DefaultIs("the problem's"))]
+    #[schemars(transform = NonNegative)]
     type4: Option<f64>,
     /// ε of its boundary particles.
-    #[schemars(transform = NonNegative, transform = DefaultIs("the problem's"))]
+    #[schemars(transform = NonNegative)]
     type5: Option<f64>,
 }
 
 impl ByType {
-    fn lengths(self) -> [Option<f64>; TYPE_COUNT] {
-        [self.type0, self.type1, self.type2, self.type3, self.type4, self.type5]
+    fn lengths(key: Option<Form<f64, Self>>) -> [Option<f64>; TYPE_COUNT] {
+        match key {
+            Some(Form::Short(length)) => [Some(length); TYPE_COUNT],
+            Some(Form::Long(Self { type0, type1, type2, type3, type4, type5 })) => {
+                [type0, type1, type2, type3, type4, type5]
+            }
+            None => [None; TYPE_COUNT],
+        }
     }
 
     fn of([type0, type1, type2, type3, type4, type5]: [Option<f64>; TYPE_COUNT]) -> Self {
@@ -80,10 +94,12 @@ impl Default for Gravity {
         Self {
             constant_key: None,
             softening_key: None,
+            cap_key: None,
             accuracy: 0.002,
             step_accuracy: 0.025,
             constant: 0.0,
             softening: [0.0; TYPE_COUNT],
+            max_physical_softening: [f64::INFINITY; TYPE_COUNT],
         }
     }
 }
@@ -118,11 +134,7 @@ impl Gravity {
             return Err(Fault::at("gravity.constant", message));
         }
 
-        let lengths = match self.softening_key {
-            Some(Form::Short(length)) => [Some(length); TYPE_COUNT],
-            Some(Form::Long(by_type)) => by_type.lengths(),
-            None => [None; TYPE_COUNT],
-        };
+        let lengths = ByType::lengths(self.softening_key);
         for kind in (0..TYPE_COUNT).filter(|kind| defaults.has_type[*kind]) {
             self.softening[kind] =
                 lengths[kind].or(own_softening).filter(|length| *length > 0.0).ok_or_else(|| {
@@ -133,6 +145,23 @@ impl Gravity {
         }
         let in_use = self.softening.map(|length| (length > 0.0).then_some(length));
         self.softening_key = Some(Form::Long(ByType::of(in_use)));
+        Ok(())
+    }
+
+    /// After the softenings, which tell the types in use.
+    pub(super) fn resolve_caps(&mut self, is_comoving: bool) -> Result<(), Fault> {
+        if self.cap_key.is_some() && !is_comoving {
+            let message = "this key is for comoving runs; remove it, or add `cosmology`";
+            return Err(Fault::at("gravity.max_physical_softening", message));
+        }
+        let given = ByType::lengths(self.cap_key);
+        let caps = std::array::from_fn(|kind| given[kind].filter(|_| self.softening[kind] > 0.0));
+        if let Some(kind) = caps.iter().position(|cap| *cap == Some(0.0)) {
+            let message = format!("there are particles of type {kind}; give them a cap above 0, or none");
+            return Err(Fault::at(&format!("gravity.max_physical_softening.type{kind}"), message));
+        }
+        self.max_physical_softening = caps.map(|cap| cap.unwrap_or(f64::INFINITY));
+        self.cap_key = caps.iter().any(Option::is_some).then(|| Form::Long(ByType::of(caps)));
         Ok(())
     }
 }

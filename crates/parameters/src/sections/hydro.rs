@@ -50,6 +50,9 @@ pub struct Hydro {
     /// A cap on the kernel's radius of support.
     #[schemars(transform = Positive)]
     pub max_smoothing_length: Option<f64>,
+    /// A floor on the specific internal energy. With `cosmology` it is physical.
+    #[schemars(transform = Positive)]
+    pub min_internal_energy: Option<f64>,
 
     /// The preset in force.
     #[serde(skip)]

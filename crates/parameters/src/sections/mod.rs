@@ -4,6 +4,7 @@
 //! is an `Option` that its section's `resolve` fills in, and the code reads a field marked `serde(skip)`.
 
 mod checkpoint;
+mod cosmology;
 mod gravity;
 mod hydro;
 mod initial_conditions;
@@ -20,6 +21,8 @@ use sphs_hydro::{Preset, Scheme};
 use sphs_particles::Space;
 
 pub use self::checkpoint::Checkpoint;
+use self::cosmology::CosmologyKeys;
+pub use self::cosmology::Expansion;
 pub use self::gravity::Gravity;
 pub(crate) use self::gravity::NO_PERIODIC_GRAVITY;
 pub use self::hydro::Hydro;
@@ -62,8 +65,12 @@ pub struct Parameters {
     // Before gravity, so that a change of units is not blamed on the G that follows from them.
     #[serde(default, rename = "units")]
     unit_keys: UnitKeys,
-    /// Self-gravity is off unless this section is given or the problem has it, and `gravity: false` switches it
-    /// off. Without it, collisionless particles drift. Gravity in a periodic box is refused, and so are comoving runs.
+    /// With this section the run is comoving, in GADGET's conventions: times are scale factors, and lengths and masses
+    /// are comoving and per h. `cosmology: {}` takes all values from the header. It needs `units`, which give H₀.
+    #[serde(rename = "cosmology")]
+    cosmology_keys: Option<Form<bool, CosmologyKeys>>,
+    /// Self-gravity is off unless this section or `cosmology` is given or the problem has it, and `gravity: false` switches it
+    /// off. Without it, collisionless particles drift. Gravity in a periodic box is refused.
     #[serde(rename = "gravity")]
     gravity_keys: Option<Form<bool, Gravity>>,
     /// With this section, or `relaxation: true`, the run brings a body to rest and leaves it in `relaxed.hdf5`. It ends
@@ -71,7 +78,7 @@ pub struct Parameters {
     #[serde(rename = "relaxation")]
     relaxation_keys: Option<Form<bool, Relaxation>>,
     /// What is written, where and when. Snapshots are always written at the start and at the end. Up to 100,000
-    /// may be asked for, by `interval` or by `times`.
+    /// may be asked for, by `interval`, `times` or `redshifts`.
     #[serde(default)]
     #[schemars(transform = OnResume::Free)]
     pub output: Output,
@@ -89,6 +96,9 @@ pub struct Parameters {
     /// The units of all quantities.
     #[serde(skip)]
     pub units: Units,
+    /// The expansion, if the run is comoving.
+    #[serde(skip)]
+    pub cosmology: Option<Expansion>,
     /// Self-gravity, if it is on.
     #[serde(skip)]
     pub gravity: Option<Gravity>,
@@ -108,7 +118,7 @@ fn default_scheme() -> Scheme {
 impl Parameters {
     /// The scheme of a new run that names none. Plain gas dynamics keeps the results that it has always had.
     fn usual_preset(&self, has_gas: bool, has_gravity: bool) -> Preset {
-        let has_more_physics = has_gravity;
+        let has_more_physics = has_gravity || self.cosmology.is_some();
         if has_gas && has_more_physics { Preset::SphsMatrix } else { Preset::SphsEnergy }
     }
 
@@ -123,22 +133,38 @@ impl Parameters {
 
     /// Fills in all that the user left out. `kept` is the scheme of the run that is resumed, if one is.
     pub(crate) fn resolve(mut self, mut defaults: Defaults, kept: Option<Preset>) -> Result<Self, Fault> {
+        let mut cosmology_keys = CosmologyKeys::chosen(self.cosmology_keys, &defaults)?;
+        if cosmology_keys.is_some() {
+            self.unit_keys.check_known(defaults.units)?;
+        }
         self.units = self.unit_keys.resolve(defaults.units.unwrap_or_default());
         if matches!(&self.initial_conditions, InitialConditions::File(file) if file.convert_units) {
-            defaults = defaults.converted(self.units)?;
+            defaults = defaults.converted(self.units, cosmology_keys.is_some())?;
         }
         self.space = self.box_keys.resolve(&defaults)?;
-        self.gravity = Gravity::chosen(self.gravity_keys, defaults.gravity.is_some());
+        self.cosmology =
+            cosmology_keys.as_mut().map(|keys| keys.resolve(defaults.universe, self.units)).transpose()?;
+        self.cosmology_keys = cosmology_keys.map(Form::Long);
+        let is_comoving = self.cosmology.is_some();
+        self.gravity = Gravity::chosen(self.gravity_keys, defaults.gravity.is_some() || is_comoving);
         let usual = kept.unwrap_or(self.usual_preset(defaults.has_type[0], self.gravity.is_some()));
         self.scheme = self.hydro.resolve(usual, self.gravity.is_some())?;
-        self.time.resolve(&defaults, self.hydro.preset)?;
-        self.output.check_interval(&self.time)?;
+        self.time.resolve(&defaults, self.hydro.preset, is_comoving)?;
+        self.cosmology.map_or(Ok(()), |expansion| expansion.check_reaches(self.time.end))?;
+        self.output.check_times(&self.time, is_comoving)?;
         if let Some(gravity) = &mut self.gravity {
             gravity.resolve(&defaults, self.space, self.units)?;
+            gravity.resolve_caps(is_comoving)?;
         }
         self.gravity_keys = Some(self.gravity.map_or(Form::Short(false), Form::Long));
         self.relaxation = self.relaxation_keys.and_then(Form::switched_on);
         if let Some(relaxation) = &self.relaxation {
+            if is_comoving {
+                return Err(Fault::at(
+                    "relaxation",
+                    "a comoving run cannot be relaxed; remove this section, or `cosmology`",
+                ));
+            }
             relaxation.resolve(&defaults, &mut self.scheme)?;
         }
         self.relaxation_keys = self.relaxation.clone().map(Form::Long);

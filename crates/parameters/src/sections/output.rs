@@ -25,6 +25,16 @@ pub struct Output {
     interval: Option<f64>,
     /// A list of times, in any order. Those outside the run are ignored.
     times: Option<Vec<f64>>,
+    /// With `cosmology`, a list of redshifts in place of `times`.
+    redshifts: Option<Vec<f64>>,
+    /// Write a catalogue of friends-of-friends groups with each snapshot.
+    #[serde(skip_serializing_if = "is_off")]
+    #[schemars(transform = DefaultIs("`false`"))]
+    pub groups: bool,
+    /// Write the power spectrum of the matter with each snapshot.
+    #[serde(skip_serializing_if = "is_off")]
+    #[schemars(transform = DefaultIs("`false`"))]
+    pub power_spectrum: bool,
     /// Add accelerations, potentials, time steps, rates and the E0 error to the snapshots.
     pub diagnostics: bool,
     /// Draw report.html when the run ends.
@@ -36,6 +46,13 @@ pub struct Output {
     /// Absolute, or relative to the working directory.
     #[serde(skip)]
     pub directory: PathBuf,
+    /// The times that either list asks for, in rising order.
+    #[serde(skip)]
+    listed: Vec<f64>,
+}
+
+fn is_off(switch: &bool) -> bool {
+    !switch
 }
 
 impl Default for Output {
@@ -44,10 +61,14 @@ impl Default for Output {
             directory_key: None,
             interval: None,
             times: None,
+            redshifts: None,
+            groups: false,
+            power_spectrum: false,
             diagnostics: false,
             report: true,
             particles_per_file: 1 << 24,
             directory: PathBuf::new(),
+            listed: Vec::new(),
         }
     }
 }
@@ -58,28 +79,52 @@ impl Output {
         let directory = self.directory_key.take().unwrap_or_else(|| Path::new("output").join(name));
         self.directory = usable_path(&directory).map_err(|message| Fault::at("output.directory", message))?;
         self.directory_key = Some(self.directory.clone());
-        self.sort_times().map_err(|message| Fault::at("output.times", message))
-    }
+        self.times = sorted(self.times.take()).map_err(|message| Fault::at("output.times", message))?;
+        self.redshifts =
+            sorted(self.redshifts.take()).map_err(|message| Fault::at("output.redshifts", message))?;
 
-    /// Those outside the run are kept, for a run that is extended.
-    fn sort_times(&mut self) -> Result<(), String> {
-        let Some(mut times) = self.times.take() else { return Ok(()) };
-        if self.interval.is_some() {
-            return Err("output.interval is given too; remove one of them, or set it to null".to_owned());
-        } else if times.len() > MAX_OUTPUTS {
-            return Err(format!("{} times are too many; give at most {MAX_OUTPUTS}", times.len()));
+        let ways = [
+            ("output.interval", self.interval.is_some()),
+            ("output.times", self.times.is_some()),
+            ("output.redshifts", self.redshifts.is_some()),
+        ];
+        let mut given = ways.into_iter().filter_map(|(key, is_given)| is_given.then_some(key));
+        if let Some((first, second)) = given.next().zip(given.next()) {
+            return Err(Fault::at(
+                second,
+                format!("{first} is given too; remove one of them, or set it to null"),
+            ));
         }
-        times.sort_by(f64::total_cmp);
-        // A repeat is also the only trace of the decimal commas in [0,1,0,2].
-        if let Some(pair) = times.windows(2).find(|pair| pair[0] == pair[1]) {
-            let remedy = "list each time once, with a point and not a decimal comma";
-            return Err(format!("{:?} is listed twice; {remedy}", pair[0]));
+        if let Some(redshift) = self.redshifts.iter().flatten().find(|redshift| **redshift <= -1.0) {
+            return Err(Fault::at(
+                "output.redshifts",
+                format!("{redshift:?} is never reached; give more than -1"),
+            ));
         }
-        self.times = (!times.is_empty()).then_some(times);
+        let scale_factors = self.redshifts.iter().flatten().rev().map(|redshift| 1.0 / (1.0 + redshift));
+        self.listed = self.times.iter().flatten().copied().chain(scale_factors).collect();
         Ok(())
     }
 
-    pub(super) fn check_interval(&self, &Time { start, end, .. }: &Time) -> Result<(), Fault> {
+    pub(super) fn check_times(&self, time: &Time, is_comoving: bool) -> Result<(), Fault> {
+        if self.redshifts.is_some() && !is_comoving {
+            return Err(Fault::at(
+                "output.redshifts",
+                "this key is for comoving runs; use output.times, or add `cosmology`",
+            ));
+        }
+        let is_redshift = |listed: &&f64| is_comoving && (**listed <= 0.0 || **listed > time.end.max(1.0));
+        if let Some(listed) = self.times.iter().flatten().find(is_redshift) {
+            let message = format!(
+                "{listed:?} looks like a redshift, but with `cosmology` a time is a scale factor; \
+                 use output.redshifts, or take it off the list"
+            );
+            return Err(Fault::at("output.times", message));
+        }
+        self.check_interval(time)
+    }
+
+    fn check_interval(&self, &Time { start, end, .. }: &Time) -> Result<(), Fault> {
         let Some(interval) = self.interval else { return Ok(()) };
         let message = if (end - start) / interval > MAX_OUTPUTS as f64 + 0.5 {
             format!("{interval:?} gives over {MAX_OUTPUTS} snapshots from {start:?} to {end:?}; raise it")
@@ -92,7 +137,7 @@ impl Output {
     }
 
     pub(super) fn next_after(&self, time: f64, &Time { start, end, .. }: &Time) -> f64 {
-        let (time, times) = (time.max(start), self.times.as_deref().unwrap_or_default());
+        let (time, times) = (time.max(start), &self.listed);
         let next = match self.interval {
             None => times.get(times.partition_point(|asked| *asked <= time)).copied(),
             Some(interval) => {
@@ -105,6 +150,21 @@ impl Output {
         let margin = 1e-12 * (end - start) + rounding(start, end);
         next.filter(|next| *next < end - margin).unwrap_or(end)
     }
+}
+
+/// Entries outside the run are kept, for a run that is extended.
+fn sorted(list: Option<Vec<f64>>) -> Result<Option<Vec<f64>>, String> {
+    let mut times = list.unwrap_or_default();
+    if times.len() > MAX_OUTPUTS {
+        return Err(format!("{} times are too many; give at most {MAX_OUTPUTS}", times.len()));
+    }
+    times.sort_by(f64::total_cmp);
+    // A repeat is also the only trace of the decimal commas in [0,1,0,2].
+    if let Some(pair) = times.windows(2).find(|pair| pair[0] == pair[1]) {
+        let remedy = "list each time once, with a point and not a decimal comma";
+        return Err(format!("{:?} is listed twice; {remedy}", pair[0]));
+    }
+    Ok((!times.is_empty()).then_some(times))
 }
 
 /// A bound on the rounding error of a sum of numbers of these sizes.

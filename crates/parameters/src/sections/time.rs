@@ -8,22 +8,28 @@ use crate::defaults::Defaults;
 use crate::error::Fault;
 use crate::marks::{AtMost, DefaultIs, OnResume, Positive};
 
+/// The longest step of a comoving run, in ln a.
+const USUAL_LOG_STEP: f64 = 0.03;
+
+const OF_REDSHIFT: &str = "with `cosmology` a time is a scale factor, so give 1/(1 + z) for a redshift z";
+
 /// The span of the run, and the limits on its steps.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Time {
-    /// When the run starts. A built-in problem starts at 0.
+    /// When the run starts. With `cosmology`, this and all other times are scale factors.
     #[serde(rename = "start")]
-    #[schemars(transform = DefaultIs("the header's"))]
+    #[schemars(transform = DefaultIs("the problem's or the header's"))]
     pub(crate) start_key: Option<f64>,
     /// When the run ends. If it equals the start, only the first snapshot is written.
     #[serde(rename = "end")]
     #[schemars(transform = DefaultIs("the problem's"), transform = OnResume::Free)]
     end_key: Option<f64>,
-    /// No step is longer than this.
+    /// No step is longer than this. With `cosmology` it is a step in ln a.
+    #[schemars(transform = DefaultIs("0.03 with `cosmology`, else none"))]
     #[schemars(transform = Positive, transform = OnResume::LimitsSteps)]
     pub max_step: Option<f64>,
-    /// The run ends with an error if a particle needs a shorter step.
+    /// The run ends with an error if a particle needs a shorter step. With `cosmology` it is a step in ln a.
     #[schemars(transform = Positive, transform = OnResume::Free)]
     pub min_step: Option<f64>,
     /// C in the step limit C h/v_max. Twice GADGET's `CourantFac`.
@@ -84,9 +90,34 @@ impl Time {
         self.end_key.or(default_end).ok_or_else(|| Fault::missing("time.end", message))
     }
 
-    pub(super) fn resolve(&mut self, defaults: &Defaults, preset: Preset) -> Result<(), Fault> {
+    fn check_scale_factors(&self, start: f64, end: f64) -> Result<(), Fault> {
+        let (key, fault) = match self.start_key {
+            None if start <= 0.0 => (
+                "time.start",
+                format!("the initial conditions have the time {start:?}, so this key is needed"),
+            ),
+            Some(_) if start <= 0.0 => ("time.start", format!("{start:?} is not after the big bang")),
+            Some(_) if start > end.max(1.0) => {
+                ("time.start", format!("{start:?} is after time.end, {end:?}"))
+            }
+            _ if end <= 0.0 => ("time.end", format!("{end:?} is not after the big bang")),
+            _ if end < start => ("time.end", format!("{end:?} is before the start, {start:?}")),
+            _ => return Ok(()),
+        };
+        Err(Fault::at(key, format!("{fault}; {OF_REDSHIFT}")))
+    }
+
+    pub(super) fn resolve(
+        &mut self,
+        defaults: &Defaults,
+        preset: Preset,
+        is_comoving: bool,
+    ) -> Result<(), Fault> {
+        self.max_step = self.max_step.or(is_comoving.then_some(USUAL_LOG_STEP));
         let (start, end) = (self.start_key.unwrap_or(defaults.start), self.check(defaults.end)?);
-        if end < start {
+        if is_comoving {
+            self.check_scale_factors(start, end)?;
+        } else if end < start {
             let message = match self.start_key {
                 Some(_) => format!("{end:?} is before time.start, {start:?}; raise it"),
                 None => format!(

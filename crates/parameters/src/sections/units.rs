@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sphs_formats::Units;
 
+use crate::error::Fault;
 use crate::marks::{DefaultIs, Positive};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -21,6 +22,18 @@ pub(super) struct UnitKeys {
 }
 
 impl UnitKeys {
+    /// A comoving run takes H₀ from the units, so it cannot assume any.
+    pub fn check_known(&self, default: Option<Units>) -> Result<(), Fault> {
+        // Codes write 1 for all three when they were told of no units.
+        let is_stated = default.is_some_and(|units| units != Units::default());
+        if is_stated || ![self.length_cm, self.mass_g, self.velocity_cm_s].contains(&None) {
+            return Ok(());
+        }
+        let message = "a comoving run needs all three units, which the initial conditions do not give; GADGET's \
+                       usual ones are {length_cm: 3.085678e21, mass_g: 1.989e43, velocity_cm_s: 1e5}";
+        Err(Fault::missing("units", message))
+    }
+
     pub fn resolve(&mut self, default: Units) -> Units {
         Units {
             length_cm: *self.length_cm.get_or_insert(default.length_cm),

@@ -96,8 +96,11 @@ fn keys_override_the_preset() {
 }
 
 #[test]
-fn a_comoving_file_is_refused() {
-    assert_refused(try_load(FROM_FILE, &[], &Header { comoving: true, ..header() }), &["line 1", "comoving"]);
+fn a_comoving_file_needs_a_cosmology() {
+    assert_refused(
+        try_load(FROM_FILE, &[], &Header { comoving: true, ..header() }),
+        &["line 1", "cosmology: {}"],
+    );
 }
 
 #[test]

@@ -20,15 +20,7 @@ const FROM_FILE: &str = "initial_conditions: {file: {path: ic.hdf5}}\ntime: {end
 
 /// Gas alone, with nothing said about the box or the units.
 pub(crate) fn header() -> Header {
-    Header {
-        counts: [100, 0, 0, 0, 0, 0],
-        time: 0.0,
-        box_sides: None,
-        periodic: None,
-        units: None,
-        thermal_is_entropy: false,
-        comoving: false,
-    }
+    Header { counts: [100, 0, 0, 0, 0, 0], ..Header::default() }
 }
 
 pub(crate) fn try_load(

@@ -36,7 +36,7 @@ fn mistakes_in_a_file() {
         ("gravity: {softening: 1, constant:1}", &["gravity.constant:1", "space after the colon"]),
         ("gravity: {softening: {gas: 1}}", &["gravity.softening.gas", "type0"]),
         ("gravity: {constant: 1}", &["line 3: gravity.softening", "needs a softening"]),
-        ("cosmology: {h: 0.7}", &["line 3: cosmology", "comoving"]),
+        ("cosmology: {h: 0.7}", &["line 3: cosmology.h", "hubble"]),
         ("output: {directory: \"C:\\Users\"}", &["line 3", "single quotes"]),
         ("output: {directory: “out”}", &["output.directory", "typographic"]),
         ("output: {directory: ''}", &["output.directory", "no path"]),

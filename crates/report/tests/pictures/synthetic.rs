@@ -31,6 +31,7 @@ pub fn write(stem: &Path, time: f64, space: Space, kind: u8, particles: &[Partic
     let counts =
         |count: usize| std::array::from_fn(|k| if k == usize::from(kind) { count as u64 } else { 0 });
     let info = SnapshotInfo {
+        cosmology: None,
         time,
         space,
         extent: 1.0,
