@@ -96,6 +96,15 @@ impl Run {
         } else if !(now..f64::INFINITY).contains(&time) {
             let message = format!("cannot advance from time {now:?} to {time:?}; give a finite, later one");
             return Err(Error::Parameters { key: None, message });
+        } else if self
+            .progress
+            .parameters
+            .cosmology
+            .is_some_and(|expansion| !expansion.background.reaches(time))
+        {
+            let message =
+                format!("the universe turns round before the scale factor {time:?}; give an earlier one");
+            return Err(Error::Parameters { key: None, message });
         }
         self.pool.install(|| self.progress.advance(time))
     }

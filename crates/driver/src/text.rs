@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use sphs_parameters::Parameters;
+
 /// A number to six significant digits.
 pub fn number(value: f64) -> String {
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
@@ -10,6 +12,12 @@ pub fn number(value: f64) -> String {
     } else {
         format!("{rounded:e}")
     }
+}
+
+/// A time of a run, with its redshift if it is a scale factor.
+pub fn moment(time: f64, parameters: &Parameters) -> String {
+    let redshift = parameters.cosmology.map(|_| format!(" (z = {})", number(1.0 / time - 1.0)));
+    format!("time {}{}", number(time), redshift.unwrap_or_default())
 }
 
 /// A count with its noun.

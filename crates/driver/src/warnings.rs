@@ -19,6 +19,14 @@ pub fn of_parameters(file: &ParameterFile, parameters: &Parameters, origin: &Ori
                 .to_owned(),
         );
     }
+    let end = parameters.time.end;
+    if parameters.cosmology.is_some() && end > 1.0 {
+        warnings.push(format!(
+            "time.end is a scale factor, and {0} lies in the future; for the redshift {0}, give {1}",
+            number(end),
+            number(1.0 / (1.0 + end))
+        ));
+    }
     warnings
 }
 

@@ -33,14 +33,35 @@ pub struct Universe<T = f64> {
     pub hubble: T,
 }
 
+/// yt takes a file with ΩΛ = 0 to be in physical coordinates, so our snapshots have this in its place.
+pub(crate) const NO_LAMBDA: f64 = 1e-30;
+
 impl Universe<Option<f64>> {
-    /// What a header says, in which zeros stand for "not set". Only beside matter does a zero ΩΛ mean it.
+    /// What a header says, in which zeros stand for "not set". Without matter the other two are mere fillers.
     pub(crate) fn stated(omega_matter: Option<f64>, omega_lambda: Option<f64>, hubble: Option<f64>) -> Self {
         let is_set = |value: &f64| value.is_finite() && *value > 0.0;
-        let omega_matter = omega_matter.filter(is_set);
-        let omega_lambda = omega_matter.and(omega_lambda).filter(|omega| omega.is_finite());
-        Self { omega_matter, omega_lambda, hubble: hubble.filter(is_set) }
+        let omega_lambda = omega_lambda.map(|omega| if omega == NO_LAMBDA { 0.0 } else { omega });
+        omega_matter.filter(is_set).map_or_else(Self::default, |_| Self {
+            omega_matter,
+            omega_lambda: omega_lambda.filter(|omega| omega.is_finite()),
+            hubble: hubble.filter(is_set),
+        })
     }
+}
+
+/// The factors of a and h in a file's values, if they start a comoving run. Lengths are comoving in all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Conventions {
+    /// Lengths and masses per h, velocities of v_pec/√a, and physical energies. Also GIZMO's and ours.
+    #[default]
+    Gadget,
+    /// No h, velocities of v_pec, and physical energies.
+    SwiftInitial,
+    /// The same, but energies are a^(3(γ − 1)) times the physical ones.
+    SwiftSnapshot {
+        /// γ, if the file gives it.
+        gamma: Option<f64>,
+    },
 }
 
 /// The header of a file or a set of files, whatever its format.
@@ -48,7 +69,7 @@ impl Universe<Option<f64>> {
 pub struct Header {
     /// Particles of each type.
     pub counts: [u64; TYPE_COUNT],
-    /// The time, which is finite.
+    /// The time, which is finite. In a `comoving` file, the scale factor.
     pub time: f64,
     /// The sides of the box, unless the file gives none or zero.
     pub box_sides: Option<Vector>,
@@ -62,6 +83,8 @@ pub struct Header {
     pub comoving: bool,
     /// As much of the cosmology as the file gives. It may be left over, unless the file is `comoving`.
     pub universe: Universe<Option<f64>>,
+    /// Those of the code whose layout the file has.
+    pub conventions: Conventions,
 }
 
 pub(crate) fn checked_time(time: f64) -> Result<f64, Fault> {

@@ -19,6 +19,6 @@ mod set_names;
 pub use error::{Error, Result};
 pub use field::{Field, Precision};
 pub use hdf::{SnapshotInfo, SnapshotWriter};
-pub use header::{Header, Units, Universe};
+pub use header::{Conventions, Header, Units, Universe};
 pub use partial::{FinishedFile, sync_directory};
 pub use particle_files::ParticleFiles;

@@ -1,19 +1,18 @@
 //! What the initial conditions say about a run, where the user does not.
 
-use sphs_formats::{Header, Units, Universe};
+use sphs_formats::{Conventions, Header, Units, Universe};
 use sphs_particles::{Space, TYPE_COUNT, Vector};
 use sphs_problems::{Problem, Settings};
 
 use crate::UnitChange;
 use crate::error::Fault;
 
-pub(crate) const NO_COMOVING: &str = "comoving (cosmological) runs are not supported";
-
 pub(crate) struct Defaults {
     pub is_problem: bool,
     /// Whether the particles are of no use but in a comoving run. `start` is then a scale factor.
     pub comoving: bool,
     pub universe: Universe<Option<f64>>,
+    pub conventions: Conventions,
     pub start: f64,
     pub end: Option<f64>,
     pub periodic: bool,
@@ -38,6 +37,7 @@ impl Defaults {
             is_problem: true,
             comoving: false,
             universe: Universe::default(),
+            conventions: Conventions::Gadget,
             start: 0.0,
             end: Some(problem.end_time()),
             periodic: sides.is_some(),
@@ -55,6 +55,7 @@ impl Defaults {
             is_problem: false,
             comoving: header.comoving,
             universe: header.universe,
+            conventions: header.conventions,
             start: header.time,
             end: None,
             periodic: header.periodic.unwrap_or(header.box_sides.is_some()),

@@ -1,4 +1,4 @@
-//! Input that is valid, but more often an oversight than meant. Stating the key in question settles each doubt.
+//! Input that is valid, but more often an oversight than meant. Stating the key in question settles most doubts.
 
 use sphs_formats::{Header, Units};
 
@@ -15,10 +15,25 @@ fn by_key(units: Units) -> [(&'static str, f64); 3] {
     ]
 }
 
+/// Displacements and velocities hold only at the scale factor for which they were made.
+fn doubt_of_start(parameters: &Parameters, header: &Header) -> Option<String> {
+    let (start, own) = (parameters.time.start, header.time);
+    (header.comoving && own > 0.0 && (start / own - 1.0).abs() > 1e-3).then(|| {
+        format!(
+            "time.start is {start}, but the initial conditions are for the scale factor {own}, so structure will \
+             grow wrongly; remove time.start unless the header is wrong"
+        )
+    })
+}
+
 impl ParameterFile {
     /// Warnings about `parameters`, which were resolved from this file and `header`.
     pub fn doubts(&self, parameters: &Parameters, header: &Header) -> Vec<String> {
-        let doubts = [self.doubt_of_units(parameters, header), self.doubt_of_g(parameters, header)];
+        let doubts = [
+            self.doubt_of_units(parameters, header),
+            self.doubt_of_g(parameters, header),
+            doubt_of_start(parameters, header),
+        ];
         doubts.into_iter().flatten().collect()
     }
 

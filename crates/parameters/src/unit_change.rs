@@ -1,8 +1,11 @@
-//! From one system of units to another.
+//! From a file's units and conventions to a run's.
 
-use sphs_formats::Units;
+use sphs_formats::{Conventions, Header, Units};
+use sphs_particles::math::pow;
 use sphs_particles::{InitialParticle, Vector};
 use sphs_physics::IdealGas;
+
+use crate::{Parameters, ParticleFile};
 
 /// What values are multiplied by on their way into other units.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -10,20 +13,56 @@ pub struct UnitChange {
     length: f64,
     mass: f64,
     velocity: f64,
+    /// For the specific energy, or for the entropy of a file that holds that.
+    thermal: f64,
 }
 
 impl UnitChange {
     /// For values that are in the units `from`.
-    pub fn between(from: Units, into: Units) -> Self {
+    pub(crate) fn between(from: Units, into: Units) -> Self {
+        let velocity = from.velocity_cm_s / into.velocity_cm_s;
         Self {
             length: from.length_cm / into.length_cm,
             mass: from.mass_g / into.mass_g,
-            velocity: from.velocity_cm_s / into.velocity_cm_s,
+            velocity,
+            thermal: velocity * velocity,
+        }
+    }
+
+    /// For the particles of a file: into the run's units if that is asked for, and in a comoving run into
+    /// GADGET's conventions.
+    pub fn of_file(keys: &ParticleFile, header: &Header, parameters: &Parameters) -> Self {
+        let own = header.units.filter(|_| keys.convert_units).unwrap_or(parameters.units);
+        let (mut change, gamma) = (Self::between(own, parameters.units), parameters.scheme.gamma);
+        if let Some(expansion) = parameters.cosmology {
+            change = match keys.conventions(header.conventions) {
+                Conventions::Gadget => change,
+                // SWIFT takes its initial conditions to hold at the start, whatever their header says.
+                Conventions::SwiftInitial => change.of_swift(parameters.time.start, expansion.hubble),
+                Conventions::SwiftSnapshot { gamma: own } => Self {
+                    thermal: change.thermal * pow(header.time, -3.0 * (own.unwrap_or(gamma) - 1.0)),
+                    ..change.of_swift(header.time, expansion.hubble)
+                },
+            };
+        }
+        if header.thermal_is_entropy {
+            let density = change.mass / change.length / change.length / change.length;
+            change.thermal = IdealGas { gamma }.entropy_unit(density, change.thermal);
+        }
+        change
+    }
+
+    fn of_swift(self, a: f64, hubble: f64) -> Self {
+        Self {
+            length: self.length * hubble,
+            mass: self.mass * hubble,
+            velocity: self.velocity / a.sqrt(),
+            ..self
         }
     }
 
     pub(crate) fn is_in_range(self) -> bool {
-        [self.length, self.mass, self.energy(), self.time()].iter().all(|factor| factor.is_normal())
+        [self.length, self.mass, self.thermal, self.time()].iter().all(|factor| factor.is_normal())
     }
 
     pub(crate) fn time(self) -> f64 {
@@ -34,21 +73,11 @@ impl UnitChange {
         position.map(|x| x * self.length)
     }
 
-    /// The factor for a specific energy.
-    pub fn energy(self) -> f64 {
-        self.velocity * self.velocity
-    }
-
-    /// The factor for the entropic function A = P/ρ^γ.
-    pub fn entropy(self, gamma: f64) -> f64 {
-        IdealGas { gamma }.entropy_unit(self.mass / self.length / self.length / self.length, self.energy())
-    }
-
-    /// Converts a particle. The factor `thermal` is that of its energy or its entropy.
-    pub fn apply(self, particle: &mut InitialParticle, thermal: f64) {
+    /// Converts a particle.
+    pub fn apply(self, particle: &mut InitialParticle) {
         particle.position = self.position(particle.position);
         particle.velocity = particle.velocity.map(|v| v * self.velocity);
         particle.mass *= self.mass;
-        particle.thermal *= thermal;
+        particle.thermal *= self.thermal;
     }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use sphs_formats::checkpoint::Layouts;
-use sphs_formats::{Header, Universe};
+use sphs_formats::{Conventions, Header, Universe};
 use sphs_parameters::{ParameterFile, Parameters};
 use sphs_particles::Store;
 use sphs_tree::InstructionSet;
@@ -30,6 +30,8 @@ pub struct Manifest {
     pub file_units: Option<[f64; 3]>,
     #[serde(default)]
     pub file_universe: Universe<Option<f64>>,
+    #[serde(default)]
+    pub file_conventions: Conventions,
     pub state: State,
     pub ledger: Ledger,
     /// The gas and the other particles in each part.
@@ -58,6 +60,7 @@ impl Manifest {
             file_periodic: header.and_then(|header| header.periodic),
             file_units: units.map(|units| [units.length_cm, units.mass_g, units.velocity_cm_s]),
             file_universe: header.map(|header| header.universe).unwrap_or_default(),
+            file_conventions: header.map(|header| header.conventions).unwrap_or_default(),
             state,
             ledger,
             parts: Vec::new(),
@@ -99,6 +102,7 @@ impl Manifest {
             periodic: self.file_periodic,
             units: self.file_units.map(units),
             universe: self.file_universe,
+            conventions: self.file_conventions,
             ..Header::default()
         }
     }

@@ -5,6 +5,7 @@ use std::time::Instant;
 use sphs_formats::Header;
 use sphs_parameters::Parameters;
 use sphs_particles::Gas;
+use sphs_particles::math::ln;
 
 use super::console::{Console, span};
 use super::failure::{Failure, Result};
@@ -19,7 +20,7 @@ use crate::machine::Machine;
 use crate::output::snapshot::{self, Occasion};
 use crate::output::{Directory, Statistics, summary};
 use crate::simulation::{Profile, Simulation};
-use crate::text::{counted, number};
+use crate::text::{counted, moment};
 use crate::warnings::{self, SpeedWatch};
 
 /// One rank draws the report. For more particles than this, the others would idle for minutes.
@@ -107,12 +108,23 @@ impl<'a> Job<'a> {
         self.simulation.state.clock.time()
     }
 
+    fn moment(&self) -> String {
+        moment(self.time(), &self.parameters)
+    }
+
+    /// The steps of a comoving run are nearer to even in ln a than in a.
+    fn share_done(&self) -> f64 {
+        let times = [self.parameters.time.start, self.time(), self.parameters.time.end];
+        let [start, now, end] = if self.parameters.cosmology.is_some() { times.map(ln) } else { times };
+        (now - start) / (end - start)
+    }
+
     fn has_reached(&self, time: f64) -> bool {
         self.simulation.state.clock.has_reached(time)
     }
 
     pub fn run(mut self, max_steps: Option<u64>) -> Result<()> {
-        let (start, end) = (self.parameters.time.start, self.parameters.time.end);
+        let end = self.parameters.time.end;
         if self.ledger.next_snapshot == 0 {
             self.write_first_outputs()?;
         }
@@ -135,9 +147,8 @@ impl<'a> Job<'a> {
                 Decision::Step { checkpoint_first: true } => self.save()?,
                 Decision::Step { checkpoint_first: false } => {}
             }
-            let (done, state) = ((self.time() - start) / (end - start), &self.simulation.state);
-            self.console
-                .progress(done, || format!("time {}, step {}", number(state.clock.time()), state.steps));
+            let (done, time, step) = (self.share_done(), self.time(), self.simulation.state.steps);
+            self.console.progress(done, || format!("{}, step {step}", moment(time, &self.parameters)));
             self.step()?;
             steps += 1;
         };
@@ -189,7 +200,7 @@ impl<'a> Job<'a> {
             }
             let name = snapshot::write(&mut self.simulation, &self.parameters, Occasion::Output(index))?;
             self.ledger.next_snapshot += 1;
-            self.console.say(format!("wrote {name} at time {}", number(self.time())));
+            self.console.say(format!("wrote {name} at {}", self.moment()));
         }
         if self.simulation.is_relaxed() {
             on_root(&self.machine.world, || self.directory.remove_snapshot(names::RELAXED))?;
@@ -254,12 +265,10 @@ impl<'a> Job<'a> {
         let rate = if seconds > 0.0 { state.updates as f64 / seconds } else { 0.0 };
         let cost = format!("{} in {}, {rate:.2e} updates/s", counted(state.steps, "step"), span(seconds));
         self.console.say(match stop {
-            None => format!("finished at time {}: {cost}", number(self.time())),
-            Some(reason) => format!(
-                "stopped by {} at time {}: {cost}; --resume goes on",
-                reason.name(),
-                number(self.time())
-            ),
+            None => format!("finished at {}: {cost}", self.moment()),
+            Some(reason) => {
+                format!("stopped by {} at {}: {cost}; --resume goes on", reason.name(), self.moment())
+            }
         });
 
         if stop.is_none() {

@@ -2,7 +2,8 @@
 
 use std::time::Instant;
 
-use sphs_parameters::{Change, ParameterFile, Parameters};
+use sphs_formats::{Conventions, Header, Universe};
+use sphs_parameters::{Change, InitialConditions, ParameterFile, Parameters};
 
 use super::console::Console;
 use super::failure::Result;
@@ -19,7 +20,7 @@ use crate::output::Directory;
 use crate::resume::{self, Found, Resumption};
 use crate::setup::Origin;
 use crate::simulation::Simulation;
-use crate::text::{counted, number};
+use crate::text::{counted, moment, number};
 use crate::warnings;
 
 /// What to do with a run that is in the output directory already.
@@ -102,6 +103,21 @@ fn say_scheme(console: &Console, parameters: &Parameters, gas: u64) {
     }
 }
 
+/// Names the cosmology, since the parameter file need not, and says if the values of the file change.
+fn say_cosmology(console: &Console, parameters: &Parameters, header: Option<&Header>) {
+    let Some(expansion) = parameters.cosmology else { return };
+    let Universe { omega_matter, omega_lambda, hubble } = expansion.universe();
+    let [matter, lambda, hubble] = [omega_matter, omega_lambda, hubble].map(number);
+    console.say(format!(
+        "the run is comoving, with omega_matter {matter}, omega_lambda {lambda} and hubble {hubble}"
+    ));
+    if let (InitialConditions::File(keys), Some(header)) = (&parameters.initial_conditions, header)
+        && keys.conventions(header.conventions) != Conventions::Gadget
+    {
+        console.say("the file is read as SWIFT's, without h; in parameters and snapshots, lengths and masses are per h");
+    }
+}
+
 /// Nothing if the run has finished already.
 fn start(
     machine: &Machine,
@@ -128,6 +144,7 @@ fn start(
     on_root(world, || check_may_start(directory, file, &origin, existing))?;
 
     warnings::of_parameters(file, &parameters, &origin).into_iter().for_each(console.warner());
+    say_cosmology(console, &parameters, origin.header());
     let beginning = origin.load(world, &parameters, console.warner())?;
     let begun = Instant::now();
     let simulation = Simulation::start(world, machine.instructions, &parameters, beginning)
@@ -145,8 +162,8 @@ fn take_up(machine: &Machine, resumption: Resumption, console: &Console) -> Resu
     let Resumption { parameters, mut manifest, store, changes, .. } = resumption;
     let (header, time) = (Some(manifest.header()), manifest.state.clock.time());
     console.say(format!(
-        "resuming at time {}, after {}",
-        number(time),
+        "resuming at {}, after {}",
+        moment(time, &parameters),
         counted(manifest.state.steps, "step")
     ));
     if manifest.instruction_set != machine.instructions.name() {
@@ -221,6 +238,7 @@ pub fn dry_run(machine: &Machine, file: &ParameterFile, options: &Options) -> Re
                 false => file.resolve(origin.header())?,
             };
             warnings::of_parameters(file, &parameters, &origin).into_iter().for_each(console.warner());
+            say_cosmology(&console, &parameters, origin.header());
             origin.check(world, &parameters, console.warner())?;
             let finished =
                 || resume::has_finished_without_checkpoint(&directory, &parameters, origin.header());

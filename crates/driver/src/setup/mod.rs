@@ -3,6 +3,7 @@
 mod filling;
 mod repeats;
 mod screening;
+mod weighing;
 
 use std::path::{Path, PathBuf};
 
@@ -16,6 +17,7 @@ use sphs_problems::{Problem, Settings};
 
 use self::filling::Filling;
 use self::screening::Screening;
+use self::weighing::Weighing;
 use crate::agreement::{agree, on_root};
 use crate::error::{Error, Result};
 use crate::simulation::{Beginning, Given};
@@ -83,19 +85,6 @@ fn open_files(world: &World, path: &Path) -> Result<ParticleFiles> {
     let counts =
         world.broadcast(0, checked.as_ref().map_or(Vec::new(), |files| files.file_counts().to_vec()));
     checked.map_or_else(|| ParticleFiles::open_known(path, counts).map_err(Error::initial_conditions), Ok)
-}
-
-/// Converts the particles of a file into the run's units, if that is asked for.
-fn converter(
-    keys: &ParticleFile,
-    header: &Header,
-    parameters: &Parameters,
-) -> impl Fn(&mut InitialParticle) + use<> {
-    let own = header.units.filter(|_| keys.convert_units).unwrap_or(parameters.units);
-    let change = UnitChange::between(own, parameters.units);
-    let thermal =
-        if header.thermal_is_entropy { change.entropy(parameters.scheme.gamma) } else { change.energy() };
-    move |particle| change.apply(particle, thermal)
 }
 
 /// A copy of some particles, whose ids follow `earlier_ids`.
@@ -229,7 +218,7 @@ impl<'a> Origin<'a> {
             }
             Self::File { files, keys, presumed_periodic } => {
                 let header = files.header().clone();
-                let (counts, convert) = (header.counts, converter(keys, &header, parameters));
+                let (counts, change) = (header.counts, UnitChange::of_file(keys, &header, parameters));
                 let total = counts.iter().sum();
                 let mut screening =
                     Screening::new(&name, parameters, Some(keys), header.thermal_is_entropy, seeks_repeats);
@@ -243,7 +232,7 @@ impl<'a> Origin<'a> {
                         if keys.renumber || keys.copies.is_some() {
                             particle.id = new_id;
                         }
-                        convert(particle);
+                        change.apply(particle);
                     }
                     let mut admit = |mut particles: Vec<InitialParticle>| {
                         particles.iter_mut().try_for_each(|particle| screening.admit(particle))?;
@@ -291,7 +280,10 @@ impl<'a> Origin<'a> {
                     .to_owned(),
             );
         }
-        self.stream(world, parameters, warn, seeks_repeats, |_| {})
+        let mut weighing = Weighing::default();
+        self.stream(world, parameters, &mut warn, seeks_repeats, |particles| weighing.add(particles))?;
+        weighing.misfit(world, &self.name(), parameters).into_iter().for_each(warn);
+        Ok(())
     }
 
     /// This rank's share of the particles.
@@ -299,11 +291,13 @@ impl<'a> Origin<'a> {
         &mut self,
         world: &World,
         parameters: &Parameters,
-        warn: impl FnMut(String),
+        mut warn: impl FnMut(String),
     ) -> Result<Beginning> {
         let shares = self.counts().map(|count| world.share_of(count).count());
         let mut store = Store::with_room(&[ALPHA], [shares[0], shares[1..].iter().sum()]);
-        self.stream(world, parameters, warn, true, |particles| {
+        let mut weighing = Weighing::default();
+        self.stream(world, parameters, &mut warn, true, |particles| {
+            weighing.add(particles);
             for particle in particles {
                 let body = Body { position: parameters.space.wrap(particle.position), ..record(particle) };
                 match particle.kind {
@@ -315,6 +309,7 @@ impl<'a> Origin<'a> {
                 }
             }
         })?;
+        weighing.misfit(world, &self.name(), parameters).into_iter().for_each(warn);
         let (given, drag_rate) = match self {
             Self::File { files, .. } if files.header().thermal_is_entropy => (Given::Entropy, None),
             Self::File { .. } | Self::Memory { .. } => (Given::Energy, None),

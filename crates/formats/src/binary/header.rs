@@ -7,7 +7,7 @@ use sphs_particles::TYPE_COUNT;
 use super::records::{Encoding, HEADER_LENGTH};
 use crate::contents::Summary;
 use crate::error::{Fault, damaged};
-use crate::header::{Header, Universe, checked_box, checked_time, time_is_scale_factor};
+use crate::header::{Conventions, Header, Universe, checked_box, checked_time, time_is_scale_factor};
 
 // Offsets in bytes.
 const COUNTS: usize = 0;
@@ -40,6 +40,7 @@ pub(super) fn parse(
         time,
         box_sides: checked_box(&[float(BOX_SIZE)])?,
         periodic: None,
+        conventions: Conventions::Gadget,
         units: None,
         // Older writers leave this word as padding, which need not be zero.
         thermal_is_entropy: integer(ENTROPY_FLAG) == 1,

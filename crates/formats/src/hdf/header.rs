@@ -7,7 +7,7 @@ use super::attributes::{Attributes, whole_number};
 use super::layout::FORMAT_VERSION;
 use crate::contents::Summary;
 use crate::error::{Fault, refuse};
-use crate::header::{Header, Units, Universe, checked_box, checked_time, time_is_scale_factor};
+use crate::header::{Conventions, Header, Units, Universe, checked_box, checked_time, time_is_scale_factor};
 
 /// The groups and attributes that can say whether the box is periodic.
 const PERIODIC_FLAGS: [(&str, &str); 4] = [
@@ -21,8 +21,12 @@ const PERIODIC_FLAGS: [(&str, &str); 4] = [
 const COMOVING_FLAGS: [(&str, &str); 3] = [
     ("Header", "ComovingIntegrationOn"),     // GIZMO
     ("Parameters", "ComovingIntegrationOn"), // GADGET-4
-    ("Cosmology", "Cosmological run"),       // SWIFT
+    SWIFT_COMOVING_FLAG,
 ];
+const SWIFT_COMOVING_FLAG: (&str, &str) = ("Cosmology", "Cosmological run");
+
+const SWIFT_UNITS: [&str; 3] =
+    ["Unit length in cgs (U_L)", "Unit mass in cgs (U_M)", "Unit time in cgs (U_t)"];
 
 /// Refuses a snapshot of ours whose format we do not know.
 pub(super) fn check_format(file: &File) -> Result<(), Fault> {
@@ -61,7 +65,8 @@ pub(super) fn read(file: &File) -> Result<(Summary, [f64; TYPE_COUNT]), Fault> {
         refuse!("has particles of type {kind}; remove them, or move them to one of the types 1 to 5");
     }
 
-    let time = checked_time(attributes.number("Time")?.unwrap_or(0.0))?;
+    let conventions = read_conventions(file)?;
+    let time = read_time(&attributes, conventions)?;
     let sides = attributes.numbers("BoxSides")?.or(attributes.numbers("BoxSize")?);
     let comoving = match first_flag(file, &COMOVING_FLAGS)? {
         Some(flag) => flag,
@@ -80,10 +85,11 @@ pub(super) fn read(file: &File) -> Result<(Summary, [f64; TYPE_COUNT]), Fault> {
         time,
         box_sides,
         periodic: first_flag(file, &PERIODIC_FLAGS)?.or(compiled_periodic(file)?),
-        units: read_units(file)?,
+        units: read_units(file, comoving)?,
         thermal_is_entropy: attributes.number("Flag_Entropy_ICs")?.is_some_and(|flag| flag != 0.0),
         comoving,
         universe: read_universe(file)?,
+        conventions,
     };
     let totals = by_type(totals).map(|total| total as u32);
     Ok((Summary { header, files, totals, has_thermal: false }, by_type(attributes.numbers("MassTable")?)))
@@ -133,36 +139,63 @@ fn read_universe(file: &File) -> Result<Universe<Option<f64>>, Fault> {
     const GIZMO: [&str; 3] = ["Omega_Matter", "Omega_Lambda", "HubbleParam"];
     const SWIFT: [&str; 3] = ["Omega_m", "Omega_lambda", "h"];
 
-    let mut universe = Universe::<Option<f64>>::default();
     for (group, names) in
         [("Header", GADGET), ("Header", GIZMO), ("Parameters", GADGET), ("Cosmology", SWIFT)]
     {
         let attributes = Attributes::of(file, group)?;
         let [matter, lambda, hubble] = names.map(|name| attributes.number(name));
-        let here = Universe::stated(matter?, lambda?, hubble?);
-        universe = Universe {
-            omega_matter: universe.omega_matter.or(here.omega_matter),
-            omega_lambda: universe.omega_lambda.or(here.omega_lambda),
-            hubble: universe.hubble.or(here.hubble),
-        };
+        let universe = Universe::stated(matter?, lambda?, hubble?);
+        if universe.omega_matter.is_some() {
+            return Ok(universe);
+        }
     }
-    Ok(universe)
+    Ok(Universe::default())
 }
 
-fn read_units(file: &File) -> Result<Option<Units>, Fault> {
+fn read_conventions(file: &File) -> Result<Conventions, Fault> {
+    Ok(if first_flag(file, &[SWIFT_COMOVING_FLAG])? == Some(true) {
+        Conventions::SwiftSnapshot { gamma: Attributes::of(file, "HydroScheme")?.number("Adiabatic index")? }
+    } else if Attributes::of(file, "Units")?.has(SWIFT_UNITS[0]) {
+        Conventions::SwiftInitial
+    } else {
+        Conventions::Gadget
+    })
+}
+
+/// SWIFT's `Time` is the age of the universe.
+fn read_time(attributes: &Attributes, conventions: Conventions) -> Result<f64, Fault> {
+    if !matches!(conventions, Conventions::SwiftSnapshot { .. }) {
+        return checked_time(attributes.number("Time")?.unwrap_or(0.0));
+    }
+    let from_redshift = attributes.number("Redshift")?.map(|redshift| 1.0 / (1.0 + redshift));
+    match attributes.number("Scale-factor")?.or(from_redshift) {
+        Some(a) if a > 0.0 => checked_time(a),
+        _ => refuse!("is a cosmological snapshot of SWIFT without a Header/Scale-factor above 0; add it"),
+    }
+}
+
+/// Those of a comoving file are per h, unless it is SWIFT's.
+fn read_units(file: &File, comoving: bool) -> Result<Option<Units>, Fault> {
     const GADGET: [&str; 3] = ["UnitLength_in_cm", "UnitMass_in_g", "UnitVelocity_in_cm_per_s"];
     const GIZMO: [&str; 3] = ["UnitLength_In_CGS", "UnitMass_In_CGS", "UnitVelocity_In_CGS"];
-    const SWIFT: [&str; 3] = ["Unit length in cgs (U_L)", "Unit mass in cgs (U_M)", "Unit time in cgs (U_t)"];
 
-    let places =
-        [("Header", GADGET), ("Header", GIZMO), ("Parameters", GADGET), ("Units", GADGET), ("Units", SWIFT)];
+    let places = [
+        ("Header", GADGET),
+        ("Header", GIZMO),
+        ("Parameters", GADGET),
+        ("Units", GADGET),
+        ("Units", SWIFT_UNITS),
+    ];
     for (group, names) in places {
         let attributes = Attributes::of(file, group)?;
         let [length, mass, third] = names.map(|name| attributes.number(name));
         let (Some(length_cm), Some(mass_g), Some(third)) = (length?, mass?, third?) else {
             continue;
         };
-        let velocity_cm_s = if names == SWIFT { length_cm / third } else { third };
+        // GIZMO has divided its units by h.
+        let hubble = if comoving && names == GIZMO { attributes.number("HubbleParam")? } else { None };
+        let [length_cm, mass_g] = [length_cm, mass_g].map(|unit| unit * hubble.unwrap_or(1.0));
+        let velocity_cm_s = if names == SWIFT_UNITS { length_cm / third } else { third };
         if ![length_cm, mass_g, velocity_cm_s].iter().all(|unit| unit.is_finite() && *unit > 0.0) {
             refuse!("the units in its group {group} are not all positive and finite; correct or remove them");
         }

@@ -7,7 +7,7 @@ use sphs_particles::{Space, TYPE_COUNT};
 use super::layout::FORMAT_VERSION;
 use crate::error::Fault;
 use crate::field::Dimensions;
-use crate::header::{Units, Universe};
+use crate::header::{NO_LAMBDA, Units, Universe};
 
 /// 10⁹ Julian years.
 const SECONDS_PER_GYR: f64 = 3.15576e16;
@@ -49,6 +49,13 @@ pub(super) fn write_header(file: &File, info: &SnapshotInfo, counts: [u64; TYPE_
         Space::Open => (0, [0.0; 3], Some(4.0 * info.extent).filter(|size| size.is_finite()).unwrap_or(0.0)),
     };
     let Units { length_cm, mass_g, velocity_cm_s } = info.units;
+    let (redshift, universe) = match info.cosmology {
+        Some(universe) if universe.omega_lambda == 0.0 => {
+            (1.0 / info.time - 1.0, Universe { omega_lambda: NO_LAMBDA, ..universe })
+        }
+        Some(universe) => (1.0 / info.time - 1.0, universe),
+        None => (0.0, Universe { hubble: 1.0, ..Universe::default() }),
+    };
 
     let header = create_group(file, "Header")?;
     array(&header, "NumPart_ThisFile", &counts.map(u64::cast_signed))?;
@@ -56,15 +63,18 @@ pub(super) fn write_header(file: &File, info: &SnapshotInfo, counts: [u64; TYPE_
     array(&header, "NumPart_Total_HighWord", &info.total_counts.map(|total| (total >> 32) as u32))?;
     array(&header, "MassTable", &[0.0; TYPE_COUNT])?;
     array(&header, "BoxSides", &sides)?;
-    for (name, value) in [
-        ("Time", info.time),
+    scalar(&header, "Time", info.time)?;
+    match info.cosmology {
+        Some(_) => scalar(&header, "ComovingIntegrationOn", 1i32)?,
         // Without this pynbody gives the age of a universe as the time.
-        ("Time_GYR", info.time * (length_cm / velocity_cm_s / SECONDS_PER_GYR)),
+        None => scalar(&header, "Time_GYR", info.time * (length_cm / velocity_cm_s / SECONDS_PER_GYR))?,
+    }
+    for (name, value) in [
         ("BoxSize", box_size),
-        ("Redshift", 0.0),
-        ("Omega0", 0.0),
-        ("OmegaLambda", 0.0),
-        ("HubbleParam", 1.0),
+        ("Redshift", redshift),
+        ("Omega0", universe.omega_matter),
+        ("OmegaLambda", universe.omega_lambda),
+        ("HubbleParam", universe.hubble),
         ("UnitLength_in_cm", length_cm),
         ("UnitMass_in_g", mass_g),
         ("UnitVelocity_in_cm_per_s", velocity_cm_s),
@@ -85,24 +95,34 @@ pub(super) fn write_provenance(file: &File, info: &SnapshotInfo) -> Result<(), F
 }
 
 /// A dataset's units as GADGET-4 gives them, and again in the form from which pynbody takes them.
-pub(super) fn write_units(dataset: &Location, dimensions: Dimensions, units: Units) -> Result<(), Fault> {
+/// Only a comoving run has a power of a.
+pub(super) fn write_units(
+    dataset: &Location,
+    dimensions: Dimensions,
+    a_scaling: Option<f64>,
+    units: Units,
+) -> Result<(), Fault> {
     let [length, mass, velocity] = dimensions;
+    let (a_scaling, h_scaling, frame) = match a_scaling {
+        Some(power) => (power, f64::from(-length - mass), "comoving"),
+        None => (0.0, 0.0, "physical"),
+    };
     let to_cgs = units.length_cm.powi(length) * units.mass_g.powi(mass) * units.velocity_cm_s.powi(velocity);
     for (name, value) in [
-        ("a_scaling", 0.0),
-        ("h_scaling", 0.0),
+        ("a_scaling", a_scaling),
+        ("h_scaling", h_scaling),
         ("length_scaling", length.into()),
         ("mass_scaling", mass.into()),
         ("velocity_scaling", velocity.into()),
         ("to_cgs", to_cgs),
-        ("aexp-scale-exponent", 0.0),
-        ("h-scale-exponent", 0.0),
+        ("aexp-scale-exponent", a_scaling),
+        ("h-scale-exponent", h_scaling),
         ("CGSConversionFactor", to_cgs),
     ] {
         scalar(dataset, name, value)?;
     }
     // pynbody drops the last character, so the text must not end in an exponent.
-    text(dataset, "VarDescription", &format!("In units of U_L^{length} U_M^{mass} U_V^{velocity} (physical)"))
+    text(dataset, "VarDescription", &format!("In units of U_L^{length} U_M^{mass} U_V^{velocity} ({frame})"))
 }
 
 fn scalar<T: H5Type>(owner: &Location, name: &str, value: T) -> Result<(), Fault> {

@@ -36,6 +36,7 @@ pub struct SnapshotWriter {
     counts: [u64; TYPE_COUNT],
     total_counts: [u64; TYPE_COUNT],
     units: Units,
+    is_comoving: bool,
 }
 
 impl SnapshotWriter {
@@ -50,11 +51,12 @@ impl SnapshotWriter {
 
     /// Makes room for `field` of type `kind`. Does nothing if the snapshot has no particles of that type.
     pub fn add_field(&mut self, kind: u8, field: Field, precision: Precision) -> Result<()> {
-        let (name, components, dimensions) = (field.name(), field.components(), field.dimensions());
+        let (name, components) = (field.name(), field.components());
+        let scaling = field.dimensions().map(|dimensions| (dimensions, field.a_scaling()));
         let outcome = if precision == Precision::Double || field == Field::Coordinates {
-            self.add::<f64>(kind, name, components, dimensions)
+            self.add::<f64>(kind, name, components, scaling)
         } else {
-            self.add::<f32>(kind, name, components, dimensions)
+            self.add::<f32>(kind, name, components, scaling)
         };
         outcome.map_err(|fault| self.error(fault))
     }
@@ -88,21 +90,23 @@ impl SnapshotWriter {
         write_header(file.get(), info, counts)?;
         write_provenance(file.get(), info)?;
 
-        let (total_counts, units) = (info.total_counts, info.units);
-        let mut writer = Self { targets: BTreeMap::new(), file, partial, counts, total_counts, units };
+        let (total_counts, units, is_comoving) = (info.total_counts, info.units, info.cosmology.is_some());
+        let mut writer =
+            Self { targets: BTreeMap::new(), file, partial, counts, total_counts, units, is_comoving };
         for kind in (0..TYPE_COUNT).filter(|&kind| total_counts[kind] > 0) {
             create_group(writer.file.get(), &group_name(kind))?;
-            writer.add::<u64>(kind as u8, IDS, 1, Some([0; 3]))?;
+            writer.add::<u64>(kind as u8, IDS, 1, Some(([0; 3], 0.0)))?;
         }
         Ok(writer)
     }
 
+    /// `scaling` holds the dimensions and the power of a.
     fn add<T: H5Type>(
         &mut self,
         kind: u8,
         name: &'static str,
         components: usize,
-        dimensions: Option<Dimensions>,
+        scaling: Option<(Dimensions, f64)>,
     ) -> Result<(), Fault> {
         if self.total_counts.get(usize::from(kind)).is_none_or(|&total| total == 0) {
             return Ok(());
@@ -114,8 +118,8 @@ impl SnapshotWriter {
         // Allocated now, its place in the file does not depend on which dataset is written first.
         let builder = builder.alloc_time(Some(AllocTime::Early)).fill_time(FillTime::Never);
         let dataset = builder.shape(shape).create(name)?;
-        if let Some(dimensions) = dimensions {
-            write_units(&dataset, dimensions, self.units)?;
+        if let Some((dimensions, a_scaling)) = scaling {
+            write_units(&dataset, dimensions, self.is_comoving.then_some(a_scaling), self.units)?;
         }
         self.targets.insert((kind, name), Target { dataset, components, rows_written: 0 });
         Ok(())

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use hdf5::types::FixedAscii;
 use hdf5::{Extents, File, H5Type};
 use ndarray::ArrayView;
-use sphs_formats::{Header, ParticleFiles, Units};
+use sphs_formats::{Conventions, Header, ParticleFiles, Units, Universe};
 use sphs_particles::InitialParticle;
 use tempfile::{TempDir, tempdir};
 
@@ -111,7 +111,7 @@ fn gadget_2_with_a_mass_table_and_entropies() {
     draft.scalar("Header/Redshift", 30.0);
     draft.scalar("Header/Omega0", 0.3);
     let mut files = draft.open();
-    let universe = sphs_formats::Universe { omega_matter: Some(0.3), ..Default::default() };
+    let universe = Universe { omega_matter: Some(0.3), ..Default::default() };
     assert_eq!(
         files.header(),
         &Header {
@@ -203,7 +203,14 @@ fn swift_with_plural_names_and_arrays_for_scalars() {
     let (box_sides, periodic) = (Some([4.0, 5.0, 6.0]), Some(true));
     assert_eq!(
         files.header(),
-        &Header { time: 2.0, box_sides, periodic, units: Some(UNITS), ..bare_header() }
+        &Header {
+            time: 2.0,
+            box_sides,
+            periodic,
+            units: Some(UNITS),
+            conventions: Conventions::SwiftInitial,
+            ..bare_header()
+        }
     );
     assert_eq!(sample::read_all(&mut files).unwrap(), draft.particles);
     let fields = [

@@ -101,8 +101,7 @@ fn assert_is_version_1(path: &Path) {
         periodic: Some(true),
         units: Some(info().units),
         thermal_is_entropy: false,
-        comoving: false,
-        universe: sphs_formats::Universe { hubble: Some(1.0), ..Default::default() },
+        ..Header::default()
     };
     assert_eq!(files.header(), &header);
     assert_eq!(sample::read_all(&mut files).unwrap(), particles());

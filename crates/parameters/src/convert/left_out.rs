@@ -18,7 +18,6 @@ pub(super) fn comment(tags: &Tags) -> String {
 
 fn reason(tag: &str) -> &'static str {
     match tag {
-        "MinGasTemp" => "There is no floor on the temperature",
         "MinGasHsmlFractional" => "There is no floor on the smoothing length",
         "MaxNumNgbDeviation" => "The smoothing length is always solved to a relative 1e-4",
         "ErrTolTheta" | "TypeOfOpeningCriterion" | "ErrTolForceAcc" => {
@@ -46,7 +45,12 @@ fn reason(tag: &str) -> &'static str {
         | "ErrTolIntAccuracy"
         | "GravityConstantInternal"
         | "TypeOfTimestepCriterion" => "These have no effect in this run",
-        "Omega0" | "OmegaLambda" | "OmegaBaryon" | "HubbleParam" | "MaxRMSDisplacementFac" => COMOVING,
+        "OmegaBaryon" => "The gas's share of the matter follows from the particles' masses",
+        "MaxRMSDisplacementFac" => "The limits on the steps have no such setting",
+        "OmegaLambda" => {
+            "A run in physical coordinates feels no cosmological constant, as GADGET's does in open space"
+        }
+        "Omega0" | "HubbleParam" => COMOVING,
         _ if tag.ends_with("MaxPhys") => COMOVING,
         _ => "These are not tags of GADGET-2, so whatever they switch on is missing",
     }

@@ -10,9 +10,9 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
+use sphs_particles::math::{ln, pow};
 
 use self::tags::Tags;
-use crate::defaults::NO_COMOVING;
 use crate::error::{Error, ErrorKind, Place, one_line};
 use crate::sections::{MAX_OUTPUTS, NO_PERIODIC_GRAVITY, tidy_sum};
 use crate::{ParameterFile, read_bytes, text, yaml};
@@ -26,25 +26,36 @@ const HYDROGEN_FRACTION: f64 = 0.76;
 const SOFTENINGS: [&str; 6] =
     ["SofteningGas", "SofteningHalo", "SofteningDisk", "SofteningBulge", "SofteningStars", "SofteningBndry"];
 
+const SOFTENING_CAPS: [&str; 6] = [
+    "SofteningGasMaxPhys",
+    "SofteningHaloMaxPhys",
+    "SofteningDiskMaxPhys",
+    "SofteningBulgeMaxPhys",
+    "SofteningStarsMaxPhys",
+    "SofteningBndryMaxPhys",
+];
+
+/// The specific energy of gas of this temperature in K, with γ = 5/3, in the square of this unit of velocity.
+fn energy_of(temperature: f64, is_ionised: bool, velocity: f64) -> f64 {
+    let particles_per_nucleon =
+        if is_ionised { 3.0 + 5.0 * HYDROGEN_FRACTION } else { 1.0 + 3.0 * HYDROGEN_FRACTION } / 4.0;
+    1.5 * particles_per_nucleon * BOLTZMANN * temperature / PROTON_MASS / velocity.powi(2)
+}
+
 /// The YAML that repeats the run of the GADGET-2 parameter file at `path`. Comments list what was left out.
 pub fn convert(path: &Path) -> Result<String, Error> {
     let mut conversion =
         Conversion { tags: Tags::read(path)?, sections: json!({}), origins: Vec::new(), notes: Vec::new() };
     let particles =
         conversion.tags.text("InitCondFile")?.ok_or_else(|| conversion.tags.missing("InitCondFile"))?;
-    if conversion.tags.required("ComovingIntegrationOn")? != 0.0 {
-        return Err(conversion.tags.error_of_kind(
-            ErrorKind::Unsupported,
-            "ComovingIntegrationOn",
-            &format!("{NO_COMOVING}; keep GADGET for this one"),
-        ));
-    }
+    let comoving = conversion.cosmology()?;
     conversion.initial_conditions(&particles)?;
     let periodic = conversion.space()?;
     let span = conversion.time()?;
     conversion.hydro()?;
     conversion.gravity(periodic)?;
-    conversion.output(span)?;
+    conversion.softening_caps(comoving)?;
+    conversion.output(span, comoving)?;
     conversion.checkpoint()?;
     conversion.finish()
 }
@@ -85,6 +96,23 @@ impl Conversion {
         ])
     }
 
+    /// Whether the run is comoving.
+    fn cosmology(&mut self) -> Result<bool, Error> {
+        let comoving = self.tags.required("ComovingIntegrationOn")? != 0.0;
+        if comoving {
+            for (name, tag) in
+                [("omega_matter", "Omega0"), ("omega_lambda", "OmegaLambda"), ("hubble", "HubbleParam")]
+            {
+                let value = self.tags.required(tag)?;
+                self.set(&format!("cosmology.{name}"), tag, value);
+            }
+            if self.tags.required("TimeBegin")? <= 0.0 {
+                return Err(self.tags.error("TimeBegin", "this is the first scale factor; give one above 0"));
+            }
+        }
+        Ok(comoving)
+    }
+
     fn initial_conditions(&mut self, name: &str) -> Result<(), Error> {
         let path = self.find(name, &["", ".hdf5", ".0", ".0.hdf5"]).unwrap_or_else(|| {
             self.notes.push(
@@ -97,12 +125,7 @@ impl Conversion {
 
         let [_, _, velocity] = self.units()?;
         if let Some(temperature) = self.tags.nonzero("InitGasTemp")? {
-            // Fully ionised above 1e4 K and neutral below, with γ = 5/3.
-            let particles_per_nucleon =
-                if temperature > 1e4 { 3.0 + 5.0 * HYDROGEN_FRACTION } else { 1.0 + 3.0 * HYDROGEN_FRACTION }
-                    / 4.0;
-            let energy =
-                1.5 * particles_per_nucleon * BOLTZMANN * temperature / PROTON_MASS / velocity.powi(2);
+            let energy = energy_of(temperature, temperature > 1e4, velocity);
             self.set("initial_conditions.file.internal_energy", "InitGasTemp", energy);
         }
         Ok(())
@@ -147,9 +170,15 @@ impl Conversion {
     fn hydro(&mut self) -> Result<(), Error> {
         self.sections["hydro"]["scheme"] = "classic".into();
         self.notes
-            .push("The hydro section selects GADGET-2's own SPH. Delete the section to run SPHS.".to_owned());
+            .push("The hydro section selects GADGET-2's own SPH. To run SPHS, delete its scheme, neighbours and alpha_viscosity.".to_owned());
         self.copy("hydro.neighbours", "DesNumNgb")?;
-        self.copy("hydro.alpha_viscosity", "ArtBulkViscConst")
+        self.copy("hydro.alpha_viscosity", "ArtBulkViscConst")?;
+        let [_, _, velocity] = self.units()?;
+        // GADGET takes gas at the floor to be neutral, however hot.
+        let floor =
+            self.tags.nonzero("MinGasTemp")?.map(|temperature| energy_of(temperature, false, velocity));
+        self.set("hydro.min_internal_energy", "MinGasTemp", floor);
+        Ok(())
     }
 
     fn gravity(&mut self, periodic: bool) -> Result<(), Error> {
@@ -185,12 +214,30 @@ impl Conversion {
         self.copy("gravity.step_accuracy", "ErrTolIntAccuracy")
     }
 
-    fn output(&mut self, [start, end]: [f64; 2]) -> Result<(), Error> {
+    /// For the types that have a softening.
+    fn softening_caps(&mut self, comoving: bool) -> Result<(), Error> {
+        for (kind, tag) in SOFTENING_CAPS.into_iter().enumerate().filter(|_| comoving) {
+            let cap = self.tags.number(tag)?;
+            if self.tags.nonzero(SOFTENINGS[kind])?.is_some() {
+                let cap = cap.ok_or_else(|| self.tags.missing(tag))?;
+                self.set(&format!("gravity.max_physical_softening.type{kind}"), tag, cap);
+            }
+        }
+        Ok(())
+    }
+
+    fn output(&mut self, [start, end]: [f64; 2], comoving: bool) -> Result<(), Error> {
         let directory = self.tags.text("OutputDir")?;
         self.set("output.directory", "OutputDir", directory);
         if self.tags.nonzero("OutputListOn")?.is_some() {
-            let times = self.output_list()?;
+            let mut times = self.output_list()?;
+            // GADGET passes over what we would refuse as a redshift.
+            times.retain(|&time| !comoving || (time > 0.0 && time <= end.max(1.0)));
             self.set("output.times", "OutputListFilename", times);
+            return Ok(());
+        } else if comoving {
+            let times = self.scale_factors([start, end])?;
+            self.set("output.times", "TimeBetSnapshot", times);
             return Ok(());
         }
         let interval = self.tags.required("TimeBetSnapshot")?;
@@ -209,6 +256,23 @@ impl Conversion {
             self.set("output.times", "TimeBetSnapshot", times.take_while(|t| *t <= end).collect::<Vec<_>>());
         }
         Ok(())
+    }
+
+    /// In a comoving run the time between snapshots is a factor.
+    fn scale_factors(&mut self, [start, end]: [f64; 2]) -> Result<Vec<f64>, Error> {
+        let factor = self.tags.required("TimeBetSnapshot")?;
+        let first = self.tags.number("TimeOfFirstSnapshot")?.unwrap_or(start);
+        if factor <= 1.0 || ln(end / start) / ln(factor) > MAX_OUTPUTS as f64 {
+            let message = format!(
+                "in a comoving run this is a factor, which must be above 1 and give at most {MAX_OUTPUTS} snapshots; raise it"
+            );
+            return Err(self.tags.error("TimeBetSnapshot", &message));
+        } else if first <= 0.0 {
+            return Err(self.tags.error("TimeOfFirstSnapshot", "this is a scale factor; give one above 0"));
+        }
+        let skipped = (ln(start / first) / ln(factor)).ceil().max(0.0);
+        let times = (0..MAX_OUTPUTS).map(|k| tidy_sum(first * pow(factor, skipped + k as f64), 0.0));
+        Ok(times.take_while(|a| *a <= end).collect())
     }
 
     fn output_list(&mut self) -> Result<Vec<f64>, Error> {

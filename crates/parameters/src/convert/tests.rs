@@ -38,6 +38,12 @@ SofteningDisk  0
 SofteningBulge 0
 SofteningStars 0
 SofteningBndry 0
+Omega0 0.3
+OmegaLambda 0.7
+HubbleParam 0.68
+SofteningGasMaxPhys 0.05
+SofteningHaloMaxPhys 0.2
+SofteningDiskMaxPhys 0
 ";
 
 /// Converts `DISC` with the values of some tags changed.
@@ -110,10 +116,46 @@ fn snapshots_fall_at_the_same_times() {
 }
 
 #[test]
+fn the_floor_is_that_of_neutral_gas_at_any_temperature() {
+    for (temperature, expected) in [("50", 0.50763), ("1e6", 10152.7)] {
+        let floor = loaded(&[("MinGasTemp", temperature)]).hydro.min_internal_energy.unwrap();
+        assert!((floor / expected - 1.0).abs() < 1e-4, "{floor}");
+    }
+}
+
+const COMOVING: [(&str, &str); 4] = [
+    ("ComovingIntegrationOn", "1"),
+    ("TimeBegin", "0.1"),
+    ("TimeBetSnapshot", "2"),
+    ("TimeOfFirstSnapshot", "0.02"),
+];
+
+#[test]
+fn a_comoving_run_keeps_its_universe_its_caps_and_its_snapshots() {
+    let run = loaded(&COMOVING);
+    let universe = run.cosmology.unwrap().universe();
+    assert_eq!([universe.omega_matter, universe.omega_lambda, universe.hubble], [0.3, 0.7, 0.68]);
+    assert_eq!(run.gravity.unwrap().max_physical_softening[..3], [0.05, 0.2, f64::INFINITY]);
+    assert_eq!([0.1, 0.16, 0.32, 0.64].map(|a| run.next_output_after(a)), [0.16, 0.32, 0.64, 1.0]);
+    let listed = loaded(&[&[("OutputListOn", "1")], &COMOVING[..]].concat());
+    assert_eq!(listed.next_output_after(0.1), 0.2);
+
+    for (tag, value, words) in [
+        ("TimeBetSnapshot", "0.5", "a factor"),
+        ("TimeOfFirstSnapshot", "0", "scale factor"),
+        ("Omega0", "0", "cosmology.omega_matter"),
+        ("HubbleParam", "", "missing"),
+        ("SofteningHaloMaxPhys", "", "missing"),
+    ] {
+        assert_refused(converted(&[&[(tag, value)], &COMOVING[..]].concat()), &[tag, words]);
+    }
+}
+
+#[test]
 fn what_is_left_out_is_listed() {
     let text = converted(&[]).unwrap();
     let (_, left_out) = text.split_once("# Not carried over").unwrap();
-    assert!(left_out.contains("MinGasTemp 50") && left_out.contains("CoolingOn 1"));
+    assert!(left_out.contains("Omega0 0.3") && left_out.contains("CoolingOn 1"));
     assert!(!left_out.contains("CourantFac"));
 }
 
@@ -128,7 +170,7 @@ fn a_periodic_box_converts_only_without_gravity() {
 #[test]
 fn refusals_name_the_line_and_the_tag() {
     let cases: &[(&str, &str, &[&str])] = &[
-        ("ComovingIntegrationOn", "1", &["line 6: ComovingIntegrationOn", "comoving"]),
+        ("ComovingIntegrationOn", "1", &["line 9: TimeBegin", "scale factor"]),
         ("TimeMax", "1,5", &["line 10: TimeMax", "decimal comma"]),
         ("TimeMax", "1\nTimeMax 2", &["line 11: TimeMax", "duplicate"]),
         ("TimeBetSnapshot", "0", &["line 11: TimeBetSnapshot"]),

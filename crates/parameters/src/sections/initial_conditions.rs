@@ -9,10 +9,14 @@ use serde::de::value::{EnumAccessDeserializer, StringDeserializer};
 use serde::de::{DeserializeSeed, Deserializer, EnumAccess, VariantAccess, Visitor};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use sphs_formats::Conventions;
+use sphs_particles::Vector;
 use sphs_problems::Settings;
 
+use super::Expansion;
+use crate::defaults::Defaults;
 use crate::error::Fault;
-use crate::marks::{Declaration, InputFile, Positive, schema_of};
+use crate::marks::{Declaration, DefaultIs, InputFile, Positive, schema_of};
 
 /// Where the particles come from. Paths are absolute.
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
@@ -45,7 +49,7 @@ pub struct ParticleFile {
     /// The file, or a set of files by its stem or any member. Relative to the parameter file.
     #[schemars(transform = InputFile)]
     pub path: PathBuf,
-    /// The specific internal energy of gas whose energy is zero or absent.
+    /// The specific internal energy of gas whose energy is zero or absent. With `cosmology` it is physical.
     #[schemars(transform = Positive)]
     pub internal_energy: Option<f64>,
     /// Replace the ids by 1, 2, … in the order of the file, type by type.
@@ -54,9 +58,21 @@ pub struct ParticleFile {
     /// Convert the particles, the box and the time from the file's units into `units`. All keys are in the latter.
     #[serde(default)]
     pub convert_units: bool,
+    /// With `cosmology`, whose factors of a and h the file's values have. All keys have GADGET's.
+    #[schemars(transform = DefaultIs("SWIFT's for a file with its `Units`, else GADGET's"))]
+    pub(crate) conventions: Option<Code>,
     /// Place the file's N particles several times, as in `[{offset: [-2, 0, 0], velocity: [1, 0, 0]}, {offset: [2, 0, 0]}]`.
     /// The first copy gets the ids 1 to N, the second N + 1 to 2N, and so on.
     pub copies: Option<Vec<Placement>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Code {
+    /// Lengths and masses per h, and peculiar velocities over √a. Also for GIZMO's files.
+    Gadget,
+    /// No h, and peculiar velocities.
+    Swift,
 }
 
 /// Where one copy of a file's particles goes.
@@ -70,6 +86,35 @@ pub struct Placement {
 }
 
 impl ParticleFile {
+    /// Those in which a comoving run reads the file, given what its header suggests.
+    pub fn conventions(&self, suggested: Conventions) -> Conventions {
+        match (self.conventions, suggested) {
+            (Some(Code::Gadget), _) => Conventions::Gadget,
+            (Some(Code::Swift), Conventions::Gadget) => Conventions::SwiftInitial,
+            _ => suggested,
+        }
+    }
+
+    /// The header's box in GADGET's conventions.
+    pub(super) fn sides_per_h(
+        &self,
+        defaults: &Defaults,
+        cosmology: Option<Expansion>,
+    ) -> Result<Option<Vector>, Fault> {
+        match cosmology {
+            None if self.conventions.is_some() => Err(Fault::at(
+                "initial_conditions.file.conventions",
+                "this key is for comoving runs; remove it, or add `cosmology`",
+            )),
+            Some(Expansion { hubble, .. })
+                if self.conventions(defaults.conventions) != Conventions::Gadget =>
+            {
+                Ok(defaults.sides.map(|sides| sides.map(|side| side * hubble)))
+            }
+            _ => Ok(defaults.sides),
+        }
+    }
+
     pub(crate) fn check(&self) -> Result<(), Fault> {
         let Some(copies) = &self.copies else { return Ok(()) };
         let repeats = |&k: &usize| copies[..k].iter().any(|earlier| earlier.offset == copies[k].offset);

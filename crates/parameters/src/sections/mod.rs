@@ -141,17 +141,20 @@ impl Parameters {
         if matches!(&self.initial_conditions, InitialConditions::File(file) if file.convert_units) {
             defaults = defaults.converted(self.units, cosmology_keys.is_some())?;
         }
-        self.space = self.box_keys.resolve(&defaults)?;
         self.cosmology =
             cosmology_keys.as_mut().map(|keys| keys.resolve(defaults.universe, self.units)).transpose()?;
         self.cosmology_keys = cosmology_keys.map(Form::Long);
+        if let InitialConditions::File(file) = &self.initial_conditions {
+            defaults.sides = file.sides_per_h(&defaults, self.cosmology)?;
+        }
+        self.space = self.box_keys.resolve(&defaults)?;
         let is_comoving = self.cosmology.is_some();
         self.gravity = Gravity::chosen(self.gravity_keys, defaults.gravity.is_some() || is_comoving);
         let usual = kept.unwrap_or(self.usual_preset(defaults.has_type[0], self.gravity.is_some()));
         self.scheme = self.hydro.resolve(usual, self.gravity.is_some())?;
         self.time.resolve(&defaults, self.hydro.preset, is_comoving)?;
         self.cosmology.map_or(Ok(()), |expansion| expansion.check_reaches(self.time.end))?;
-        self.output.check_times(&self.time, is_comoving)?;
+        self.output.resolve_times(&self.time, is_comoving)?;
         if let Some(gravity) = &mut self.gravity {
             gravity.resolve(&defaults, self.space, self.units)?;
             gravity.resolve_caps(is_comoving)?;

@@ -20,7 +20,7 @@ pub struct Output {
     #[serde(rename = "directory")]
     #[schemars(transform = DefaultIs("output/ and the file's stem"))]
     directory_key: Option<PathBuf>,
-    /// The time between snapshots, counted from the start.
+    /// The time between snapshots, counted from the start. With `cosmology`, a difference of scale factors.
     #[schemars(transform = Positive)]
     interval: Option<f64>,
     /// A list of times, in any order. Those outside the run are ignored.
@@ -106,7 +106,7 @@ impl Output {
         Ok(())
     }
 
-    pub(super) fn check_times(&self, time: &Time, is_comoving: bool) -> Result<(), Fault> {
+    pub(super) fn resolve_times(&mut self, time: &Time, is_comoving: bool) -> Result<(), Fault> {
         if self.redshifts.is_some() && !is_comoving {
             return Err(Fault::at(
                 "output.redshifts",
@@ -120,6 +120,10 @@ impl Output {
                  use output.redshifts, or take it off the list"
             );
             return Err(Fault::at("output.times", message));
+        }
+        // The start's own redshift misses it by the digits that the header lacks.
+        if self.redshifts.is_some() {
+            self.listed.retain(|a| (a / time.start - 1.0).abs() > 1e-6);
         }
         self.check_interval(time)
     }

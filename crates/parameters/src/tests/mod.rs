@@ -1,3 +1,4 @@
+mod cosmology;
 mod declaring;
 mod defaults;
 mod doubts;
