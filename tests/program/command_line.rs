@@ -10,7 +10,7 @@ fn bad_input_gets_one_error_and_writes_nothing() {
         ("--set hydro.gamma=0.5", "hydro.gamma"),
         ("--set time.end=-1", "time.end"),
         ("--set 'initial_conditions={file: {path: lost.hdf5}}'", "lost.hdf5"),
-        ("--set 'gravity={softening: 0.1}'", "periodic"),
+        ("--set 'gravity={softening: 0.2}'", "half the periodic box"),
         ("--threads 0", "--threads"),
         ("--instruction-set mmx", "mmx"),
         ("--resume --overwrite", "--overwrite"),

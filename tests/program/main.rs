@@ -18,6 +18,7 @@ mod library;
 mod old_checkpoints;
 mod orbits;
 mod output_directory;
+mod periodic_gravity;
 mod pruning;
 mod refused_particles;
 mod relaxation;

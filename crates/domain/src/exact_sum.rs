@@ -2,6 +2,8 @@
 //!
 //! The total is kept as one long fixed-point number that spans the range of f64 (Kulisch 2008).
 
+use rayon::prelude::*;
+
 use crate::World;
 
 const DIGIT_BITS: usize = 32;
@@ -55,6 +57,21 @@ impl ExactSum {
         terms.fold(0.0, |sum, (k, &digit)| {
             sum + digit as f64 * 2f64.powi(unit(k) / 2) * 2f64.powi(unit(k) - unit(k) / 2)
         })
+    }
+
+    /// The sums of some columns of terms, over all ranks.
+    pub fn of<const N: usize>(world: &World, rows: impl ParallelIterator<Item = [f64; N]>) -> [f64; N] {
+        // Boxed, so that the fold does not copy the long sums for every row.
+        let zeros = || Box::new(std::array::from_fn::<_, N, _>(|_| Self::default()));
+        let sums = rows.fold(zeros, |mut sums, terms| {
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| sum.add(term));
+            sums
+        });
+        let sums = sums.reduce(zeros, |mut sums, others| {
+            sums.iter_mut().zip(others.iter()).for_each(|(sum, other)| sum.merge(other));
+            sums
+        });
+        Self::totals(world, *sums)
     }
 
     /// The total of each sum over all ranks.

@@ -6,15 +6,16 @@ use sphs_tree::gravity::{Forest, GlobalTree, GravityField, Octree, TargetGroups}
 
 use crate::World;
 
-/// The gravity of all ranks' particles at this one's active gas and other active particles.
-/// `waited` is called once the exchange is over.
+/// Gives `take`, in batches, the gravity of all ranks' particles at this one's active gas and other active
+/// particles. `waited` is called once the exchange is over.
 pub fn gravity_fields(
     world: &World,
     tree: &Octree,
     targets: &TargetGroups,
     instructions: InstructionSet,
     waited: impl FnOnce(),
-) -> (Vec<GravityField>, Vec<GravityField>) {
+    mut take: impl FnMut(&[GravityField], &[GravityField]),
+) {
     let branches = world.gather_lists(&tree.branches());
     let mut regions = world.gather_lists(&targets.regions());
     regions[world.rank()].clear();
@@ -34,5 +35,6 @@ pub fn gravity_fields(
     let received: Vec<(usize, Forest)> = senders.into_iter().zip(forests).collect();
     waited();
 
-    targets.fields(&GlobalTree::new(&branches, world.rank(), tree, &received), instructions)
+    let global = GlobalTree::new(&branches, world.rank(), tree, &received);
+    targets.fields(&global, instructions).for_each(|(gas, others)| take(&gas, &others));
 }

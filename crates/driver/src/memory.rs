@@ -15,9 +15,11 @@ use crate::text::counted;
 /// Peak bytes per particle: for gas as measured in `docs/performance.md`, else from the records' sizes.
 const BYTES_PER_GAS_PARTICLE: f64 = 365.0;
 const BYTES_PER_OTHER_PARTICLE: f64 = 170.0;
-const BYTES_FOR_GRAVITY: f64 = 110.0;
+const BYTES_FOR_GRAVITY: f64 = 70.0;
 /// What `sphs-matrix` adds to the peak, as measured with 80³ particles. Its columns and sources are 136 of them.
 const BYTES_FOR_MATRIX: f64 = 185.0;
+/// The sums of the masses, and their contrast.
+const BYTES_PER_MESH_CELL: f64 = 8.0 + 4.0;
 const BYTES_PER_RANK: f64 = 30e6;
 
 /// A rank numbers its particles and ghosts in 32 bits.
@@ -71,7 +73,9 @@ impl Need {
         let matrix =
             if parameters.scheme.gradient == Gradient::Matrix { gas * BYTES_FOR_MATRIX } else { 0.0 };
         let records = gas * BYTES_PER_GAS_PARTICLE + others * BYTES_PER_OTHER_PARTICLE;
-        Self { particles, bytes: records + matrix + gravity }
+        let cells =
+            parameters.gravity.and_then(|gravity| gravity.mesh).map_or(0, |cells| cells.iter().product());
+        Self { particles, bytes: records + matrix + gravity + cells as f64 * BYTES_PER_MESH_CELL }
     }
 
     /// On all of so many ranks together.

@@ -110,14 +110,12 @@ impl Transform {
 
 #[cfg(test)]
 mod tests {
-    use sphs_particles::math::{cos, sin};
-
-    use crate::Mesh;
+    use sphs_particles::math::{cos, fast_size, sin};
 
     /// So any library whose sine and cosine are good to two units of the last place gives the same f32.
     #[test]
     fn no_twiddle_factor_is_near_a_tie_in_rounding() {
-        for length in (1..=8192).filter(|&length| length <= 1024 || Mesh::fast_size(length) == length) {
+        for length in (1..=8192).filter(|&length| length <= 1024 || fast_size(length) == length) {
             for index in 0..length {
                 let angle = -2.0 * std::f64::consts::PI / length as f64 * index as f64;
                 for factor in [sin(angle), cos(angle)] {

@@ -2,18 +2,22 @@
 //!
 //! A [`Field`] has a value at each point of a [`Mesh`], and [`Modes`] are its Fourier coefficients. Both are
 //! held as f32, so their units should keep them near one. A [`Placement`] takes particles to the mesh and back.
+//! [`LongRange`] is the mesh's part of gravity.
 //!
 //! Every function that takes a `World` is collective. No result depends on the ranks or the threads.
 
 mod cuboid;
+mod ewald;
 mod field;
 mod fourier;
 mod layout;
+mod long_range;
 mod mesh;
 mod modes;
 mod placement;
 
 pub use field::Field;
+pub use long_range::LongRange;
 pub use mesh::Mesh;
 pub use modes::{Modes, Wave};
 pub use placement::{Placement, Sample};

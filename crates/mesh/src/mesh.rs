@@ -34,18 +34,6 @@ impl Mesh {
         }
     }
 
-    /// The first size from `least` on that has no prime factor above 7, and so transforms quickly.
-    pub fn fast_size(least: usize) -> usize {
-        let without = |mut size: usize, prime: usize| {
-            while size.is_multiple_of(prime) {
-                size /= prime;
-            }
-            size
-        };
-        let is_fast = |&size: &usize| [2, 3, 5, 7].into_iter().fold(size, without) == 1;
-        (least.max(1)..).find(is_fast).expect("a power of two follows")
-    }
-
     /// The cells along each axis.
     #[inline]
     pub fn cells(&self) -> [usize; 3] {

@@ -87,6 +87,8 @@ pub struct Sample {
     pub value: f32,
     /// The same of the central differences.
     pub gradient: [f32; 3],
+    /// Along each axis, the particle's share of the points above it.
+    pub(crate) above: [f32; 3],
 }
 
 /// Where this rank's particles are on a mesh. They may be anywhere, and in any order.
@@ -147,7 +149,8 @@ impl<'a> Placement<'a> {
     /// negative. If there is none, the contrast is zero.
     pub fn deposit(&self, world: &World, mass: impl Fn(usize) -> f64 + Sync) -> (Field<'a>, f64) {
         let (mesh, own, rank) = (self.mesh, self.mesh.own_points(), world.rank());
-        let total = total(world, self.particles.len(), &mass);
+        let [total] =
+            ExactSum::of(world, (0..self.particles.len()).into_par_iter().map(|index| [mass(index)]));
         // Integers, so that the order of the sums does not matter. The whole mass is 2⁶² of them.
         let whole = (1u64 << 62) as f64;
         let per_mass = if total > 0.0 { whole / total } else { 0.0 };
@@ -242,20 +245,6 @@ impl<'a> Placement<'a> {
     }
 }
 
-/// The exact sum over all ranks of `count` terms on this one.
-fn total(world: &World, count: usize, term: &(impl Fn(usize) -> f64 + Sync)) -> f64 {
-    let parts = (0..count.div_ceil(CROWD)).into_par_iter().map(|part| {
-        let mut sum = ExactSum::default();
-        (part * CROWD..count.min((part + 1) * CROWD)).for_each(|index| sum.add(term(index)));
-        sum
-    });
-    let sum = parts.reduce(ExactSum::default, |mut sum, other| {
-        sum.merge(&other);
-        sum
-    });
-    ExactSum::totals(world, [sum])[0]
-}
-
 /// Sends pieces with their values to their owners. Returns the parts from each sender, and their values.
 fn deliver(world: &World, pieces: Vec<(Piece, Vec<i64>)>) -> impl Iterator<Item = (Vec<Cuboid>, Vec<i64>)> {
     let (mut parts, mut lists) = (BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, Vec<_>>::new());
@@ -272,7 +261,7 @@ fn deliver(world: &World, pieces: Vec<(Piece, Vec<i64>)>) -> impl Iterator<Item 
 fn sample(tile: &Tile, values: &[f32], particle: Placed, per_length: Vector) -> Sample {
     const MARGIN: usize = DIFFERENCE.len();
     let ((cell, strides), shares) = (tile.locate(particle, MARGIN), particle.shares());
-    let mut sample = Sample::default();
+    let mut sample = Sample { above: shares.map(|[_, above]| above as f32), ..Sample::default() };
     for (axis, a, b) in [(0, 1, 2), (1, 0, 2), (2, 0, 1)] {
         // The field along the line through the particle, at the planes of the mesh.
         let mut line = [0.0; 2 * MARGIN + 2];

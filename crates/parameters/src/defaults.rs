@@ -15,12 +15,14 @@ pub(crate) struct Defaults {
     pub conventions: Conventions,
     pub start: f64,
     pub end: Option<f64>,
-    pub periodic: bool,
+    /// Nothing if a header does not say.
+    pub periodic: Option<bool>,
     pub sides: Option<Vector>,
     pub units: Option<Units>,
     /// G and the softening length.
     pub gravity: Option<(f64, f64)>,
-    pub has_type: [bool; TYPE_COUNT],
+    /// The particles of each type; for a very large problem, nearly.
+    pub counts: [u64; TYPE_COUNT],
 }
 
 impl Defaults {
@@ -40,11 +42,13 @@ impl Defaults {
             conventions: Conventions::Gadget,
             start: 0.0,
             end: Some(problem.end_time()),
-            periodic: sides.is_some(),
+            periodic: Some(sides.is_some()),
             sides,
             units: None,
             gravity: problem.gravity().map(|gravity| (gravity.constant, gravity.softening)),
-            has_type: std::array::from_fn(|kind| kind == usize::from(!problem.has_gas())),
+            counts: std::array::from_fn(|kind| {
+                u64::from(kind == usize::from(!problem.has_gas())) * problem.expected_count()
+            }),
         })
     }
 
@@ -58,11 +62,11 @@ impl Defaults {
             conventions: header.conventions,
             start: header.time,
             end: None,
-            periodic: header.periodic.unwrap_or(header.box_sides.is_some()),
+            periodic: header.periodic,
             sides: header.box_sides,
             units: header.units,
             gravity: None,
-            has_type: header.counts.map(|count| count > 0),
+            counts: header.counts,
         })
     }
 

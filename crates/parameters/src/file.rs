@@ -100,7 +100,8 @@ impl ParameterFile {
     ) -> Result<Parameters, Error> {
         let defaults = match self.initial_conditions() {
             InitialConditions::Problem(settings) => Defaults::of_problem(settings, self.gamma),
-            InitialConditions::File(_) => Defaults::of_header(header),
+            InitialConditions::File(file) => Defaults::of_header(header)
+                .map(|defaults| Defaults { counts: file.counts_of_copies(defaults.counts), ..defaults }),
             InitialConditions::Memory => Defaults::of_header(header).map(|defaults| Defaults {
                 end: Some(self.keys.time.start_key.unwrap_or(defaults.start)),
                 ..defaults

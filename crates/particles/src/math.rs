@@ -3,12 +3,24 @@
 //! Those of `f32` and `f64` call the system's C library, whose last bit differs between versions and processors.
 //! These are pure Rust. `clippy.toml` forbids the others wherever a result depends on them.
 
-pub use libm::{atan2, cbrt, cos, exp, expf, hypot, log as ln, sin};
+pub use libm::{atan2, cbrt, cos, erfc, exp, expf, hypot, log as ln, sin};
 
 /// xʸ for x ≥ 0 and y ≠ 0, to about 1e-16 |y ln x|. That is twice as fast as a power rounded to the last bit.
 #[inline]
 pub fn pow(x: f64, y: f64) -> f64 {
     exp(y * ln(x))
+}
+
+/// The first length from `least` on that has no prime factor above 7, and so has a fast Fourier transform.
+pub fn fast_size(least: usize) -> usize {
+    let without = |mut size: usize, prime: usize| {
+        while size.is_multiple_of(prime) {
+            size /= prime;
+        }
+        size
+    };
+    let is_fast = |&size: &usize| [2, 3, 5, 7].into_iter().fold(size, without) == 1;
+    (least.max(1)..).find(is_fast).expect("a power of two follows")
 }
 
 #[cfg(test)]

@@ -146,8 +146,12 @@ pub fn gravity_matches_one_process(world: &World) {
             let mut tree = Octree::new(&store, &decomposition.branches(world.rank()));
             tree.update(&store, [0.01, 0.03, 0.0, 0.0, 0.0, 0.0], 0, TICKS);
             let targets = TargetGroups::new(&tree, &store, 0, Accuracy::Relative(0.002), 1.0);
-            let (gas, others) =
-                sphs_domain::gravity_fields(world, &tree, &targets, InstructionSet::best(), || ());
+            let (mut gas, mut others) = (Vec::new(), Vec::new());
+            let take = |on_gas: &[_], on_others: &[_]| {
+                gas.extend_from_slice(on_gas);
+                others.extend_from_slice(on_others);
+            };
+            sphs_domain::gravity_fields(world, &tree, &targets, InstructionSet::best(), || (), take);
             let gather = |fields: Vec<sphs_tree::gravity::GravityField>| {
                 let numbers =
                     fields.iter().flat_map(|field| field.acceleration.into_iter().chain([field.potential]));

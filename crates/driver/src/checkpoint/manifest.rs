@@ -23,8 +23,9 @@ pub struct Manifest {
     pub instruction_set: String,
     /// Every value in force, as YAML.
     pub parameters: String,
-    /// What the header of the initial conditions said of the time, the box, the units and the cosmology.
+    /// What the header of the initial conditions said of the time, the particles, the box, the units and the cosmology.
     pub start_time: f64,
+    pub file_counts: Option<[u64; 6]>,
     pub file_box_sides: Option<[f64; 3]>,
     pub file_periodic: Option<bool>,
     pub file_units: Option<[f64; 3]>,
@@ -56,6 +57,7 @@ impl Manifest {
             instruction_set: on.name().to_owned(),
             parameters: parameters.to_yaml(),
             start_time: header.map_or(parameters.time.start, |header| header.time),
+            file_counts: header.map(|header| header.counts),
             file_box_sides: header.and_then(|header| header.box_sides),
             file_periodic: header.and_then(|header| header.periodic),
             file_units: units.map(|units| [units.length_cm, units.mass_g, units.velocity_cm_s]),
@@ -96,7 +98,7 @@ impl Manifest {
             velocity_cm_s,
         };
         Header {
-            counts: self.state.constants.counts,
+            counts: self.file_counts.unwrap_or(self.state.constants.counts),
             time: self.start_time,
             box_sides: self.file_box_sides,
             periodic: self.file_periodic,

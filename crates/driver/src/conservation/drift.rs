@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 use sphs_hydro::{Density, Momentum, Thermal};
-use sphs_particles::{Vector, norm};
+use sphs_particles::{Space, Vector, norm};
 
 use super::totals::Totals;
 use crate::simulation::Simulation;
@@ -67,17 +67,24 @@ struct Budget {
     /// Σ m (|v − v_cm| + √u): the momentum that the parts have, or could gain from their heat. A heavy
     /// body at the centre adds nothing, so it does not hide an error of the light ones.
     momentum_of_parts: f64,
+    /// Under periodic gravity, the larger of the kinetic energy and ½ Σ m |φ|; else 0. A box that starts cold and
+    /// uniform has hardly any energy but what its structure gains.
+    #[serde(default)]
+    energy_of_structure: f64,
 }
 
 impl Budget {
     fn of(simulation: &Simulation, totals: &Totals) -> Self {
         let velocity = totals.momentum.map(|momentum| ratio(momentum, totals.mass));
-        let [gas_mass, kinetic, momentum_of_parts] = simulation.sum_by_mass(|body, energy| {
-            let speed = distance(body.velocity, velocity);
-            [f64::from(body.kind == 0), 0.5 * speed * speed, speed + energy.sqrt()]
-        });
+        let [gas_mass, kinetic, momentum_of_parts, potential_of_parts] =
+            simulation.sum_by_mass(|body, energy| {
+                let (speed, depth) = (distance(body.velocity, velocity), f64::from(body.potential.abs()));
+                [f64::from(body.kind == 0), 0.5 * speed * speed, speed + energy.sqrt(), 0.5 * depth]
+            });
         let energies = [kinetic, totals.thermal, totals.potential];
-        Self { mass: totals.mass, gas_mass, velocity, energies, momentum_of_parts }
+        let has_structure = simulation.space != Space::Open && potential_of_parts > 0.0;
+        let energy_of_structure = if has_structure { kinetic.max(potential_of_parts) } else { 0.0 };
+        Self { mass: totals.mass, gas_mass, velocity, energies, momentum_of_parts, energy_of_structure }
     }
 
     fn energy(&self) -> f64 {
@@ -145,7 +152,7 @@ impl Drifts {
         let first = *self.first.get_or_insert(now);
         self.momentum_of_parts = self.momentum_of_parts.max(now.momentum_of_parts);
         [
-            ratio((now.energy() - first.energy()).abs(), first.largest_energy()),
+            ratio((now.energy() - first.energy()).abs(), first.largest_energy().max(now.energy_of_structure)),
             ratio(now.mass * distance(now.velocity, first.velocity), self.momentum_of_parts),
             ratio((now.gas_mass - first.gas_mass).abs(), first.gas_mass),
         ]
@@ -184,8 +191,14 @@ mod tests {
     fn a_heavy_star_does_not_hide_the_errors_of_its_disc() {
         let disc = 1.0 / 1024.0;
         let energies = [0.5 * disc, 0.0, -disc];
-        let first =
-            Budget { mass: 1.0, gas_mass: disc, velocity: [0.0; 3], energies, momentum_of_parts: disc };
+        let first = Budget {
+            mass: 1.0,
+            gas_mass: disc,
+            velocity: [0.0; 3],
+            energies,
+            momentum_of_parts: disc,
+            energy_of_structure: 0.0,
+        };
         let now =
             Budget { gas_mass: 1.25 * disc, velocity: [0.0, 1.8 * disc, 0.0], energies: [0.0; 3], ..first };
         assert_eq!(drifts(first, now), [0.5, 1.8, 0.25]);

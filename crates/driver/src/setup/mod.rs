@@ -175,10 +175,7 @@ impl<'a> Origin<'a> {
     /// The particles of each type; for a very large problem, nearly.
     pub fn counts(&self) -> [u64; TYPE_COUNT] {
         match self {
-            Self::File { files, keys, .. } => {
-                let copies = keys.copies.as_ref().map_or(1, Vec::len) as u64;
-                files.header().counts.map(|count| count.saturating_mul(copies))
-            }
+            Self::File { files, keys, .. } => keys.counts_of_copies(files.header().counts),
             Self::Memory { header, .. } => header.counts,
             Self::Problem { problem, .. } => {
                 let own_kind = usize::from(!problem.has_gas());

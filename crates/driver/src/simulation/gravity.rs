@@ -1,12 +1,14 @@
 //! Self-gravity in a step: the tree, and what it gives the active particles.
 
-use sphs_particles::{Body, Cell, Column, Store, TYPE_COUNT, Table, change_each_with_row, norm};
+use sphs_domain::World;
+use sphs_mesh::LongRange;
+use sphs_particles::{
+    Body, Cell, Column, Particle, Space, Store, TYPE_COUNT, Table, change_each_with_row, norm,
+};
 use sphs_tree::gravity::{Accuracy, GravityField, Octree, TargetGroups};
 
+use super::mesh_step::MeshColumns;
 use super::{Phase, Scales, Simulation};
-
-/// The support of the softening spline over the Plummer-equivalent length.
-const SUPPORT_PER_SOFTENING: f64 = 2.8;
 
 /// This many interactions take about as long as a source slot of the two hydro loops.
 const INTERACTIONS_PER_SLOT: u32 = 4;
@@ -33,13 +35,15 @@ pub(super) struct Gravitations {
     pub collisionless: Vec<Gravitation>,
 }
 
-/// Gravity's parameters in internal units, and this rank's tree.
+/// Gravity's parameters in internal units, this rank's tree, and in a periodic box the mesh.
 pub(super) struct Gravity {
-    constant: f64,
-    softening: [f64; TYPE_COUNT],
+    /// Nothing is derived from G or the softenings, so they may change from one step to the next.
+    pub constant: f64,
+    pub softening: [f64; TYPE_COUNT],
     accuracy: f64,
-    step_accuracy: f64,
-    tree: Octree,
+    pub step_accuracy: f64,
+    pub tree: Octree,
+    pub long_range: Option<LongRange>,
 }
 
 /// Where [`ENCOUNTER_ACCELERATION`] is in a row.
@@ -48,20 +52,25 @@ fn place_in(table: &Table) -> usize {
 }
 
 impl Gravity {
-    pub fn new(parameters: &sphs_parameters::Gravity, scales: Scales) -> Self {
+    pub fn new(world: &World, parameters: &sphs_parameters::Gravity, scales: Scales, space: Space) -> Self {
+        let long_range = match (parameters.mesh, space) {
+            (Some(cells), Space::Periodic(sides)) => Some(LongRange::new(world, cells, sides)),
+            _ => None,
+        };
         Self {
             constant: parameters.constant * (scales.mass / scales.length) / scales.energy(),
             softening: parameters.softening.map(|length| length / scales.length),
             accuracy: parameters.accuracy,
             step_accuracy: parameters.step_accuracy,
             tree: Octree::default(),
+            long_range,
         }
     }
 
     /// Builds the tree over particles that were just sorted or moved between ranks.
     pub fn build_tree(&mut self, store: &Store, branches: &[Cell]) {
         self.tree = Octree::default();
-        self.tree = Octree::new(store, branches);
+        self.tree = Octree::with_split(store, branches, self.long_range.as_ref().map(LongRange::split));
     }
 
     /// sqrt(2 η ε/|a|) of a body, given its index in `table`.
@@ -74,18 +83,32 @@ impl Gravity {
         }
     }
 
-    /// Notes in the record what later steps and the outputs need.
-    fn apply(&self, body: &mut Body, encounter_acceleration: &mut f32, field: GravityField) -> Gravitation {
-        let acceleration = field.acceleration.map(|a| self.constant * f64::from(a));
-        body.gravitational_acceleration = norm(acceleration) as f32;
-        body.potential = (self.constant * f64::from(field.potential)) as f32;
-        let on_nearest = body.mass * f64::from(field.inverse_distance).powi(2);
-        let by_tide = self.softening[usize::from(body.kind)] * f64::from(field.tide);
-        *encounter_acceleration = (self.constant * on_nearest.max(by_tide)) as f32;
-        Gravitation {
-            acceleration: acceleration.map(|a| a as f32),
-            work: field.interactions / INTERACTIONS_PER_SLOT,
-        }
+    /// Adds the mesh's share to the tree's `fields` at the particles with these indices, and notes in their
+    /// records what later steps and the outputs need.
+    fn apply<P: Particle>(
+        &self,
+        (particles, table): (&mut [P], &mut Table),
+        indices: &[u32],
+        fields: &[GravityField],
+    ) -> Vec<Gravitation> {
+        let (place, mesh) = (place_in(table), MeshColumns::of(table));
+        change_each_with_row(particles, table, &indices[..fields.len()], |particle, row, slot| {
+            let (body, field) = (particle.body_mut(), fields[slot]);
+            let mut acceleration = field.acceleration.map(|a| self.constant * f64::from(a));
+            let mut potential = self.constant * f64::from(field.potential);
+            if let Some((long_range, its_potential)) = mesh.as_ref().map(|mesh| mesh.read(row)) {
+                acceleration = std::array::from_fn(|k| acceleration[k] + long_range[k]);
+                potential += its_potential;
+            }
+            (body.gravitational_acceleration, body.potential) = (norm(acceleration) as f32, potential as f32);
+            let on_nearest = body.mass * f64::from(field.inverse_distance).powi(2);
+            let by_tide = self.softening[usize::from(body.kind)] * f64::from(field.tide);
+            row[place] = (self.constant * on_nearest.max(by_tide)) as f32;
+            Gravitation {
+                acceleration: acceleration.map(|a| a as f32),
+                work: field.interactions / INTERACTIONS_PER_SLOT,
+            }
+        })
     }
 }
 
@@ -96,34 +119,25 @@ impl Simulation {
         let Some(gravity) = &mut self.gravity else {
             return Gravitations::default();
         };
-        let support = gravity.softening.map(|length| (SUPPORT_PER_SOFTENING * length) as f32);
+        let support =
+            gravity.softening.map(|length| (sphs_parameters::Gravity::SUPPORT_PER_SOFTENING * length) as f32);
         gravity.tree.update(&self.store, support, now, ticks);
         let accuracy = if estimate { Accuracy::Geometric } else { Accuracy::Relative(gravity.accuracy) };
         let targets = TargetGroups::new(&gravity.tree, &self.store, now, accuracy, gravity.constant);
         self.profile.lap(Phase::Gravity);
 
-        let exchanged = || self.profile.lap(Phase::Ghosts);
-        let (on_gas, on_others) = sphs_domain::gravity_fields(
-            &self.world,
-            &gravity.tree,
-            &targets,
-            self.solver.instructions,
-            exchanged,
-        );
-        let (active, gravity) = (&self.active, &*gravity);
+        let (active_gas, active_others) = (self.active.gas.active(), &self.active.collisionless);
         let Store { gas, collisionless, gas_table, collisionless_table } = &mut self.store;
-        let place = place_in(gas_table);
-        let gas = change_each_with_row(gas, gas_table, active.gas.active(), |gas, row, slot| {
-            gravity.apply(&mut gas.body, &mut row[place], on_gas[slot])
-        });
-        let place = place_in(collisionless_table);
-        let collisionless = change_each_with_row(
-            collisionless,
-            collisionless_table,
-            &active.collisionless,
-            |body, row, slot| gravity.apply(body, &mut row[place], on_others[slot]),
-        );
+        let (mut of_gas, mut of_others) =
+            (Vec::with_capacity(active_gas.len()), Vec::with_capacity(active_others.len()));
+        let take = |on_gas: &[GravityField], on_others: &[GravityField]| {
+            of_gas.extend(gravity.apply((gas, gas_table), &active_gas[of_gas.len()..], on_gas));
+            let others = (&mut collisionless[..], &mut *collisionless_table);
+            of_others.extend(gravity.apply(others, &active_others[of_others.len()..], on_others));
+        };
+        let (on, exchanged) = (self.solver.instructions, || self.profile.lap(Phase::Ghosts));
+        sphs_domain::gravity_fields(&self.world, &gravity.tree, &targets, on, exchanged, take);
         self.profile.lap(Phase::Gravity);
-        Gravitations { gas, collisionless }
+        Gravitations { gas: of_gas, collisionless: of_others }
     }
 }

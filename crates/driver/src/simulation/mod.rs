@@ -9,6 +9,7 @@ mod gravity;
 mod health;
 mod hydro;
 mod kick;
+mod mesh_step;
 mod models;
 mod neighbourhood;
 mod profile;
@@ -100,7 +101,7 @@ impl Simulation {
             profile: Profile::new(),
             space,
             limits: parameters.time,
-            gravity: parameters.gravity.map(|gravity| Gravity::new(&gravity, scales)),
+            gravity: parameters.gravity.map(|gravity| Gravity::new(world, &gravity, scales, space)),
             terms: models::terms(parameters, &state.constants),
             relaxation: parameters.relaxation.clone(),
             index: GasIndex::new(space, on, GROWTH_ALLOWANCE),
@@ -140,6 +141,7 @@ impl Simulation {
         self.state.clock.now = self.next_tick()?;
         self.rebuild_if_due();
         self.drift();
+        self.take_mesh_step();
         let gravitations = self.find_gravity(false);
         let updates = self.find_densities()?;
         self.kick(&gravitations);

@@ -5,12 +5,16 @@ use sphs_particles::Column;
 use sphs_physics::{Drag, Term};
 
 use super::gravity::ENCOUNTER_ACCELERATION;
+use super::mesh_step::{MESH_ACCELERATION, MESH_POTENTIAL};
 use super::state::Constants;
 
 /// The columns that the particles have.
 pub fn columns(parameters: &Parameters) -> Vec<Column> {
     let mut columns = parameters.scheme.columns();
     columns.extend(parameters.gravity.map(|_| ENCOUNTER_ACCELERATION));
+    if parameters.gravity.is_some_and(|gravity| gravity.mesh.is_some()) {
+        columns.extend([MESH_ACCELERATION, MESH_POTENTIAL]);
+    }
     columns
 }
 

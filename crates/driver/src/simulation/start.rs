@@ -208,6 +208,7 @@ impl Simulation {
         simulation.find_densities()?;
         simulation.check_resolution()?;
         simulation.check_mass_contrast()?;
+        simulation.take_mesh_step();
         simulation.find_gravity(true);
         let gravitations = simulation.find_gravity(false);
         simulation.follow_relaxation();

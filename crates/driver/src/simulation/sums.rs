@@ -13,16 +13,6 @@ impl Simulation {
         let terms = |body: &Body, energy: f64| per_mass(body, energy).map(|term| term * body.mass);
         let gas = store.gas.par_iter().map(|gas| terms(&gas.body, scheme.internal_energy(gas)));
         let all = gas.chain(store.collisionless.par_iter().map(|body| terms(body, 0.0)));
-        // Boxed, so that the fold does not copy the long sums for every particle.
-        let zeros = || Box::new(std::array::from_fn::<_, N, _>(|_| ExactSum::default()));
-        let sums = all.fold(zeros, |mut sums, terms| {
-            sums.iter_mut().zip(terms).for_each(|(sum, term)| sum.add(term));
-            sums
-        });
-        let sums = sums.reduce(zeros, |mut sums, others| {
-            sums.iter_mut().zip(others.iter()).for_each(|(sum, other)| sum.merge(other));
-            sums
-        });
-        ExactSum::totals(&self.world, *sums)
+        ExactSum::of(&self.world, all)
     }
 }

@@ -14,7 +14,7 @@ use sphs_particles::math::{ln, pow};
 
 use self::tags::Tags;
 use crate::error::{Error, ErrorKind, Place, one_line};
-use crate::sections::{MAX_OUTPUTS, NO_PERIODIC_GRAVITY, tidy_sum};
+use crate::sections::{MAX_OUTPUTS, tidy_sum};
 use crate::{ParameterFile, read_bytes, text, yaml};
 
 // GADGET-2's constants in cgs, with which its users' initial conditions were made.
@@ -182,27 +182,22 @@ impl Conversion {
     }
 
     fn gravity(&mut self, periodic: bool) -> Result<(), Error> {
-        let mut softened = None;
+        let mut softened = false;
         for (kind, tag) in SOFTENINGS.into_iter().enumerate() {
             let length = self.tags.required(tag)?;
             if length != 0.0 {
                 self.set(&format!("gravity.softening.type{kind}"), tag, length);
-                softened = softened.or(Some(tag));
+                softened = true;
             }
         }
-        let Some(softened) = softened else {
+        if !softened {
             self.sections["gravity"] = false.into();
             self.notes.push("All softenings are 0, so gravity is off.".to_owned());
             return Ok(());
-        };
+        }
         if periodic {
-            let remedy =
-                format!("if GADGET was built with NOGRAVITY, set {softened} and all other softenings to 0");
-            return Err(self.tags.error_of_kind(
-                ErrorKind::Unsupported,
-                "PeriodicBoundariesOn",
-                &format!("{NO_PERIODIC_GRAVITY}; {remedy}"),
-            ));
+            let note = "Gravity is periodic. If GADGET was built with NOGRAVITY, set gravity to false.";
+            self.notes.push(note.to_owned());
         }
         let [length, mass, velocity] = self.units()?;
         let constant = self.tags.required("GravityConstantInternal")?;

@@ -160,9 +160,10 @@ fn what_is_left_out_is_listed() {
 }
 
 #[test]
-fn a_periodic_box_converts_only_without_gravity() {
+fn a_periodic_box_converts_with_or_without_gravity() {
     let periodic = ("PeriodicBoundariesOn", "1");
-    assert_refused(converted(&[periodic]), &["line 7", "periodic box", "NOGRAVITY"]);
+    assert!(converted(&[periodic]).unwrap().contains("NOGRAVITY"));
+    assert!(loaded(&[periodic]).gravity.unwrap().mesh.is_some());
     let run = loaded(&[periodic, ("SofteningGas", "0"), ("SofteningHalo", "0")]);
     assert_eq!((run.space, run.gravity), (Space::Periodic([40.0; 3]), None));
 }

@@ -3,17 +3,16 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sphs_formats::Units;
-use sphs_particles::{Space, TYPE_COUNT};
+use sphs_particles::{Space, TYPE_COUNT, Vector};
 
+use super::mesh;
 use crate::defaults::Defaults;
-use crate::error::{ErrorKind, Fault};
+use crate::error::Fault;
 use crate::form::Form;
 use crate::marks::{AtMost, DefaultIs, NonNegative, OnResume, Positive};
 
 /// Newton's constant in cgs (CODATA 2018).
 const G_CGS: f64 = 6.67430e-8;
-
-pub(crate) const NO_PERIODIC_GRAVITY: &str = "gravity in a periodic box is not supported";
 
 /// Self-gravity.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -38,6 +37,11 @@ pub struct Gravity {
     /// η in the step limit sqrt(2 η ε/a).
     #[schemars(transform = Positive, transform = AtMost(1), transform = OnResume::LimitsSteps)]
     pub step_accuracy: f64,
+    /// In a periodic box, the cells of the mesh along the longest side. More take time from the tree, and memory.
+    #[serde(rename = "mesh")]
+    #[schemars(transform = Positive, transform = AtMost(mesh::MOST_CELLS))]
+    #[schemars(transform = DefaultIs("for 3 to 8 cells to a particle"))]
+    mesh_key: Option<u32>,
 
     /// G, in the run's units.
     #[serde(skip)]
@@ -48,6 +52,9 @@ pub struct Gravity {
     /// The cap on a ε of each type in a comoving run; infinite where there is none.
     #[serde(skip)]
     pub max_physical_softening: [f64; TYPE_COUNT],
+    /// The cells of the mesh along each side, if the box is periodic.
+    #[serde(skip)]
+    pub mesh: Option<[usize; 3]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -97,6 +104,8 @@ impl Default for Gravity {
             cap_key: None,
             accuracy: 0.002,
             step_accuracy: 0.025,
+            mesh_key: None,
+            mesh: None,
             constant: 0.0,
             softening: [0.0; TYPE_COUNT],
             max_physical_softening: [f64::INFINITY; TYPE_COUNT],
@@ -105,16 +114,15 @@ impl Default for Gravity {
 }
 
 impl Gravity {
+    /// The support of the softening spline over the Plummer-equivalent length.
+    pub const SUPPORT_PER_SOFTENING: f64 = 2.8;
+
     /// The section, if gravity is on.
     pub(super) fn chosen(given: Option<Form<bool, Self>>, on_by_default: bool) -> Option<Self> {
         given.unwrap_or(Form::Short(on_by_default)).switched_on()
     }
 
-    pub(super) fn check(&self, is_periodic: bool, has_default_softening: bool) -> Result<(), Fault> {
-        if is_periodic {
-            let message = format!("{NO_PERIODIC_GRAVITY}; set box.periodic to false, or gravity to false");
-            return Err(Fault::at("gravity", message).of_kind(ErrorKind::Unsupported));
-        }
+    pub(super) fn check(&self, has_default_softening: bool) -> Result<(), Fault> {
         if self.softening_key.is_none() && !has_default_softening {
             let message = "gravity needs a softening length; give one, or one for each type";
             return Err(Fault::missing("gravity.softening", message));
@@ -124,7 +132,7 @@ impl Gravity {
 
     pub(super) fn resolve(&mut self, defaults: &Defaults, space: Space, units: Units) -> Result<(), Fault> {
         let (own_constant, own_softening) = defaults.gravity.unzip();
-        self.check(space != Space::Open, own_softening.is_some())?;
+        self.check(own_softening.is_some())?;
 
         let from_units = G_CGS * (units.mass_g / units.length_cm) / units.velocity_cm_s.powi(2);
         self.constant = *self.constant_key.get_or_insert(own_constant.unwrap_or(from_units));
@@ -135,7 +143,7 @@ impl Gravity {
         }
 
         let lengths = ByType::lengths(self.softening_key);
-        for kind in (0..TYPE_COUNT).filter(|kind| defaults.has_type[*kind]) {
+        for kind in (0..TYPE_COUNT).filter(|kind| defaults.counts[*kind] > 0) {
             self.softening[kind] =
                 lengths[kind].or(own_softening).filter(|length| *length > 0.0).ok_or_else(|| {
                     let message =
@@ -145,6 +153,27 @@ impl Gravity {
         }
         let in_use = self.softening.map(|length| (length > 0.0).then_some(length));
         self.softening_key = Some(Form::Long(ByType::of(in_use)));
+
+        match space {
+            Space::Periodic(sides) => self.resolve_mesh(sides, defaults.counts),
+            Space::Open if self.mesh_key.is_none() => Ok(()),
+            Space::Open => {
+                Err(Fault::at("gravity.mesh", "open space has no mesh; remove this key, or give box.size"))
+            }
+        }
+    }
+
+    fn resolve_mesh(&mut self, sides: Vector, counts: [u64; TYPE_COUNT]) -> Result<(), Fault> {
+        let cells = mesh::cells(self.mesh_key, sides, counts)?;
+        (self.mesh, self.mesh_key) = (Some(cells), cells.into_iter().max().map(|most| most as u32));
+        let longest = 0.5 * sides.into_iter().fold(f64::INFINITY, f64::min) / Self::SUPPORT_PER_SOFTENING;
+        if self.softening.iter().any(|&length| length >= longest) {
+            let message = format!(
+                "the softening reaches 2.8 times this length, which must be within half the periodic box; \
+                 give less than {longest:.4e}"
+            );
+            return Err(Fault::at("gravity.softening", message));
+        }
         Ok(())
     }
 

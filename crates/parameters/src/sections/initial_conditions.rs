@@ -10,7 +10,7 @@ use serde::de::{DeserializeSeed, Deserializer, EnumAccess, VariantAccess, Visito
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sphs_formats::Conventions;
-use sphs_particles::Vector;
+use sphs_particles::{TYPE_COUNT, Vector};
 use sphs_problems::Settings;
 
 use super::Expansion;
@@ -113,6 +113,11 @@ impl ParticleFile {
             }
             _ => Ok(defaults.sides),
         }
+    }
+
+    /// The particles of each type in all copies of a file that has these.
+    pub fn counts_of_copies(&self, counts: [u64; TYPE_COUNT]) -> [u64; TYPE_COUNT] {
+        counts.map(|count| count.saturating_mul(self.copies.as_ref().map_or(1, Vec::len) as u64))
     }
 
     pub(crate) fn check(&self) -> Result<(), Fault> {

@@ -8,6 +8,7 @@ mod cosmology;
 mod gravity;
 mod hydro;
 mod initial_conditions;
+mod mesh;
 mod output;
 mod relaxation;
 mod space;
@@ -24,7 +25,6 @@ pub use self::checkpoint::Checkpoint;
 use self::cosmology::CosmologyKeys;
 pub use self::cosmology::Expansion;
 pub use self::gravity::Gravity;
-pub(crate) use self::gravity::NO_PERIODIC_GRAVITY;
 pub use self::hydro::Hydro;
 pub(crate) use self::initial_conditions::sources;
 pub use self::initial_conditions::{InitialConditions, ParticleFile, Placement};
@@ -70,7 +70,8 @@ pub struct Parameters {
     #[serde(rename = "cosmology")]
     cosmology_keys: Option<Form<bool, CosmologyKeys>>,
     /// Self-gravity is off unless this section or `cosmology` is given or the problem has it, and `gravity: false` switches it
-    /// off. Without it, collisionless particles drift. Gravity in a periodic box is refused.
+    /// off. Without it, collisionless particles drift. In a periodic box it is
+    /// [that of all images](method.md#periodic-gravity), less the mean density.
     #[serde(rename = "gravity")]
     gravity_keys: Option<Form<bool, Gravity>>,
     /// With this section, or `relaxation: true`, the run brings a body to rest and leaves it in `relaxed.hdf5`. It ends
@@ -125,10 +126,9 @@ impl Parameters {
     /// Refuses what no header of a file could make up for.
     pub(crate) fn check_without_header(&self) -> Result<(), Fault> {
         self.time.check(None)?;
-        let is_periodic = self.box_keys.is_periodic() == Some(true);
         let gravity = Gravity::chosen(self.gravity_keys, false);
         { self.hydro }.resolve(self.usual_preset(true, gravity.is_some()), gravity.is_some())?;
-        gravity.map_or(Ok(()), |gravity| gravity.check(is_periodic, false))
+        gravity.map_or(Ok(()), |gravity| gravity.check(false))
     }
 
     /// Fills in all that the user left out. `kept` is the scheme of the run that is resumed, if one is.
@@ -141,6 +141,7 @@ impl Parameters {
         if matches!(&self.initial_conditions, InitialConditions::File(file) if file.convert_units) {
             defaults = defaults.converted(self.units, cosmology_keys.is_some())?;
         }
+        let is_stated = self.box_keys.is_periodic().or(defaults.periodic).is_some();
         self.cosmology =
             cosmology_keys.as_mut().map(|keys| keys.resolve(defaults.universe, self.units)).transpose()?;
         self.cosmology_keys = cosmology_keys.map(Form::Long);
@@ -150,12 +151,18 @@ impl Parameters {
         self.space = self.box_keys.resolve(&defaults)?;
         let is_comoving = self.cosmology.is_some();
         self.gravity = Gravity::chosen(self.gravity_keys, defaults.gravity.is_some() || is_comoving);
-        let usual = kept.unwrap_or(self.usual_preset(defaults.has_type[0], self.gravity.is_some()));
+        let usual = kept.unwrap_or(self.usual_preset(defaults.counts[0] > 0, self.gravity.is_some()));
         self.scheme = self.hydro.resolve(usual, self.gravity.is_some())?;
         self.time.resolve(&defaults, self.hydro.preset, is_comoving)?;
         self.cosmology.map_or(Ok(()), |expansion| expansion.check_reaches(self.time.end))?;
         self.output.resolve_times(&self.time, is_comoving)?;
         if let Some(gravity) = &mut self.gravity {
+            // Files of isolated bodies often have a left-over box size.
+            if self.space != Space::Open && !is_stated && !is_comoving {
+                let message = "the header has a box size, but does not say whether gravity is that of a periodic box; \
+                               set box.periodic to false for an isolated body, or to true";
+                return Err(Fault::at("gravity", message));
+            }
             gravity.resolve(&defaults, self.space, self.units)?;
             gravity.resolve_caps(is_comoving)?;
         }

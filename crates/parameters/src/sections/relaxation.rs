@@ -33,11 +33,11 @@ impl Default for Relaxation {
 impl Relaxation {
     /// Makes `scheme` one in which each particle keeps its mass, and its entropy once its thermal variable is held.
     pub(super) fn resolve(&self, defaults: &Defaults, scheme: &mut Scheme) -> Result<(), Fault> {
-        if !defaults.has_type[0] {
+        if defaults.counts[0] == 0 {
             return Err(Fault::at("relaxation", "there is no gas to relax; remove this section"));
         }
         if let Some(kind) =
-            self.collisionless_types.iter().find(|&&kind| !defaults.has_type[usize::from(kind)])
+            self.collisionless_types.iter().find(|&&kind| defaults.counts[usize::from(kind)] == 0)
         {
             let message = format!("there are no particles of type {kind}; take it off the list");
             return Err(Fault::at("relaxation.collisionless_types", message));

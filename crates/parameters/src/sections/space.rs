@@ -28,7 +28,7 @@ impl BoxKeys {
     }
 
     pub(super) fn resolve(&mut self, defaults: &Defaults) -> Result<Space, Fault> {
-        let periodic = self.is_periodic().unwrap_or(defaults.periodic);
+        let periodic = self.is_periodic().or(defaults.periodic).unwrap_or(defaults.sides.is_some());
         let sides = match self.size {
             _ if !periodic => None,
             Some(Form::Short(side)) => Some([side; 3]),

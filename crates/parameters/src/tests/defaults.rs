@@ -23,6 +23,15 @@ fn the_box_comes_from_the_header_unless_given() {
     assert_eq!(space(None, Some(sides), &["box.size=2"]).unwrap(), Space::Periodic([2.0; 3]));
     assert_refused(space(None, None, &["box.periodic=true"]), &["box.size"]);
     assert_refused(space(None, Some(sides), &["gravity.softening=1"]), &["periodic box", "box.periodic"]);
+    let softened = "gravity.softening=0.1";
+    assert_eq!(space(Some(true), Some(sides), &[softened]).unwrap(), Space::Periodic(sides));
+    assert_eq!(space(None, Some(sides), &[softened, "box.periodic=true"]).unwrap(), Space::Periodic(sides));
+    assert_refused(space(None, None, &[softened, "gravity.mesh=64"]), &["gravity.mesh", "open space"]);
+    assert_refused(
+        space(None, None, &[softened, "box.size=0.5"]),
+        &["gravity.softening", "less than 8.9286e-2"],
+    );
+    assert_refused(space(None, None, &[softened, "box.size=[1, 1, 1e4]"]), &["gravity.mesh", "too thin"]);
 }
 
 #[test]

@@ -33,7 +33,7 @@ fn an_error_has_its_kind_and_its_key() {
         ("time", json!({"courant": 2}), ErrorKind::BadValue, "time.courant"),
         ("output", json!({"times": [1, "nan"]}), ErrorKind::BadValue, "output.times[1]"),
         ("initial_conditions", json!({"file": {}}), ErrorKind::MissingKey, "initial_conditions.file.path"),
-        ("gravity", json!({"softening": 1}), ErrorKind::Unsupported, "gravity"),
+        ("gravity", json!({"softening": 1e-3, "mesh": 8}), ErrorKind::BadValue, "gravity.mesh"),
     ];
     for (section, keys, kind, key) in cases {
         let mut sections = json!({"initial_conditions": "sod"});

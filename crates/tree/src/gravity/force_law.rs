@@ -14,10 +14,9 @@ use std::array::from_fn;
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_particles::Vector;
 
-use super::node::{Multipole, PointMass};
-use crate::extent::Extent;
+use super::interactions::{Interactions, LaneTargets, ListedCell};
+use super::short_range;
 use crate::lanes::{InstructionSet, LaneTask, Lanes, MAX_LANES, Triple};
 
 /// Gravity at a target, for G = 1.
@@ -35,92 +34,7 @@ pub struct GravityField {
     pub interactions: u32,
 }
 
-#[derive(Clone, Copy)]
-struct ListedCell {
-    centre: [f32; 3],
-    mass: f32,
-    second: [f32; 6],
-    trace: f32,
-    support: f32,
-}
-
-#[derive(Clone, Copy)]
-struct ListedPoint {
-    position: [f32; 3],
-    mass: f32,
-    support: f32,
-    /// Its place in the group if it is a target itself, else −1.
-    member: f32,
-}
-
-/// What one group meets, relative to the group's centre. Index 1 of each pair of lists is softened.
-#[derive(Default)]
-pub(super) struct Interactions {
-    origin: Vector,
-    cells: [Vec<ListedCell>; 2],
-    points: [Vec<ListedPoint>; 2],
-}
-
-/// One vector's worth of a group's targets.
-pub(super) struct LaneTargets {
-    position: [[f32; MAX_LANES]; 3],
-    support: [f32; MAX_LANES],
-    member: [f32; MAX_LANES],
-}
-
-impl LaneTargets {
-    /// These targets, which start at place `first` in their group.
-    pub fn new<'a>(targets: impl Iterator<Item = &'a PointMass>, first: usize, lists: &Interactions) -> Self {
-        let member = from_fn(|lane| (first + lane) as f32);
-        let mut lanes = Self { position: [[0.0; MAX_LANES]; 3], support: [1.0; MAX_LANES], member };
-        for (lane, target) in targets.enumerate() {
-            let position = lists.relative(target.position);
-            (0..3).for_each(|k| lanes.position[k][lane] = position[k]);
-            lanes.support[lane] = target.support;
-        }
-        lanes
-    }
-}
-
 impl Interactions {
-    /// Starts the lists of the group with this extent.
-    pub fn clear(&mut self, group: &Extent) {
-        self.origin = from_fn(|k| 0.5 * (group.low[k] + group.high[k]));
-        self.cells.iter_mut().for_each(Vec::clear);
-        self.points.iter_mut().for_each(Vec::clear);
-    }
-
-    #[inline(always)]
-    fn relative(&self, position: Vector) -> [f32; 3] {
-        let [x, y, z] = position;
-        [(x - self.origin[0]) as f32, (y - self.origin[1]) as f32, (z - self.origin[2]) as f32]
-    }
-
-    #[inline(always)]
-    pub fn add_cell(&mut self, cell: &Multipole, softened: bool) {
-        let (centre, &Multipole { mass, second, most_support: support, .. }) =
-            (self.relative(cell.centre), cell);
-        self.cells[usize::from(softened)].push(ListedCell {
-            centre,
-            mass,
-            second,
-            trace: cell.trace(),
-            support,
-        });
-    }
-
-    #[inline(always)]
-    pub fn add_monopole(&mut self, cell: &Multipole) {
-        self.add_point(&PointMass { position: cell.centre, mass: cell.mass, support: 0.0 }, false, None);
-    }
-
-    #[inline(always)]
-    pub fn add_point(&mut self, point: &PointMass, softened: bool, member: Option<usize>) {
-        let (position, member) = (self.relative(point.position), member.map_or(-1.0, |place| place as f32));
-        let listed = ListedPoint { position, mass: point.mass, support: point.support, member };
-        self.points[usize::from(softened)].push(listed);
-    }
-
     /// The field of all that is listed, at each lane's target.
     pub fn fields_at(&self, lanes: &LaneTargets, instructions: InstructionSet) -> [GravityField; MAX_LANES] {
         struct Sum<'a>(&'a Interactions, &'a LaneTargets);
@@ -130,7 +44,10 @@ impl Interactions {
                 let Self(lists, lanes) = self;
                 let count =
                     lists.cells.iter().map(Vec::len).chain(lists.points.iter().map(Vec::len)).sum::<usize>();
-                let sums = sum::<S, V>(simd, lists, lanes);
+                let sums = match lists.split {
+                    None => sum::<S, V>(simd, lists, lanes),
+                    Some(split) => short_range::sum::<S, V>(simd, lists, lanes, split.radius),
+                };
                 from_fn(|lane| GravityField {
                     acceleration: sums.acceleration.lane(lane % V::LEN),
                     potential: -sums.minus_potential[lane % V::LEN],
@@ -150,8 +67,14 @@ fn spline<S: Simd, V: Lanes<S>, const FOR_CELL: bool>(r: V, support: V) -> (V, [
     let one = V::splat(r.token(), 1.0);
     let inverse_length = one / r.max(support);
     let q = r * inverse_length;
-    let (q2, p) = (q * q, one / q.max(1e-4));
-    let (p2, inner) = (p * p, q.simd_lt(0.5));
+    (inverse_length, spline_at::<S, V, FOR_CELL>(q, one / q.max(1e-4)))
+}
+
+/// The same Dₙ L²ⁿ⁺¹ at q = r/L. `p` is 1/q, up to 10⁴.
+#[inline(always)]
+pub(super) fn spline_at<S: Simd, V: Lanes<S>, const FOR_CELL: bool>(q: V, p: V) -> [V; 4] {
+    let one = V::splat(q.token(), 1.0);
+    let (q2, p2, inner) = (q * q, p * p, q.simd_lt(0.5));
     let p3 = p2 * p;
     let d0 = inner.select(
         q2.mul_add(q2.mul_add(q.mul_add(-6.4, 9.6), -16.0 / 3.0), 2.8),
@@ -165,26 +88,47 @@ fn spline<S: Simd, V: Lanes<S>, const FOR_CELL: bool>(r: V, support: V) -> (V, [
         q.mul_add(q.mul_add(q.mul_add(-32.0 / 3.0, 38.4), -48.0), p3.mul_add(-1.0 / 15.0, 64.0 / 3.0)),
     );
     if !FOR_CELL {
-        return (inverse_length, [d0, d1, one, one]);
+        return [d0, d1, one, one];
     }
     let d2 = inner
         .select(q.mul_add(-96.0, 76.8), p.mul_add((p2 * p2).mul_add(-0.2, 48.0), q.mul_add(32.0, -76.8)));
     let d3 = p * inner.select(one * 96.0, p2.mul_add((-p2).mul_add(p2, 48.0), -32.0));
-    (inverse_length, [d0, d1, d2, d3])
+    [d0, d1, d2, d3]
 }
 
 /// A [`GravityField`] in the making, for each lane.
-struct Sums<V> {
-    acceleration: Triple<V>,
-    minus_potential: V,
+pub(super) struct Sums<V> {
+    pub acceleration: Triple<V>,
+    pub minus_potential: V,
     inverse_distance: V,
     tide: V,
 }
 
 impl<V> Sums<V> {
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S) -> Self
+    where
+        V: Lanes<S>,
+    {
+        let zero = V::splat(simd, 0.0);
+        let acceleration = Triple::splat(simd, [0.0; 3]);
+        Self { acceleration, minus_potential: zero, inverse_distance: zero, tide: zero }
+    }
+
+    #[inline(always)]
+    pub fn add_point<S: Simd>(&mut self, mass: f32, d: Triple<V>, inverse_length: V, [d0, d1, ..]: [V; 4])
+    where
+        V: Lanes<S>,
+    {
+        let mass_over_length = inverse_length * mass;
+        self.acceleration.add_scaled(-(mass_over_length * inverse_length * d1), d * inverse_length);
+        self.minus_potential.add_product(mass_over_length, d0);
+        self.note_source(inverse_length, mass_over_length * inverse_length);
+    }
+
     /// Notes a source's 1/L and m/L².
     #[inline(always)]
-    fn note_source<S: Simd>(&mut self, inverse_length: V, mass_over_area: V)
+    pub fn note_source<S: Simd>(&mut self, inverse_length: V, mass_over_area: V)
     where
         V: Lanes<S>,
     {
@@ -193,7 +137,7 @@ impl<V> Sums<V> {
     }
 
     #[inline(always)]
-    fn add_cell<S: Simd>(
+    pub fn add_cell<S: Simd>(
         &mut self,
         cell: &ListedCell,
         d: Triple<V>,
@@ -222,7 +166,11 @@ impl<V> Sums<V> {
 
 /// Does `early` for each entry of a long list one entry ahead of `late`, which hides the square root.
 #[inline(always)]
-fn one_ahead<T, Halfway>(list: &[T], early: impl Fn(&T) -> Halfway, mut late: impl FnMut(&T, Halfway)) {
+pub(super) fn one_ahead<T, Halfway>(
+    list: &[T],
+    early: impl Fn(&T) -> Halfway,
+    mut late: impl FnMut(&T, Halfway),
+) {
     let (Some(first), Some(last)) = (list.first(), list.last()) else {
         return;
     };
@@ -236,14 +184,9 @@ fn one_ahead<T, Halfway>(list: &[T], early: impl Fn(&T) -> Halfway, mut late: im
 #[simd]
 fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets) -> Sums<V> {
     let position = Triple::<V>::load(simd, &lanes.position);
-    let (support, member) = (V::load(simd, &lanes.support), V::load(simd, &lanes.member));
+    let (support, tag) = (V::load(simd, &lanes.support), V::load(simd, &lanes.tag));
     let (zero, one) = (V::splat(simd, 0.0), V::splat(simd, 1.0));
-    let mut sums = Sums {
-        acceleration: Triple::splat(simd, [0.0; 3]),
-        minus_potential: zero,
-        inverse_distance: zero,
-        tide: zero,
-    };
+    let mut sums = Sums::new(simd);
 
     one_ahead(
         &lists.cells[0],
@@ -277,13 +220,10 @@ fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets)
         },
         #[inline(always)]
         |point, (d, r)| {
-            let (inverse_length, [d0, d1, ..]) = spline::<S, V, false>(r, support.max(point.support));
+            let (inverse_length, derivatives) = spline::<S, V, false>(r, support.max(point.support));
             // A target is infinitely far from itself.
-            let inverse_length = member.simd_eq(point.member).select(zero, inverse_length);
-            let mass_over_length = inverse_length * point.mass;
-            sums.acceleration.add_scaled(-(mass_over_length * inverse_length * d1), d * inverse_length);
-            sums.minus_potential.add_product(mass_over_length, d0);
-            sums.note_source(inverse_length, mass_over_length * inverse_length);
+            let inverse_length = tag.simd_eq(point.tag).select(zero, inverse_length);
+            sums.add_point(point.mass, d, inverse_length, derivatives);
         },
     );
     sums

@@ -1,4 +1,4 @@
-//! Tree gravity with quadrupoles, for open space.
+//! Tree gravity with quadrupoles, in open space or as the short range of a periodic box.
 //!
 //! The octree is a function of the particles' keys, and ranks own whole cells of it. A rank's own cells
 //! are its branches; the tree above them is put together from all ranks' branch roots by the same rule
@@ -6,10 +6,14 @@
 //! same cells and particles in the same order on any number of ranks.
 
 mod force_law;
+mod interactions;
+mod nearby;
 mod node;
 mod octree;
 mod opening;
 mod pruning;
+mod short_range;
+mod split;
 mod targets;
 mod walk;
 
@@ -17,5 +21,6 @@ pub use force_law::GravityField;
 pub use node::{Node, PointMass};
 pub use octree::{Branch, Forest, GROUP_CELL, Octree};
 pub use opening::{Accuracy, Region};
+pub use split::Split;
 pub use targets::TargetGroups;
 pub use walk::GlobalTree;

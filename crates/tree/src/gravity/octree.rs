@@ -8,9 +8,13 @@ use rayon::prelude::*;
 use sphs_particles::{Body, Cell, Contents, Key, Store, TYPE_COUNT, Tick, Ticks};
 
 use super::node::{Multipole, Node, PointMass};
+use super::split::Split;
 
 /// A cell with more particles than this is split.
 const LEAF: usize = 8;
+
+/// The same where most sources are taken singly anyway.
+const SHORT_RANGE_LEAF: usize = 16;
 
 /// Targets are grouped within cells of at most this many particles, which must each be on one rank.
 pub const GROUP_CELL: usize = 256;
@@ -78,12 +82,20 @@ pub struct Octree {
     /// The point masses of each cell in which targets are grouped.
     pub(super) group_cells: Vec<Range<usize>>,
     cells: Vec<Cell>,
+    pub(super) split: Option<Split>,
+    /// Of any type, on any rank.
+    pub(super) most_support: f32,
 }
 
 impl Octree {
     /// The tree over a rank's particles, which lie in `branches`.
     pub fn new(store: &Store, branches: &[Cell]) -> Self {
-        let mut tree = Self { particles: Vec::with_capacity(store.count()), ..Self::default() };
+        Self::with_split(store, branches, None)
+    }
+
+    /// The same. With a `split` it gives only the short range of a periodic box.
+    pub fn with_split(store: &Store, branches: &[Cell], split: Option<Split>) -> Self {
+        let mut tree = Self { particles: Vec::with_capacity(store.count()), split, ..Self::default() };
         for &cell in branches {
             let contents = store.contents(cell, &store.everything());
             if contents.count() > 0 {
@@ -117,7 +129,8 @@ impl Octree {
     }
 
     fn grow_of_one_type(&mut self, cell: Cell, entries: &[Entry]) {
-        if entries.len() <= LEAF || !cell.can_split() {
+        let leaf = if self.split.is_some() { SHORT_RANGE_LEAF } else { LEAF };
+        if entries.len() <= leaf || !cell.can_split() {
             let (first, count) = (self.particles.len() as u32, entries.len() as u32);
             self.forest.nodes.push(Node { size: 1, first, count, ..Node::default() });
             return self.particles.extend(entries.iter().map(|entry| entry.particle));
@@ -153,6 +166,12 @@ impl Octree {
         };
         self.particles.par_iter().with_min_len(1024).map(point).collect_into_vec(&mut self.forest.points);
         find_moments(&mut self.forest.nodes, &self.forest.points);
+        self.most_support = support.into_iter().fold(0.0, f32::max);
+    }
+
+    /// Gives up the memory of the point masses until the next update.
+    pub fn shrink(&mut self) {
+        self.forest.points = Vec::new();
     }
 
     /// What all ranks need to know of this one's branches.

@@ -3,6 +3,9 @@
 //! A quadrupole expansion errs by about G Σ m s³/r⁵, and by more within two radii of the cell. That must
 //! stay below a share of the targets' last acceleration (after Springel 2005). A region opens every cell
 //! that a region inside it would, which lets a rank tell what another will need.
+//!
+//! In a periodic box a cell is judged by its nearest image. It is left out if that is beyond the tree's range,
+//! and opened if a second image is within it.
 
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::f64x8;
@@ -10,10 +13,17 @@ use fearless_simd::prelude::*;
 use sphs_particles::math;
 
 use super::node::{Multipole, PointMass};
+use super::split::Split;
 use crate::extent::{Extent, larger};
 
 /// A cell's quadrupole is left out if G Σ m s²/r⁴ is below this share of the error allowed.
 const NEGLIGIBLE_QUADRUPOLE: f64 = 0.1;
+
+/// Under softening, no derivative of the force that matters here exceeds Newton's at this share of the support.
+const SMOOTH_CORE: f64 = 0.55;
+
+/// A cell across the end of the short range errs so many times more: its third moments do not cancel there.
+const ERROR_AT_THE_SPLIT: f64 = 3.0;
 
 /// How closely to follow the true force.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,7 +62,7 @@ pub(super) struct Family {
 
 /// What to do with each cell of a family, as sets of bits.
 pub(super) struct Verdicts {
-    /// No pair is softened, and the mass alone will do.
+    /// The mass alone will do. In open space no pair is softened.
     pub monopole: u64,
     /// No pair is softened.
     pub quadrupole: u64,
@@ -90,6 +100,15 @@ impl Region {
         }
     }
 
+    /// Wider by more than the rounding of a nearest image, so that it still opens all that its parts do.
+    pub(super) fn padded(mut self, split: &Split) -> Self {
+        for ((low, high), side) in self.extent.low.iter_mut().zip(&mut self.extent.high).zip(split.sides) {
+            let margin = 1e-9 * (side + low.abs() + high.abs());
+            (*low, *high) = (*low - margin, *high + margin);
+        }
+        self
+    }
+
     /// Whether a target may be within the softening of this particle, or it within a target's.
     #[inline(always)]
     pub(super) fn softens_point(&self, point: &PointMass) -> bool {
@@ -99,38 +118,56 @@ impl Region {
 
     /// Judges a family's cells together, one to a lane.
     #[inline(always)]
-    pub(super) fn judge<S: Simd>(&self, simd: S, family: &Family) -> Verdicts {
+    pub(super) fn judge<S: Simd>(&self, simd: S, family: &Family, split: Option<&Split>) -> Verdicts {
         macro_rules! lanes {
             ($values:expr) => {
                 f64x8::load_array_ref(simd, &$values)
             };
         }
-        let mut r2 = f64x8::splat(simd, 0.0);
-        for k in 0..3 {
-            let centre = lanes!(family.centre[k]);
-            let gap = centre - centre.max(self.extent.low[k]).min(self.extent.high[k]);
-            r2 += gap * gap;
-        }
         let (radius, trace, support) =
             (lanes!(family.radius), lanes!(family.trace), lanes!(family.most_support));
+        let (mut r2, mut present, mut two_images) = (f64x8::splat(simd, 0.0), family.massive, 0);
+        let Extent { low, high, reach } = self.extent;
+        if let Some(split) = split {
+            let range = radius + support.max(larger(reach, split.radius));
+            for (k, &side) in split.sides.iter().enumerate() {
+                // Beyond rounding, or a target on the edge of its group could meet itself as a cell.
+                let half = 0.5 * (high[k] - low[k]) + 1e-14 * (low[k].abs() + high[k].abs());
+                let d = lanes!(family.centre[k]) - 0.5 * (low[k] + high[k]);
+                let d = (d - (d * side.recip()).round_ties_even() * side).abs();
+                let gap = (d - half).max(0.0);
+                r2 += gap * gap;
+                two_images |= (d + range).simd_ge(side - half).to_bitmask();
+            }
+            present &= r2.simd_lt(range * range).to_bitmask();
+        } else {
+            for k in 0..3 {
+                let centre = lanes!(family.centre[k]);
+                let gap = centre - centre.max(low[k]).min(high[k]);
+                r2 += gap * gap;
+            }
+        }
         let (always_within, only_within) = (radius * self.distances[0], radius * self.distances[1]);
-        let (error, allowed, clear) =
-            (trace * radius, r2 * r2 * self.tolerance, radius + support.max(self.extent.reach));
-        let r = r2.sqrt();
+        let (clear, least_support) =
+            (radius + support.max(reach), lanes!(family.least_support).max(self.least_support));
+        let (too_near, softened) = (r2.simd_le(always_within * always_within), r2.simd_le(clear * clear));
+        let two_laws = support.simd_gt(least_support);
+        let mut error = trace * radius;
+        if split.is_some() {
+            r2 = r2.max(least_support * least_support * SMOOTH_CORE.powi(2));
+            error *= ERROR_AT_THE_SPLIT;
+        }
+        let (allowed, r) = (r2 * r2 * self.tolerance, r2.sqrt());
         let gap = r.min((r - radius) * 2.0);
         let too_coarse =
             r2.simd_le(only_within * only_within) & error.simd_gt(r2 * r * (gap * gap) * self.tolerance);
-        let softened = r2.simd_le(clear * clear);
-        let two_laws = support.simd_gt(lanes!(family.least_support).max(self.least_support));
 
-        let present = family.massive;
-        let open = (r2.simd_le(always_within * always_within) | too_coarse | (softened & two_laws))
-            .to_bitmask()
-            & present;
-        let softened = softened.to_bitmask() & present & !open;
-        let far = present & !open & !softened;
-        let quadrupole = trace.simd_gt(allowed * NEGLIGIBLE_QUADRUPOLE).to_bitmask() & far;
-        Verdicts { monopole: far & !quadrupole, quadrupole, softened, open }
+        let open = ((too_near | too_coarse | (softened & two_laws)).to_bitmask() | two_images) & present;
+        let (taken, has_quadrupole) =
+            (present & !open, trace.simd_gt(allowed * NEGLIGIBLE_QUADRUPOLE).to_bitmask());
+        let softened = softened.to_bitmask() & taken & if split.is_some() { has_quadrupole } else { !0 };
+        let quadrupole = has_quadrupole & taken & !softened;
+        Verdicts { monopole: taken & !softened & !quadrupole, quadrupole, softened, open }
     }
 }
 

@@ -11,16 +11,14 @@ use crate::lanes::{InstructionSet, LaneTask, Lanes};
 impl Octree {
     /// The branches that targets in `regions` open, each cut off below the cells that they do not.
     pub fn pruned_for(&self, regions: &[Region]) -> Forest {
-        struct Prune<'a>(&'a Forest, &'a [Region]);
+        struct Prune<'a>(&'a Octree, &'a [Region]);
         impl LaneTask for Prune<'_> {
             type Output = Forest;
             fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Forest {
-                let (Self(forest, regions), mut pruned) = (self, Forest::default());
-                let roots: Vec<usize> = forest.roots().collect();
+                let (Self(tree, regions), mut pruned) = (self, Forest::default());
+                let roots: Vec<usize> = tree.forest.roots().collect();
                 let regions: Vec<&Region> = regions.iter().collect();
-                roots
-                    .chunks(8)
-                    .for_each(|roots| copy_cells(simd, forest, roots, &regions, false, &mut pruned));
+                roots.chunks(8).for_each(|roots| copy_cells(simd, tree, roots, &regions, false, &mut pruned));
                 pruned
             }
         }
@@ -28,7 +26,7 @@ impl Octree {
             return Forest::default();
         }
         // The verdicts are the same with any instruction set.
-        InstructionSet::best().run(Prune(&self.forest, regions))
+        InstructionSet::best().run(Prune(self, regions))
     }
 }
 
@@ -37,17 +35,17 @@ impl Octree {
 #[simd]
 fn copy_cells<S: Simd>(
     simd: S,
-    from: &Forest,
+    tree: &Octree,
     indices: &[usize],
     regions: &[&Region],
     keep_closed: bool,
     to: &mut Forest,
 ) {
-    let mut family = Family::default();
+    let (from, mut family) = (&tree.forest, Family::default());
     family.fill(indices.iter().map(|&index| (index, &from.nodes[index].multipole)));
     let mut opened = Vec::with_capacity(regions.len());
     for region in regions {
-        opened.push(region.judge(simd, &family).open);
+        opened.push(region.judge(simd, &family, tree.split.as_ref()).open);
     }
     for (lane, &index) in indices.iter().enumerate() {
         let opening = regions.iter().zip(&opened).filter(|&(_, open)| open >> lane & 1 == 1);
@@ -62,7 +60,7 @@ fn copy_cells<S: Simd>(
         if node.size > 1 {
             let children = siblings(&from.nodes[index + 1..index + node.size as usize]);
             let children: Vec<usize> = children.map(|child| index + 1 + child).collect();
-            copy_cells(simd, from, &children, &opening, true, to);
+            copy_cells(simd, tree, &children, &opening, true, to);
         }
         to.nodes[copy].size = (to.nodes.len() - copy) as u32;
     }

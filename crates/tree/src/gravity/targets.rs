@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 use sphs_particles::{Store, Tick};
 
-use super::force_law::{GravityField, Interactions, LaneTargets};
+use super::force_law::GravityField;
+use super::interactions::{Interactions, LaneTargets};
 use super::octree::{Octree, ParticleIndex};
 use super::opening::{Accuracy, Region};
 use super::walk::GlobalTree;
@@ -14,8 +15,14 @@ use crate::lanes::InstructionSet;
 /// Targets that share a walk. The same for every instruction set, since it decides the result.
 const GROUP: usize = 32;
 
+/// In a periodic box, targets that share a list of particles. The same holds for it.
+const TEAM: usize = 16;
+
 /// How many regions describe a rank's targets to the others.
 const REGIONS: usize = 32;
+
+/// Fields are handed over after this many cells for each thread, so that they take little memory.
+const BATCH: usize = 256;
 
 struct Group {
     /// Indices of point masses.
@@ -33,9 +40,17 @@ impl<'a> TargetGroups<'a> {
     /// Groups the particles whose steps end `now`. `constant` is the G of their last accelerations.
     pub fn new(tree: &'a Octree, store: &Store, now: Tick, accuracy: Accuracy, constant: f64) -> Self {
         let body = |index: u32| tree.particles[index as usize].body(store);
+        // In a periodic box all members must meet the same image of a source.
+        let meets_one_image = |extent: &Extent| {
+            tree.split.is_none_or(|split| {
+                let range = split.radius.max(tree.most_support.into());
+                (0..3).all(|k| extent.high[k] - extent.low[k] + 2.0 * range < split.sides[k])
+            })
+        };
         // Positions are taken relative to the group, in f32, which must resolve the softening.
         let compact = |members: &[Candidate], extent: &Extent| {
-            members.iter().all(|member| extent.longest_side().1 < 1e4 * f64::from(member.reach))
+            meets_one_image(extent)
+                && members.iter().all(|member| extent.longest_side().1 < 1e4 * f64::from(member.reach))
         };
         let group_cell = |cell: &std::ops::Range<usize>| {
             let candidate = |slot: u32| {
@@ -49,6 +64,9 @@ impl<'a> TargetGroups<'a> {
             }
             let mut groups = Vec::new();
             bisect(&mut candidates, GROUP, &compact, &mut |members, extent| {
+                if tree.split.is_some() {
+                    bisect(members, TEAM, &|_, _| true, &mut |_, _| ());
+                }
                 let least =
                     |of: &dyn Fn(&Candidate) -> f32| members.iter().map(of).fold(f32::INFINITY, f32::min);
                 let (support, acceleration) = (
@@ -67,12 +85,24 @@ impl<'a> TargetGroups<'a> {
     /// A few regions that open all that the groups do.
     pub fn regions(&self) -> Vec<Region> {
         let runs = self.cells.chunks(self.cells.len().div_ceil(REGIONS).max(1));
-        runs.filter_map(|run| run.iter().flatten().map(|group| group.region).reduce(Region::union)).collect()
+        let regions =
+            runs.filter_map(|run| run.iter().flatten().map(|group| group.region).reduce(Region::union));
+        regions.map(|region| self.tree.split.map_or(region, |split| region.padded(&split))).collect()
     }
 
-    /// Gravity at the active gas and at the other active particles, each in the order of its list.
+    /// Gravity at the active gas and at the other active particles, each in the order of its list, in batches.
     pub fn fields(
         &self,
+        global: &GlobalTree,
+        instructions: InstructionSet,
+    ) -> impl Iterator<Item = (Vec<GravityField>, Vec<GravityField>)> {
+        let batches = self.cells.chunks(BATCH * rayon::current_num_threads());
+        batches.map(move |cells| self.fields_in(cells, global, instructions))
+    }
+
+    fn fields_in(
+        &self,
+        cells: &[Vec<Group>],
         global: &GlobalTree,
         instructions: InstructionSet,
     ) -> (Vec<GravityField>, Vec<GravityField>) {
@@ -81,18 +111,19 @@ impl<'a> TargetGroups<'a> {
             let mut fields = Vec::with_capacity(groups.len() * GROUP);
             for Group { members, region } in groups {
                 global.walk(region, members, lists, instructions);
-                for (part, first) in
-                    members.chunks(instructions.lanes()).zip((0..).step_by(instructions.lanes()))
-                {
-                    let lanes = LaneTargets::new(part.iter().map(|&i| &points[i as usize]), first, lists);
-                    fields.extend(part.iter().copied().zip(lists.fields_at(&lanes, instructions)));
+                for team in members.chunks(TEAM) {
+                    lists.turn_to(points, team, instructions);
+                    for part in team.chunks(instructions.lanes()) {
+                        let lanes = LaneTargets::new(points, part, lists);
+                        fields.extend(part.iter().copied().zip(lists.fields_at(&lanes, instructions)));
+                    }
                 }
             }
             fields.sort_unstable_by_key(|&(index, _)| self.tree.particles[index as usize]);
             fields
         };
         let fields: Vec<_> =
-            self.cells.par_iter().with_max_len(16).map_init(Default::default, fields_in_cell).collect();
+            cells.par_iter().with_max_len(4).map_init(Default::default, fields_in_cell).collect();
         let (mut gas, mut collisionless) = (Vec::new(), Vec::new());
         for (index, field) in fields.into_iter().flatten() {
             match self.tree.particles[index as usize] {

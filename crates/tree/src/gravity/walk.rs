@@ -4,10 +4,11 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use sphs_particles::Cell;
 
-use super::force_law::Interactions;
+use super::interactions::Interactions;
 use super::node::Multipole;
 use super::octree::{Branch, Forest, Octree, siblings};
 use super::opening::{Family, Region};
+use super::split::Split;
 use crate::lanes::{InstructionSet, LaneTask, Lanes};
 
 /// What lies below a node of the top tree.
@@ -25,6 +26,7 @@ enum Below<'a> {
 pub struct GlobalTree<'a> {
     /// Each node is followed by its subtree.
     top: Vec<(Multipole, Below<'a>)>,
+    split: Option<Split>,
 }
 
 impl<'a> GlobalTree<'a> {
@@ -47,7 +49,7 @@ impl<'a> GlobalTree<'a> {
                     Below::Branch(forest, root, owner == rank);
             }
         }
-        let mut tree = Self { top: Vec::new() };
+        let mut tree = Self { top: Vec::new(), split: own.split };
         tree.grow(Cell::ROOT, &leaves.concat());
         tree
     }
@@ -96,7 +98,7 @@ impl<'a> GlobalTree<'a> {
 /// the others in turn. Judging them together keeps the processor from waiting on each verdict.
 struct Walker<'a> {
     region: &'a Region,
-    members: &'a [u32],
+    split: Option<&'a Split>,
     lists: &'a mut Interactions,
     /// The cells that are yet to be opened, the next on top.
     pending: Vec<usize>,
@@ -113,7 +115,7 @@ impl Walker<'_> {
         cell: impl Fn(usize) -> &'c Multipole,
     ) {
         self.family.fill(indices.map(|index| (index, cell(index))));
-        let (family, verdicts) = (&self.family, self.region.judge(simd, &self.family));
+        let (family, verdicts) = (&self.family, self.region.judge(simd, &self.family, self.split));
         family.among(verdicts.monopole).for_each(|index| self.lists.add_monopole(cell(index)));
         family.among(verdicts.quadrupole).for_each(|index| self.lists.add_cell(cell(index), false));
         family.among(verdicts.softened).for_each(|index| self.lists.add_cell(cell(index), true));
@@ -123,9 +125,6 @@ impl Walker<'_> {
     /// Opens the node at `root`, and all below it that needs opening.
     #[inline(always)]
     fn open_branch<S: Simd>(&mut self, simd: S, forest: &Forest, root: usize, is_own: bool) {
-        let members = if is_own { self.members } else { &[] };
-        let (lowest, highest) =
-            members.iter().fold((u32::MAX, 0), |(low, high), &i| (low.min(i), high.max(i)));
         let (others, nodes) = (self.pending.len(), &forest.nodes);
         self.pending.push(root);
         while let Some(index) = (self.pending.len() > others).then(|| self.pending.pop()).flatten() {
@@ -137,23 +136,18 @@ impl Walker<'_> {
                 continue;
             }
             assert!(node.count > 0, "a cell that a target opens was not sent");
-            let may_hold_members = node.first <= highest && lowest < node.first + node.count;
-            let points = forest.points[node.points()].iter().zip(node.first..);
-            for (point, i) in points.filter(|(point, _)| point.mass > 0.0) {
-                let member =
-                    may_hold_members.then(|| members.iter().position(|&member| member == i)).flatten();
-                self.lists.add_point(point, self.region.softens_point(point), member);
-            }
+            let softens = |point: &_| self.region.softens_point(point);
+            self.lists.add_points(&forest.points[node.points()], is_own.then_some(node.first), softens);
         }
     }
 }
 
 #[simd]
 fn walk_top<S: Simd>(simd: S, tree: &GlobalTree, region: &Region, members: &[u32], lists: &mut Interactions) {
-    lists.clear(&region.extent);
-    let top = &tree.top;
+    lists.clear(&region.extent, members, tree.split);
+    let (top, split) = (&tree.top, tree.split.as_ref());
     let mut walker =
-        Walker { region, members, lists, family: Family::default(), pending: Vec::with_capacity(128) };
+        Walker { region, split, lists, family: Family::default(), pending: Vec::with_capacity(128) };
     walker.sort(simd, 0..top.len().min(1), |root| &top[root].0);
     while let Some(index) = walker.pending.pop() {
         match top[index].1 {

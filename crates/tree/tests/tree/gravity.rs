@@ -11,7 +11,7 @@ use crate::masses::{MIXED, NOW, Supports, TICKS, bodies_of, body, estimated, fie
 const USUAL: Accuracy = Accuracy::Relative(0.002);
 
 /// ∫ qⁿ ρ dq from 0 to `end`, for the cubic spline of unit mass and support with 4π taken into ρ.
-fn spline_moment(n: i32, end: f64) -> f64 {
+pub fn spline_moment(n: i32, end: f64) -> f64 {
     // ρ = 64 (1 − q)₊³ − 256 (½ − q)₊³, with each cube expanded.
     let term = |edge: f64| {
         let powers = [edge.powi(3), -3.0 * edge * edge, 3.0 * edge, -1.0].into_iter().zip(n + 1..);
@@ -134,7 +134,7 @@ fn the_error_falls_with_the_accuracy_parameter() {
 }
 
 /// A sleeping lump of 40 particles, flattened along no axis of the frame.
-fn lump(centre: Vector, size: f64, mass: f64) -> impl Iterator<Item = Body> {
+pub fn lump(centre: Vector, size: f64, mass: f64) -> impl Iterator<Item = Body> {
     (0..40).map(move |index| {
         let mut random = Random::new(5, index);
         let [a, b] = [0; 2].map(|_| size * (2.0 * random.uniform() - 1.0));

@@ -4,9 +4,11 @@ use std::ops::Range;
 
 use sphs_particles::{Cell, Key, Random, Store};
 use sphs_tree::InstructionSet;
-use sphs_tree::gravity::{Accuracy, Forest, GROUP_CELL, GlobalTree, GravityField, Octree, TargetGroups};
+use sphs_tree::gravity::{
+    Accuracy, Forest, GROUP_CELL, GlobalTree, GravityField, Octree, Split, TargetGroups,
+};
 
-use crate::masses::{MIXED, NOW, Supports, estimated, fields, partly_asleep, sphere, tree_of};
+use crate::masses::{BOX, MIXED, NOW, Supports, estimated, fields_with, partly_asleep, sphere, tree_of};
 
 /// The keys of each rank, cut at random between the cells that must stay whole. Some ranks get none.
 fn cut(store: &Store, ranks: usize) -> Vec<Range<Key>> {
@@ -35,12 +37,13 @@ fn fields_on_ranks(
     ranks: usize,
     supports: Supports,
     accuracy: Accuracy,
+    split: Option<Split>,
 ) -> (Vec<GravityField>, usize) {
     let share = |keys: Range<Key>| {
         let mut store = whole.clone();
         store.gas.retain(|gas| keys.contains(&gas.body.key));
         store.collisionless.retain(|body| keys.contains(&body.key));
-        let tree = tree_of(&store, &largest_cells(Cell::ROOT, &keys), supports);
+        let tree = tree_of(&store, &largest_cells(Cell::ROOT, &keys), supports, split);
         (store, tree)
     };
     let shares: Vec<(Store, Octree)> = cut(whole, ranks).into_iter().map(share).collect();
@@ -51,10 +54,11 @@ fn fields_on_ranks(
         let pruned = |owner: usize| (owner, shares[owner].1.pruned_for(&targets.regions()));
         let received: Vec<(usize, Forest)> = (0..ranks).filter(|&owner| owner != rank).map(pruned).collect();
         sent += received.iter().map(|(_, forest)| forest.points.len()).sum::<usize>();
-        let found =
-            targets.fields(&GlobalTree::new(&branches, rank, tree, &received), InstructionSet::best());
-        gas.extend(found.0);
-        others.extend(found.1);
+        let global = GlobalTree::new(&branches, rank, tree, &received);
+        for found in targets.fields(&global, InstructionSet::best()) {
+            gas.extend(found.0);
+            others.extend(found.1);
+        }
     }
     ([gas, others].concat(), sent)
 }
@@ -66,10 +70,11 @@ fn the_cuts_change_no_bit() {
     for bodies in [sphere(5000), partly_asleep(sphere(5000)), with_a_pile, sphere(20)] {
         for supports in [MIXED, [0.01; 6]] {
             let store = estimated(&bodies, supports);
-            for accuracy in [Accuracy::Geometric, Accuracy::Relative(0.002)] {
-                let alone = fields(&store, supports, accuracy, InstructionSet::best());
+            let usual = Accuracy::Relative(0.002);
+            for (accuracy, split) in [(Accuracy::Geometric, None), (usual, None), (usual, Some(BOX))] {
+                let alone = fields_with(split, &store, supports, accuracy, InstructionSet::best());
                 for ranks in [2, 3, 7, 40] {
-                    let (found, _) = fields_on_ranks(&store, ranks, supports, accuracy);
+                    let (found, _) = fields_on_ranks(&store, ranks, supports, accuracy, split);
                     assert!(found == alone, "{} particles on {ranks} ranks, {accuracy:?}", bodies.len());
                 }
             }
@@ -80,6 +85,14 @@ fn the_cuts_change_no_bit() {
 #[test]
 fn pruning_spares_most_particles_the_journey() {
     let store = estimated(&sphere(20_000), [0.01; 6]);
-    let (_, sent) = fields_on_ranks(&store, 16, [0.01; 6], Accuracy::Relative(0.002));
+    let (_, sent) = fields_on_ranks(&store, 16, [0.01; 6], Accuracy::Relative(0.002), None);
     assert!(0 < sent && sent < 15 * store.count() / 2, "{sent}");
+}
+
+#[test]
+fn no_accuracy_sends_particles_beyond_the_short_range() {
+    let store = estimated(&sphere(5000), [0.01; 6]);
+    let sent = |split| fields_on_ranks(&store, 16, [0.01; 6], Accuracy::Relative(1e-9), split).1;
+    let (in_range, all) = (sent(Some(Split { sides: [100.0; 3], radius: 0.05 })), sent(None));
+    assert!(0 < in_range && in_range < all / 2, "{in_range} of {all}");
 }

@@ -9,3 +9,4 @@ mod indexes;
 mod masses;
 mod neighbours;
 mod points;
+mod short_range;

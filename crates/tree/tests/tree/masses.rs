@@ -3,13 +3,15 @@
 use std::array::from_fn;
 
 use sphs_particles::{Body, Cell, Gas, Random, RootCube, Store, TYPE_COUNT, Tick, Ticks, Vector, norm};
-use sphs_tree::gravity::{Accuracy, GlobalTree, GravityField, Octree, TargetGroups};
+use sphs_tree::gravity::{Accuracy, GlobalTree, GravityField, Octree, Split, TargetGroups};
 use sphs_tree::{Extent, InstructionSet};
 
 /// Each type's radius of softening.
 pub type Supports = [f32; TYPE_COUNT];
 
 pub const MIXED: Supports = [0.02, 0.3, 0.05, 1.5, 0.02, 0.02];
+/// A box around which [`sphere`] wraps several times.
+pub const BOX: Split = Split { sides: [3.2, 5.0, 4.0], radius: 0.9 };
 pub const NOW: Tick = 4;
 pub const TICKS: Ticks = Ticks { length: 0.01 };
 
@@ -60,8 +62,8 @@ pub fn bodies_of(store: &Store) -> impl Iterator<Item = &Body> {
     store.gas.iter().map(|gas| &gas.body).chain(&store.collisionless)
 }
 
-pub fn tree_of(store: &Store, branches: &[Cell], supports: Supports) -> Octree {
-    let mut tree = Octree::new(store, branches);
+pub fn tree_of(store: &Store, branches: &[Cell], supports: Supports, split: Option<Split>) -> Octree {
+    let mut tree = Octree::with_split(store, branches, split);
     tree.update(store, supports, NOW, TICKS);
     tree
 }
@@ -73,10 +75,22 @@ pub fn fields(
     accuracy: Accuracy,
     on: InstructionSet,
 ) -> Vec<GravityField> {
-    let tree = tree_of(store, &[Cell::ROOT], supports);
+    fields_with(None, store, supports, accuracy, on)
+}
+
+/// The same, or only their short range.
+pub fn fields_with(
+    split: Option<Split>,
+    store: &Store,
+    supports: Supports,
+    accuracy: Accuracy,
+    on: InstructionSet,
+) -> Vec<GravityField> {
+    let tree = tree_of(store, &[Cell::ROOT], supports, split);
     let global = GlobalTree::new(&[tree.branches()], 0, &tree, &[]);
-    let (gas, others) = TargetGroups::new(&tree, store, NOW, accuracy, 1.0).fields(&global, on);
-    [gas, others].concat()
+    let (gas, others): (Vec<_>, Vec<_>) =
+        TargetGroups::new(&tree, store, NOW, accuracy, 1.0).fields(&global, on).unzip();
+    [gas, others].concat().concat()
 }
 
 /// With the first estimate of each active particle's acceleration, as a run has it at its start.

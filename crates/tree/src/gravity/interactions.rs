@@ -1,0 +1,180 @@
+//! The cells and particles that a group of targets meets, as the force laws read them.
+
+use std::array::from_fn;
+
+use fearless_simd::prelude::*;
+use sphs_particles::Vector;
+
+use super::nearby::{Nearby, Team, sift};
+use super::node::{Multipole, PointMass};
+use super::split::Split;
+use crate::extent::{Extent, larger, smaller};
+use crate::lanes::{InstructionSet, LaneTask, Lanes, MAX_LANES};
+
+/// The tag of all but this rank's particles. It equals none.
+const UNTAGGED: f32 = f32::NAN;
+
+#[derive(Clone, Copy)]
+pub(super) struct ListedCell {
+    pub centre: [f32; 3],
+    pub mass: f32,
+    pub second: [f32; 6],
+    pub trace: f32,
+    pub support: f32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct ListedPoint {
+    pub position: [f32; 3],
+    pub mass: f32,
+    pub support: f32,
+    /// By which a target knows itself: its index, counted from that of one of the group.
+    pub tag: f32,
+}
+
+/// How one group sees its sources: from its centre, and in a periodic box by their nearest images.
+#[derive(Clone, Copy, Default)]
+struct Frame {
+    origin: Vector,
+    /// Those of a periodic box, and their inverses.
+    sides: Option<[Vector; 2]>,
+    first_target: u32,
+}
+
+impl Frame {
+    #[inline(always)]
+    fn relative(&self, position: Vector) -> [f32; 3] {
+        let along = |k: usize| {
+            let d = position[k] - self.origin[k];
+            self.sides
+                .map_or(d, |[sides, inverses]| (d * inverses[k]).round_ties_even().mul_add(-sides[k], d))
+                as f32
+        };
+        [along(0), along(1), along(2)]
+    }
+
+    /// `index` is that among this rank's point masses.
+    #[inline(always)]
+    fn listed(&self, point: &PointMass, index: Option<u32>) -> ListedPoint {
+        let tag = index.map_or(UNTAGGED, |index| index.wrapping_sub(self.first_target) as i32 as f32);
+        ListedPoint { position: self.relative(point.position), mass: point.mass, support: point.support, tag }
+    }
+}
+
+/// What one group meets. Index 1 of each pair of lists is softened.
+#[derive(Default)]
+pub(super) struct Interactions {
+    frame: Frame,
+    pub split: Option<Split>,
+    pub cells: [Vec<ListedCell>; 2],
+    /// In a periodic box, those of one team.
+    pub points: [Vec<ListedPoint>; 2],
+    nearby: Nearby,
+}
+
+/// One vector's worth of a group's targets.
+pub(super) struct LaneTargets {
+    pub position: [[f32; MAX_LANES]; 3],
+    pub support: [f32; MAX_LANES],
+    pub tag: [f32; MAX_LANES],
+}
+
+impl LaneTargets {
+    /// The `members` of a group among this rank's `points`.
+    pub fn new(points: &[PointMass], members: &[u32], lists: &Interactions) -> Self {
+        let mut lanes =
+            Self { position: [[0.0; MAX_LANES]; 3], support: [1.0; MAX_LANES], tag: [UNTAGGED; MAX_LANES] };
+        for (lane, target) in lists.targets(points, members).enumerate() {
+            (0..3).for_each(|k| lanes.position[k][lane] = target.position[k]);
+            (lanes.support[lane], lanes.tag[lane]) = (target.support, target.tag);
+        }
+        lanes
+    }
+}
+
+impl Interactions {
+    /// Starts the lists of the group with this extent and these members.
+    pub fn clear(&mut self, group: &Extent, members: &[u32], split: Option<Split>) {
+        self.frame = Frame {
+            origin: from_fn(|k| 0.5 * (group.low[k] + group.high[k])),
+            sides: split.map(|split| [split.sides, split.sides.map(f64::recip)]),
+            first_target: members[0],
+        };
+        self.split = split;
+        self.cells.iter_mut().for_each(Vec::clear);
+        self.points.iter_mut().for_each(Vec::clear);
+        self.nearby.clear();
+    }
+
+    fn targets(&self, points: &[PointMass], members: &[u32]) -> impl Iterator<Item = ListedPoint> {
+        // They are their own nearest images.
+        let frame = Frame { sides: None, ..self.frame };
+        members.iter().map(move |&i| frame.listed(&points[i as usize], Some(i)))
+    }
+
+    #[inline(always)]
+    pub fn add_cell(&mut self, cell: &Multipole, softened: bool) {
+        let (centre, &Multipole { mass, second, most_support: support, .. }) =
+            (self.frame.relative(cell.centre), cell);
+        self.cells[usize::from(softened)].push(ListedCell {
+            centre,
+            mass,
+            second,
+            trace: cell.trace(),
+            support,
+        });
+    }
+
+    #[inline(always)]
+    pub fn add_monopole(&mut self, cell: &Multipole) {
+        let point = PointMass { position: cell.centre, mass: cell.mass, support: cell.most_support };
+        let listed = self.frame.listed(&point, None);
+        if self.split.is_some() {
+            self.nearby.extend(std::iter::once(listed))
+        } else {
+            self.points[0].push(listed)
+        }
+    }
+
+    /// Adds a leaf's point masses. `first` is the index of the first, if they are this rank's.
+    #[inline(always)]
+    pub fn add_points(
+        &mut self,
+        points: &[PointMass],
+        first: Option<u32>,
+        softens: impl Fn(&PointMass) -> bool,
+    ) {
+        let frame = &self.frame;
+        let listed = points.iter().enumerate().map(
+            #[inline(always)]
+            |(i, point)| frame.listed(point, first.map(|first| first + i as u32)),
+        );
+        if self.split.is_some() {
+            return self.nearby.extend(listed);
+        }
+        for (listed, point) in listed.zip(points) {
+            if point.mass > 0.0 {
+                self.points[usize::from(softens(point))].push(listed);
+            }
+        }
+    }
+
+    /// In a periodic box, lists the particles in range of some `members` of the group.
+    pub fn turn_to(&mut self, points: &[PointMass], members: &[u32], on: InstructionSet) {
+        struct Sift<'a>(&'a mut Interactions, Team, f32);
+        impl LaneTask for Sift<'_> {
+            type Output = ();
+            fn run<S: Simd, V: Lanes<S>>(self, simd: S) {
+                sift(simd, &self.0.nearby, &self.1, self.2, &mut self.0.points);
+            }
+        }
+        let Some(split) = self.split else { return };
+        let mut team = Team { low: [f32::INFINITY; 3], high: [f32::NEG_INFINITY; 3], most_support: 0.0 };
+        for ListedPoint { position, support, .. } in self.targets(points, members) {
+            team.low = from_fn(|k| smaller(team.low[k], position[k]));
+            team.high = from_fn(|k| larger(team.high[k], position[k]));
+            team.most_support = larger(team.most_support, support);
+        }
+        on.run(Sift(self, team, split.radius as f32));
+    }
+}
