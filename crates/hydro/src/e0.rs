@@ -36,21 +36,21 @@ impl PairSum for E0 {
 
     #[inline(always)]
     fn of<S: Simd, V: Lanes<S>>(simd: S, pairs: Pairs) -> [[f32; 3]; MAX_LANES] {
-        let sum = with_shape!(pairs.solver.scheme.kernel, K => sum_pairs::<S, V, K>(simd, pairs));
+        let sum = with_shape!(pairs.solver.scheme.kernel, W => sum_pairs::<S, V, W>(simd, pairs));
         pairs.results(|lane, gas| sum.lane(lane).map(|sum| 2.0 * gas.smoothing_length * sum))
     }
 }
 
 /// Σ (m_j/ρ_j) K e.
 #[simd]
-fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape>(simd: S, pairs: Pairs) -> Triple<V> {
+fn sum_pairs<S: Simd, V: Lanes<S>, W: Shape>(simd: S, pairs: Pairs) -> Triple<V> {
     let (i, mut sum): (Particle<V>, _) = (pairs.targets(simd), Triple::splat(simd, [0.0; 3]));
     pairs.for_each(
         simd,
         #[inline(always)]
         |Pair { r, e, .. }, j: Particle<V>| {
-            let k = K::slope(one_minus_q(r, i.inverse_h)) * i.slope_scale
-                + K::slope(one_minus_q(r, j.inverse_h)) * j.slope_scale;
+            let k = W::slope(one_minus_q(r, i.inverse_h)) * i.slope_scale
+                + W::slope(one_minus_q(r, j.inverse_h)) * j.slope_scale;
             sum.add_scaled(j.mass / j.density * k, e);
         },
     );

@@ -14,7 +14,7 @@ use crate::{Density, Momentum, Switch};
 pub(crate) struct KernelEstimates<V> {
     /// Σ f and Σ m_j f.
     kernel: V,
-    mass: V,
+    mass_sum: V,
     gradients: Gradients<V>,
     /// Only where the scheme needs them.
     sums: Option<KernelSums<V>>,
@@ -22,21 +22,21 @@ pub(crate) struct KernelEstimates<V> {
 
 impl<S: Simd, V: Lanes<S>> Estimates<S, V> for KernelEstimates<V> {
     #[inline(always)]
-    fn sum<K: Shape>(simd: S, neighbours: Neighbours<V>) -> Self {
+    fn sum<W: Shape>(simd: S, neighbours: Neighbours<V>) -> Self {
         let scheme = neighbours.scheme;
         if scheme.switch == Switch::Constant {
-            let sums = kernel_sums::<S, V, K>(simd, neighbours);
+            let sums = kernel_sums::<S, V, W>(simd, neighbours);
             return Self {
                 kernel: sums.kernel,
-                mass: sums.mass,
+                mass_sum: sums.mass_sum,
                 gradients: sums.gradients,
                 sums: Some(sums),
             };
         }
-        let fitted = fit::<S, V, K>(simd, neighbours);
+        let fitted = fit::<S, V, W>(simd, neighbours);
         let needs_more = scheme.momentum == Momentum::Conservative || scheme.density != Density::Plain;
-        let sums = needs_more.then(|| kernel_sums::<S, V, K>(simd, neighbours));
-        Self { kernel: fitted.kernel, mass: fitted.mass, gradients: fitted.gradients, sums }
+        let sums = needs_more.then(|| kernel_sums::<S, V, W>(simd, neighbours));
+        Self { kernel: fitted.kernel, mass_sum: fitted.mass_sum, gradients: fitted.gradients, sums }
     }
 
     #[inline(always)]
@@ -51,13 +51,13 @@ impl<S: Simd, V: Lanes<S>> Estimates<S, V> for KernelEstimates<V> {
         Solved { scheme, places, hubble_rate, gas, row, h, is_capped, elapsed }: Solved,
     ) {
         // Equations (2) and (3).
-        let mass = match (&self.sums, scheme.density) {
+        let mass_sum = match (&self.sums, scheme.density) {
             (Some(sums), Density::EntropyWeighted) => {
                 f64::from(sums.weighted_mass[lane]) / scheme.ideal_gas().entropy_weight(gas.thermal)
             }
-            _ => f64::from(self.mass[lane]),
+            _ => f64::from(self.mass_sum[lane]),
         };
-        gas.density = (scheme.kernel.norm() * mass / f64::from(h).powi(3)) as f32;
+        gas.density = (scheme.kernel.norm() * mass_sum / f64::from(h).powi(3)) as f32;
         if let Some(place) = places.grad_h {
             // An h that is held at the cap does not depend on the positions.
             row[place] = self.sums.as_ref().filter(|_| !is_capped).map_or(0.0, |sums| sums.grad_h[lane]);

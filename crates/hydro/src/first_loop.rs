@@ -39,7 +39,7 @@ impl<V: Copy> Neighbours<'_, V> {
     /// Calls `add` with each pair's r_ij and f, and the source's site numbers and first fields. A pair out of reach
     /// has f = 0.
     #[inline(always)]
-    pub fn for_each<S: Simd, K: Shape>(self, simd: S, mut add: impl FnMut(Triple<V>, V, [V; 5], [V; 8]))
+    pub fn for_each<S: Simd, W: Shape>(self, simd: S, mut add: impl FnMut(Triple<V>, V, [V; 5], [V; 8]))
     where
         V: Lanes<S>,
     {
@@ -60,7 +60,7 @@ impl<V: Copy> Neighbours<'_, V> {
             |&(turn, r_ij, r)| {
                 let [_, _, _, site @ ..] = spread(simd, turn.fetch(simd, sites));
                 let fields = spread(simd, turn.fetch_every(simd, fields, packing.stride()));
-                add(r_ij, K::value(one_minus_q(r, inverse_h)), site, fields);
+                add(r_ij, W::value(one_minus_q(r, inverse_h)), site, fields);
             },
         );
     }
@@ -82,7 +82,7 @@ pub(crate) struct Solved<'a> {
 
 /// What a scheme sums over the neighbours. The methods must be inlined, to be compiled for the instruction set.
 pub(crate) trait Estimates<S: Simd, V: Lanes<S>> {
-    fn sum<K: Shape>(simd: S, neighbours: Neighbours<V>) -> Self;
+    fn sum<W: Shape>(simd: S, neighbours: Neighbours<V>) -> Self;
 
     /// Σ f, which tells whether h was right.
     fn kernel_sum(&self) -> V;
@@ -140,9 +140,9 @@ impl LaneTask for Task<'_, '_> {
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) {
         let Scheme { kernel, gradient, .. } = self.solver.scheme;
         match gradient {
-            Gradient::Kernel => with_shape!(kernel, K => update::<S, V, K, KernelEstimates<V>>(simd, self)),
+            Gradient::Kernel => with_shape!(kernel, W => update::<S, V, W, KernelEstimates<V>>(simd, self)),
             Gradient::Matrix => {
-                with_wendland!(kernel, K => update::<S, V, K, MatrixEstimates<V>>(simd, self))
+                with_wendland!(kernel, W => update::<S, V, W, MatrixEstimates<V>>(simd, self))
             }
         }
     }
@@ -160,7 +160,7 @@ struct Scratch {
 const TRUSTED_STREAK: u32 = 4;
 
 #[simd]
-fn update<S: Simd, V: Lanes<S>, K: Shape, E: Estimates<S, V>>(simd: S, task: Task) {
+fn update<S: Simd, V: Lanes<S>, W: Shape, E: Estimates<S, V>>(simd: S, task: Task) {
     let Task { solver, sources, elapsed, members, scratch: Scratch { list, streak }, tally } = task;
     let (scheme, count, cap) = (&solver.scheme, members.count(), solver.max_smoothing_length);
     let (velocity, hubble_rate) = (velocities(simd, members), solver.hubble_rate);
@@ -170,17 +170,17 @@ fn update<S: Simd, V: Lanes<S>, K: Shape, E: Estimates<S, V>>(simd: S, task: Tas
     let mut early = None;
     if trusted {
         let h = search.lengths(simd);
-        let estimates = early.insert(E::sum::<K>(
+        let estimates = early.insert(E::sum::<W>(
             simd,
             Neighbours { scheme, hubble_rate, sources, list, h, velocity, members },
         ));
         search.accept(estimates.kernel_sum().as_slice());
     }
-    search.finish::<S, V, K>(simd, sources, list);
+    search.finish::<S, V, W>(simd, sources, list);
     *streak = if search.has_moved { 0 } else { *streak + 1 };
     let estimates = match early {
         Some(estimates) if !search.has_moved => estimates,
-        _ => E::sum::<K>(
+        _ => E::sum::<W>(
             simd,
             Neighbours { scheme, hubble_rate, sources, list, h: search.lengths(simd), velocity, members },
         ),

@@ -55,15 +55,15 @@ macro_rules! for_each_term {
 pub(crate) struct Fit<V> {
     /// Σ f and Σ m_j f.
     pub kernel: V,
-    pub mass: V,
+    pub mass_sum: V,
     pub gradients: Gradients<V>,
 }
 
 #[simd]
-pub(crate) fn fit<S: Simd, V: Lanes<S>, K: Shape>(simd: S, neighbours: Neighbours<V>) -> Fit<V> {
+pub(crate) fn fit<S: Simd, V: Lanes<S>, W: Shape>(simd: S, neighbours: Neighbours<V>) -> Fit<V> {
     let Neighbours { sources, list, h, velocity, .. } = neighbours;
-    let moments = moments::<S, V, K>(simd, sources, list, h, velocity);
-    Fit { kernel: moments.kernel, mass: moments.position[0], gradients: solve(simd, &moments, h) }
+    let moments = moments::<S, V, W>(simd, sources, list, h, velocity);
+    Fit { kernel: moments.kernel, mass_sum: moments.position[0], gradients: solve(simd, &moments, h) }
 }
 
 #[simd]

@@ -76,7 +76,7 @@ impl crate::Kernel {
     /// Its [`Shape::SLOPE_FACTOR`].
     #[inline]
     pub(crate) fn slope_factor(self) -> f32 {
-        with_shape!(self, K => K::SLOPE_FACTOR)
+        with_shape!(self, W => W::SLOPE_FACTOR)
     }
 }
 
@@ -286,7 +286,7 @@ mod tests {
             type Output = (f32, f32);
             fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> (f32, f32) {
                 let p = V::splat(simd, self.1);
-                with_shape!(self.0, K => (K::value(p)[0], K::SLOPE_FACTOR * K::slope(p)[0]))
+                with_shape!(self.0, W => (W::value(p)[0], W::SLOPE_FACTOR * W::slope(p)[0]))
             }
         }
         let (value, slope) = InstructionSet::best().run(At(kernel, (1.0 - q) as f32));
@@ -331,9 +331,9 @@ mod tests {
             type Output = (f32, f32);
             fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> (f32, f32) {
                 let mut tally = [V::splat(simd, 0.0); 5];
-                let (value, slope) = with_shape!(self.0, K => {
-                    K::tally(&mut tally, V::splat(simd, 1.0 - self.1));
-                    K::totals(tally)
+                let (value, slope) = with_shape!(self.0, W => {
+                    W::tally(&mut tally, V::splat(simd, 1.0 - self.1));
+                    W::totals(tally)
                 });
                 (value[0], slope[0])
             }

@@ -13,7 +13,7 @@ pub(crate) struct KernelSums<V> {
     /// Σ f.
     pub kernel: V,
     /// Σ m_j f.
-    pub mass: V,
+    pub mass_sum: V,
     /// Σ m_j A_j^(1/γ) f.
     pub weighted_mass: V,
     /// g = Σ m_j (3f + q f′) / Σ q f′.
@@ -23,13 +23,13 @@ pub(crate) struct KernelSums<V> {
 }
 
 #[simd]
-pub(crate) fn kernel_sums<S: Simd, V: Lanes<S>, K: Shape>(
+pub(crate) fn kernel_sums<S: Simd, V: Lanes<S>, W: Shape>(
     simd: S,
     neighbours: Neighbours<V>,
 ) -> KernelSums<V> {
     let Neighbours { sources, list, h, velocity, .. } = neighbours;
     let (zero, inverse_h) = (V::splat(simd, 0.0), V::splat(simd, 1.0) / h);
-    let [mut kernel, mut mass, mut weighted_mass, mut r_slope, mut m_r_slope, mut divergence] = [zero; 6];
+    let [mut kernel, mut mass_sum, mut weighted_mass, mut r_slope, mut m_r_slope, mut divergence] = [zero; 6];
     let mut curl = Triple::splat(simd, [0.0; 3]);
     list.for_each::<S, V>(
         simd,
@@ -41,9 +41,9 @@ pub(crate) fn kernel_sums<S: Simd, V: Lanes<S>, K: Shape>(
             let ([.., weighted_m], [.., m]) = (place.spread::<V>(simd), motion.spread::<V>(simd));
             let (r, v_ij) = (r_ij.dot(r_ij).sqrt(), velocity - motion.vector(simd));
             let p = one_minus_q(r, inverse_h);
-            let (f, slope) = (K::value(p), K::slope(p));
+            let (f, slope) = (W::value(p), W::slope(p));
             kernel += f;
-            mass.add_product(f, m);
+            mass_sum.add_product(f, m);
             weighted_mass.add_product(f, weighted_m);
             r_slope.add_product(r, slope);
             m_r_slope.add_product(r, slope * m);
@@ -55,15 +55,15 @@ pub(crate) fn kernel_sums<S: Simd, V: Lanes<S>, K: Shape>(
     );
     // Σ q f′ and Σ m_j q f′.
     let (q_slope, m_q_slope) =
-        (r_slope * (inverse_h * K::SLOPE_FACTOR), m_r_slope * (inverse_h * K::SLOPE_FACTOR));
-    let per_mass = V::splat(simd, -K::SLOPE_FACTOR) / mass;
+        (r_slope * (inverse_h * W::SLOPE_FACTOR), m_r_slope * (inverse_h * W::SLOPE_FACTOR));
+    let per_mass = V::splat(simd, -W::SLOPE_FACTOR) / mass_sum;
     let curl = curl * per_mass;
     KernelSums {
         kernel,
-        mass,
+        mass_sum,
         weighted_mass,
         // Without a neighbour in reach h does not depend on the positions.
-        grad_h: q_slope.simd_lt(0.0).select((m_q_slope + mass * 3.0) / q_slope, zero),
+        grad_h: q_slope.simd_lt(0.0).select((m_q_slope + mass_sum * 3.0) / q_slope, zero),
         gradients: Gradients {
             divergence: divergence * per_mass,
             curl: curl.dot(curl).sqrt(),

@@ -2,7 +2,7 @@
 //!
 //! `docs/method.md` has the equations, under the numbers that comments here cite. They are in `estimates`,
 //! `kernel_sums`, `fit`, `switch`, `second_loop` and `mass_flux`. In those a `V` is one number of a target, and a `Triple<V>` one
-//! vector. That many targets are worked on at once is the business of `first_loop`, `pairs` and `moments`.
+//! vector. `W` is the kernel and `S` the instruction set. That many targets are worked on at once is the business of `first_loop`, `pairs` and `moments`.
 
 mod columns;
 mod e0;

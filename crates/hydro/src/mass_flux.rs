@@ -27,7 +27,7 @@ pub(crate) struct Fluxes<V> {
     mass: V,
     /// Σ F v_ij.
     velocity: Triple<V>,
-    /// Σ F (u_i − ū), where the mass carries ū.
+    /// Σ F (u_i − u_carried). Without the cap that is ½ Σ F (u_i − u_j).
     energy: V,
     /// Σ F (φ_i − φ_j).
     potential: V,
@@ -56,6 +56,7 @@ impl<V> Fluxes<V> {
             flux *= least_u / (least_u + phi_ij.abs());
             self.potential.add_product(flux, phi_ij);
         }
+        // u_i − u_carried, where u_carried = min(ū, 16 u_giver).
         let giver_u = flux.simd_lt(0.0).select(u_i, u_j);
         let excess = ((u_i - u_j) * 0.5).max(giver_u.mul_add(-MOST_ENERGY_CARRIED, u_i));
         self.mass += flux;

@@ -139,7 +139,7 @@ impl<V> Adder<'_, V> {
 
 /// Sums over the list.
 #[simd]
-pub(crate) fn moments<S: Simd, V: Lanes<S>, K: Shape>(
+pub(crate) fn moments<S: Simd, V: Lanes<S>, W: Shape>(
     simd: S,
     sources: Sources,
     list: &NeighbourList,
@@ -163,7 +163,7 @@ pub(crate) fn moments<S: Simd, V: Lanes<S>, K: Shape>(
         },
         #[inline(always)]
         |&(offset, motion, r)| {
-            let (f, [.., mass]) = (K::value(one_minus_q(r, inverse_h)), motion.spread::<V>(simd));
+            let (f, [.., mass]) = (W::value(one_minus_q(r, inverse_h)), motion.spread::<V>(simd));
             kernel += f;
             stage[count] = Pair { offset, motion, weight: f * mass };
             count += 1;

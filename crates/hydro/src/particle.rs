@@ -16,7 +16,7 @@ pub(crate) struct Particle<V> {
     pub mass: V,
     /// 1/h.
     pub inverse_h: V,
-    /// What turns [`Shape::slope`](crate::kernel::Shape::slope) into ½ W′.
+    /// What turns [`Shape::slope`](crate::kernel::Shape::slope) into ½ W′ = N f′/(2h⁴).
     pub slope_scale: V,
     /// ρ.
     pub density: V,
@@ -51,6 +51,7 @@ impl<V: Copy> Particle<V> {
 pub(crate) fn fields(scheme: &Scheme, places: Places, gas: &Gas, row: &[f32]) -> [f32; 8] {
     let (state, inverse_h) = (scheme.thermal_state(gas), 1.0 / gas.smoothing_length);
     let half_norm = (0.5 * scheme.kernel.norm()) as f32 * scheme.kernel.slope_factor();
+    // Tied to the scheme here, and to `CONSERVATIVE` in the loop.
     let grad_h = places.grad_h.filter(|_| scheme.momentum == Momentum::Conservative);
     [
         inverse_h,

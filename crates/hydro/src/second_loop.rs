@@ -32,16 +32,17 @@ struct Sums<V> {
 
 /// The pair terms, with the `CONSERVATIVE` pressure force or else a symmetric one, and with or without a `MASS_FLUX`.
 #[simd]
-fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const MASS_FLUX: bool>(
+fn sum_pairs<S: Simd, V: Lanes<S>, W: Shape, const CONSERVATIVE: bool, const MASS_FLUX: bool>(
     simd: S,
     pairs: Pairs,
     i: &Particle<V>,
 ) -> Sums<V> {
     let (scheme, zero) = (&pairs.solver.scheme, V::splat(simd, 0.0));
     let (a_v, a_m) = (scheme.alpha_viscosity as f32, scheme.alpha_mass as f32);
-    let (slope, potential_difference) = (K::held_slope::<S, V>(simd), pairs.potential_difference(simd));
+    let (slope, potential_difference) = (W::held_slope::<S, V>(simd), pairs.potential_difference(simd));
     let (minus_three, minus_half_a_v) = (V::held(simd, -3.0), V::held(simd, -0.5 * a_v));
     let (p_over_rho_i, inverse_m_i) = (i.pressure / i.density, V::splat(simd, 1.0) / i.mass);
+    let twice_p_over_rho2_i = p_over_rho_i / i.density * 2.0;
     // With E0 subtracted the force has Y − X for X + Y.
     let signed_p_over_rho_i =
         if scheme.momentum == Momentum::E0Subtracted { -p_over_rho_i } else { p_over_rho_i };
@@ -65,8 +66,8 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const MAS
             let w = r.mul_add(pairs.solver.hubble_rate, peculiar_w);
 
             // Equation (7): K = ½ W′_i + ½ W′_j, which is zero out of reach, and v_sig = c_i + c_j − 3w.
-            let (half_slope_i, slope_j) = (slope(r, i.inverse_h) * i.slope_scale, slope(r, j.inverse_h));
-            let k = slope_j.mul_add(j.slope_scale, half_slope_i);
+            let half_slope_i = slope(r, i.inverse_h) * i.slope_scale;
+            let k = slope(r, j.inverse_h).mul_add(j.slope_scale, half_slope_i);
             let v_sig = w.mul_add(minus_three, i.sound_speed + j.sound_speed);
             sums.signal_speed = k.simd_lt(0.0).select(sums.signal_speed.max(v_sig), sums.signal_speed);
 
@@ -79,12 +80,14 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const CONSERVATIVE: bool, const MAS
 
             // Equation (13).
             let (m_x, m_x_y_pi_k) = if CONSERVATIVE {
-                let m_x = (j.mass - i.grad_h()) * (p_over_rho_i / i.density * 2.0 * half_slope_i);
-                let y_without_g =
-                    j.pressure / j.density / j.density * (slope_j * (j.slope_scale + j.slope_scale));
+                // m_j X = (m_j − g_i) P_i W′_i/ρ_i², and m_j Y = (1 − g_j/m_i) m_j P_j W′_j/ρ_j².
+                let m_x = (j.mass - i.grad_h()) * (twice_p_over_rho2_i * half_slope_i);
+                let half_slope_j = slope(r, j.inverse_h) * j.slope_scale;
+                let y_without_g = j.pressure / j.density / j.density * (half_slope_j + half_slope_j);
                 let m_y = inverse_m_i.mul_add(-j.grad_h(), 1.0) * (j.mass * y_without_g);
                 (m_x, m_x + m_y + m_pi_k)
             } else {
+                // m_j X = (m_j K/ρ_j) P_i/ρ_i, and m_j Y = (m_j K/ρ_j) P_j/ρ_i.
                 let m_k_over_rho_j = m_k * j.inverse_density();
                 let pressures_over_rho_i = j.pressure.mul_add(i.inverse_density(), signed_p_over_rho_i);
                 (m_k_over_rho_j * p_over_rho_i, m_k_over_rho_j.mul_add(pressures_over_rho_i, m_pi_k))
@@ -119,11 +122,11 @@ impl PairSum for SecondLoop {
     fn of<S: Simd, V: Lanes<S>>(simd: S, pairs: Pairs) -> [Forces; MAX_LANES] {
         let (scheme, i) = (&pairs.solver.scheme, pairs.targets::<S, V, Particle<V>, 1>(simd));
         let choices = (scheme.momentum == Momentum::Conservative, pairs.solver.exchanges_mass());
-        let sums = with_shape!(scheme.kernel, K => match choices {
-            (false, false) => sum_pairs::<S, V, K, false, false>(simd, pairs, &i),
-            (false, true) => sum_pairs::<S, V, K, false, true>(simd, pairs, &i),
-            (true, false) => sum_pairs::<S, V, K, true, false>(simd, pairs, &i),
-            (true, true) => sum_pairs::<S, V, K, true, true>(simd, pairs, &i),
+        let sums = with_shape!(scheme.kernel, W => match choices {
+            (false, false) => sum_pairs::<S, V, W, false, false>(simd, pairs, &i),
+            (false, true) => sum_pairs::<S, V, W, false, true>(simd, pairs, &i),
+            (true, false) => sum_pairs::<S, V, W, true, false>(simd, pairs, &i),
+            (true, true) => sum_pairs::<S, V, W, true, true>(simd, pairs, &i),
         });
         pairs.results(|lane, gas| {
             let sum = |sums: V| f64::from(sums[lane]);

@@ -169,7 +169,7 @@ impl Search {
 
     /// Iterates until no lane is searching. On return `list` holds the neighbours of those solved.
     #[inline(always)]
-    pub fn finish<S: Simd, V: Lanes<S>, K: Shape>(
+    pub fn finish<S: Simd, V: Lanes<S>, W: Shape>(
         &mut self,
         simd: S,
         sources: Sources,
@@ -177,7 +177,7 @@ impl Search {
     ) {
         let mut iteration = 0;
         while self.lanes[..self.count].iter().any(|lane| lane.progress == Progress::Searching) {
-            let (sum, widening) = neighbour_sums::<S, V, K>(simd, sources, list, self.lengths(simd));
+            let (sum, widening) = neighbour_sums::<S, V, W>(simd, sources, list, self.lengths(simd));
             self.accept(sum.as_slice());
             let mut list_is_stale = false;
             for (i, lane) in self.lanes[..self.count].iter_mut().enumerate() {
@@ -205,7 +205,7 @@ impl Search {
 
 /// Σ f, and its derivative by ln h, which is −Σ q f′.
 #[simd]
-fn neighbour_sums<S: Simd, V: Lanes<S>, K: Shape>(
+fn neighbour_sums<S: Simd, V: Lanes<S>, W: Shape>(
     simd: S,
     sources: Sources,
     list: &NeighbourList,
@@ -220,7 +220,7 @@ fn neighbour_sums<S: Simd, V: Lanes<S>, K: Shape>(
         #[inline(always)]
         |Meeting { steps, .. }| steps.dot(steps).sqrt(),
         #[inline(always)]
-        |&r| K::tally(&mut tally, one_minus_q(r, step_over_h)),
+        |&r| W::tally(&mut tally, one_minus_q(r, step_over_h)),
     );
-    K::totals(tally)
+    W::totals(tally)
 }

@@ -18,7 +18,7 @@ struct Sums<V> {
     /// Σ f.
     kernel: V,
     /// Σ m_j f.
-    mass: V,
+    mass_sum: V,
     /// Σ m_j f r_ij r_ijᵀ.
     moments: Symmetric<V>,
     /// Σ m_j f r_ij (y_i − y_j), for y = v_x, v_y, v_z, u and P.
@@ -26,19 +26,19 @@ struct Sums<V> {
 }
 
 #[simd]
-fn sum_neighbours<S: Simd, V: Lanes<S>, K: Shape>(simd: S, neighbours: Neighbours<V>) -> Sums<V> {
+fn sum_neighbours<S: Simd, V: Lanes<S>, W: Shape>(simd: S, neighbours: Neighbours<V>) -> Sums<V> {
     let (zero, v_i) = (V::splat(simd, 0.0), neighbours.velocity);
     let u_i = neighbours.of_targets(simd, |gas| gas.thermal as f32);
     let p_i = neighbours.of_targets(simd, |gas| neighbours.scheme.thermal_state(gas).pressure as f32);
     let differences = [Triple::splat(simd, [0.0; 3]); 5];
-    let mut sums = Sums { kernel: zero, mass: zero, moments: Symmetric::new([zero; 6]), differences };
-    neighbours.for_each::<S, K>(
+    let mut sums = Sums { kernel: zero, mass_sum: zero, moments: Symmetric::new([zero; 6]), differences };
+    neighbours.for_each::<S, W>(
         simd,
         #[inline(always)]
         |r_ij, f, [u_j, v_x, v_y, v_z, m_j], fields| {
             let weighted = r_ij * (m_j * f);
             sums.kernel += f;
-            sums.mass += m_j * f;
+            sums.mass_sum += m_j * f;
             sums.moments.add_outer(weighted, r_ij);
             sums.differences[0].add_scaled(v_i.x - v_x, weighted);
             sums.differences[1].add_scaled(v_i.y - v_y, weighted);
@@ -61,14 +61,14 @@ fn inverse_moments<S: Simd, V: Lanes<S>>(simd: S, m: Symmetric<V>) -> Symmetric<
     let (adjugate, determinant) = m.adjugate();
     let l = determinant / (adjugate.trace() + m.trace() * m.trace() * 1e-3 + 1e-20);
     let trust = (l * (1.0 / TRUSTED)).max(0.0).min(1.0);
-    let (adjugate, determinant) = m.scaled(trust, one - trust).adjugate();
-    adjugate.scaled(one / determinant, zero)
+    let (adjugate, determinant) = m.scaled_plus_identity(trust, one - trust).adjugate();
+    adjugate.scaled_plus_identity(one / determinant, zero)
 }
 
 /// What the first loop finds for a group.
 pub(crate) struct MatrixEstimates<V> {
     kernel: V,
-    mass: V,
+    mass_sum: V,
     inverse_moments: Symmetric<V>,
     divergence: V,
     /// With the Hubble flow.
@@ -81,15 +81,15 @@ pub(crate) struct MatrixEstimates<V> {
 
 impl<S: Simd, V: Lanes<S>> Estimates<S, V> for MatrixEstimates<V> {
     #[inline(always)]
-    fn sum<K: Shape>(simd: S, neighbours: Neighbours<V>) -> Self {
-        let Sums { kernel, mass, moments, differences: [x, y, z, u, p] } =
-            sum_neighbours::<S, V, K>(simd, neighbours);
+    fn sum<W: Shape>(simd: S, neighbours: Neighbours<V>) -> Self {
+        let Sums { kernel, mass_sum, moments, differences: [x, y, z, u, p] } =
+            sum_neighbours::<S, V, W>(simd, neighbours);
         // Equations (19) to (22). In even gas Σ m_j f r_ij r_ijᵀ is σ² h² Σ m_j f times the identity.
         let (zero, h, variance) =
             (V::splat(simd, 0.0), neighbours.h, neighbours.scheme.kernel.variance() as f32);
-        let per_even_moment = V::splat(simd, 1.0) / (mass * h * h * variance);
-        let inverse_moments = inverse_moments(simd, moments.scaled(per_even_moment, zero));
-        let to_gradient = inverse_moments.scaled(per_even_moment, zero);
+        let per_even_moment = V::splat(simd, 1.0) / (mass_sum * h * h * variance);
+        let inverse_moments = inverse_moments(simd, moments.scaled_plus_identity(per_even_moment, zero));
+        let to_gradient = inverse_moments.scaled_plus_identity(per_even_moment, zero);
         let (of_x, of_y, of_z) = (to_gradient.times(x), to_gradient.times(y), to_gradient.times(z));
         // Scaled by h, its square stays in range.
         let curl = Triple { x: of_z.y - of_y.z, y: of_x.z - of_z.x, z: of_y.x - of_x.y } * h;
@@ -97,10 +97,11 @@ impl<S: Simd, V: Lanes<S>> Estimates<S, V> for MatrixEstimates<V> {
         let strain_rate = Symmetric { xx: of_x.x, yy: of_y.y, zz: of_z.z, xy, xz, yz };
         Self {
             kernel,
-            mass,
+            mass_sum,
             inverse_moments,
             divergence: strain_rate.trace(),
-            strain_rate: strain_rate.scaled(V::splat(simd, 1.0), V::splat(simd, neighbours.hubble_rate)),
+            strain_rate: strain_rate
+                .scaled_plus_identity(V::splat(simd, 1.0), V::splat(simd, neighbours.hubble_rate)),
             curl: curl.dot(curl).sqrt() / h,
             energy_gradient: to_gradient.times(u),
             pressure_gradient: to_gradient.times(p),
@@ -114,7 +115,7 @@ impl<S: Simd, V: Lanes<S>> Estimates<S, V> for MatrixEstimates<V> {
 
     #[inline(always)]
     fn store(&self, lane: usize, Solved { scheme, gas, row, h, .. }: Solved) {
-        gas.density = (scheme.kernel.norm() * f64::from(self.mass[lane]) / f64::from(h).powi(3)) as f32;
+        gas.density = (scheme.kernel.norm() * f64::from(self.mass_sum[lane]) / f64::from(h).powi(3)) as f32;
         gas.divergence = self.divergence[lane];
         let (divergence, curl) = (self.strain_rate.trace()[lane], self.curl[lane]);
         gas.balsara = balsara(h * divergence, h * curl, scheme.thermal_state(gas).sound_speed);

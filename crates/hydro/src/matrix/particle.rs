@@ -37,7 +37,7 @@ pub(super) struct Particle<V> {
     /// 1/h.
     pub inverse_h: V,
     /// N/(σ² h⁵ ρ²), which turns r f into the factor of C e in G.
-    pub gradient_scale: V,
+    pub weight_scale: V,
     /// 1/ρ.
     pub inverse_density: V,
     /// P.
@@ -59,11 +59,11 @@ pub(super) struct Particle<V> {
 impl<V: Copy> Particle<V> {
     /// G of equation (23), for a pair at the distance `r` in the direction `e`.
     #[inline(always)]
-    pub fn gradient<S: Simd, K: Shape>(&self, r: V, e: Triple<V>) -> Triple<V>
+    pub fn pair_weight<S: Simd, W: Shape>(&self, r: V, e: Triple<V>) -> Triple<V>
     where
         V: Lanes<S>,
     {
-        self.inverse_moments.times(e) * (K::value(one_minus_q(r, self.inverse_h)) * r * self.gradient_scale)
+        self.inverse_moments.times(e) * (W::value(one_minus_q(r, self.inverse_h)) * r * self.weight_scale)
     }
 }
 
@@ -76,11 +76,11 @@ pub(crate) fn fields(scheme: &Scheme, gas: &Gas) -> [f32; FIELDS] {
     let (state, inverse_h, inverse_density) =
         (scheme.thermal_state(gas), 1.0 / gas.smoothing_length, 1.0 / gas.density);
     // In this order no product leaves the range of f32.
-    let inverse_mass = inverse_density * inverse_h * inverse_h * inverse_h;
-    let gradient_scale = (scheme.kernel.norm() / scheme.kernel.variance()) as f32
-        * inverse_mass
+    let inverse_rho_h3 = inverse_density * inverse_h * inverse_h * inverse_h;
+    let weight_scale = (scheme.kernel.norm() / scheme.kernel.variance()) as f32
+        * inverse_rho_h3
         * (inverse_density * inverse_h * inverse_h);
-    [inverse_h, gradient_scale, inverse_density, state.pressure as f32, state.sound_speed, gas.balsara]
+    [inverse_h, weight_scale, inverse_density, state.pressure as f32, state.sound_speed, gas.balsara]
 }
 
 /// P, out of a source's first eight numbers.
@@ -92,7 +92,7 @@ pub(super) fn pressure<V: Copy>([_, _, _, pressure, ..]: [V; 8]) -> V {
 impl<V: Copy> Partner<V, 3> for Particle<V> {
     #[inline(always)]
     fn from_numbers([energy, x, y, z, mass]: [V; 5], [first, second, third]: [[V; 8]; 3]) -> Self {
-        let [inverse_h, gradient_scale, inverse_density, pressure, sound_speed, balsara, c_xx, c_yy] = first;
+        let [inverse_h, weight_scale, inverse_density, pressure, sound_speed, balsara, c_xx, c_yy] = first;
         let [c_zz, c_xy, c_xz, c_yz, s_xx, s_yy, s_zz, s_xy] = second;
         let [s_xz, s_yz, u_x, u_y, u_z, p_x, p_y, p_z] = third;
         Self {
@@ -100,7 +100,7 @@ impl<V: Copy> Partner<V, 3> for Particle<V> {
             mass,
             energy,
             inverse_h,
-            gradient_scale,
+            weight_scale,
             inverse_density,
             pressure,
             sound_speed,

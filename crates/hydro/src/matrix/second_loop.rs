@@ -26,16 +26,18 @@ const FASTEST_RECESSION: f32 = 0.25;
 /// With a larger χ, heat would be conducted faster than a step can follow.
 const MOST_CONDUCTION: f32 = 0.25;
 
-/// The slope limiter allows these multiples of the smaller estimate: of w, and of u and P.
-const SLACK_OF_VELOCITY: f32 = 4.0;
-const SLACK_OF_STATE: f32 = 2.0;
+/// k of equation (24). The slope limiter allows these multiples of the smaller estimate: of w, and of u and P.
+const K_OF_VELOCITY: f32 = 4.0;
+const K_OF_STATE: f32 = 2.0;
 
 /// Equation (24): what a linear flow does not explain of a jump from j to i, given its estimates by their gradients.
 #[inline(always)]
-fn rest<S: Simd, V: Lanes<S>>(jump: V, [by_i, by_j]: [V; 2], slack: f32) -> V {
-    let least = (by_i.max(by_j) * slack).max(jump).min(0.0);
-    let most = (by_i.min(by_j) * slack).min(jump).max(0.0);
-    jump - ((by_i + by_j) * 0.5).max(least).min(most)
+fn rest<S: Simd, V: Lanes<S>>(jump: V, [by_i, by_j]: [V; 2], k: f32) -> V {
+    // These bounds are both zero unless the estimates and the jump have one sign.
+    let least = (by_i.max(by_j) * k).max(jump).min(0.0);
+    let most = (by_i.min(by_j) * k).min(jump).max(0.0);
+    let minmod = ((by_i + by_j) * 0.5).max(least).min(most);
+    jump - minmod
 }
 
 /// The sums over a target's pairs.
@@ -44,8 +46,8 @@ struct Sums<V> {
     acceleration: Triple<V>,
     /// Σ m_j v_ij·G_i, which is ∇·v/ρ.
     expansion: V,
-    /// −Σ m_j (½ Q w + H) G.
-    heating: V,
+    /// Σ m_j (½ Q w + H) G.
+    dissipation: V,
     fluxes: Fluxes<V>,
     /// v_max.
     signal_speed: V,
@@ -53,7 +55,7 @@ struct Sums<V> {
 
 /// The pair terms, with or without a `MASS_FLUX`.
 #[simd]
-fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const MASS_FLUX: bool>(
+fn sum_pairs<S: Simd, V: Lanes<S>, W: Shape, const MASS_FLUX: bool>(
     simd: S,
     pairs: Pairs,
     i: &Particle<V>,
@@ -65,7 +67,7 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const MASS_FLUX: bool>(
     let mut sums = Sums {
         acceleration: Triple::splat(simd, [0.0; 3]),
         expansion: zero,
-        heating: zero,
+        dissipation: zero,
         fluxes: Fluxes::zero(simd),
         signal_speed: i.sound_speed * 2.0,
     };
@@ -79,21 +81,21 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const MASS_FLUX: bool>(
             let w = r.mul_add(hubble_rate, v_ij.dot(e));
 
             // Equation (23). G is zero out of reach, and positive within.
-            let (g_i, g_j) = (i.gradient::<S, K>(r, e), j.gradient::<S, K>(r, e));
+            let (g_i, g_j) = (i.pair_weight::<S, W>(r, e), j.pair_weight::<S, W>(r, e));
             let g = (g_i + g_j).dot(e);
             let c_sum = i.sound_speed + j.sound_speed;
             let v_sig = w.min(0.0).mul_add(-3.0, c_sum);
             sums.signal_speed = g.simd_gt(0.0).select(sums.signal_speed.max(v_sig), sums.signal_speed);
 
-            let w_rest = rest(w, [i.strain_rate.along(e) * r, j.strain_rate.along(e) * r], SLACK_OF_VELOCITY);
-            let u_rest =
-                rest(u_ij, [i.energy_gradient.dot(r_ij), j.energy_gradient.dot(r_ij)], SLACK_OF_STATE);
+            let w_rest = rest(w, [i.strain_rate.along(e) * r, j.strain_rate.along(e) * r], K_OF_VELOCITY);
+            let u_rest = rest(u_ij, [i.energy_gradient.dot(r_ij), j.energy_gradient.dot(r_ij)], K_OF_STATE);
             let p_rest =
-                rest(p_ij, [i.pressure_gradient.dot(r_ij), j.pressure_gradient.dot(r_ij)], SLACK_OF_STATE);
+                rest(p_ij, [i.pressure_gradient.dot(r_ij), j.pressure_gradient.dot(r_ij)], K_OF_STATE);
             let chi = p_rest.abs() / (i.pressure + j.pressure);
+            // ρ_r G, where 1/ρ_r = 1/ρ_i + 1/ρ_j.
             let rho_r_g = g / (i.inverse_density + j.inverse_density);
 
-            // Equation (25), times G.
+            // Equation (25), times G: Q = ½ a_v ρ_r (4 w₋² − linear).
             let (w_minus, w_plus) = (w_rest.min(0.0), w_rest.max(0.0).min(c_sum * FASTEST_RECESSION));
             let mean_b = (i.balsara + j.balsara) * 0.5;
             let in_shocks = w_minus.mul_add(LINEAR_APPROACHING, w_plus * LINEAR_RECEDING) * (mean_b * mean_b);
@@ -109,7 +111,7 @@ fn sum_pairs<S: Simd, V: Lanes<S>, K: Shape, const MASS_FLUX: bool>(
             force.add_scaled(q_g, e);
             sums.acceleration.add_scaled(j.mass, force);
             sums.expansion.add_product(j.mass, v_ij.dot(g_i));
-            sums.heating.add_product(j.mass, (q_g * w).mul_sub(-0.5, h_g));
+            sums.dissipation.add_product(j.mass, q_g * w * 0.5 + h_g);
 
             if MASS_FLUX {
                 // Equation (27).
@@ -134,9 +136,9 @@ impl PairSum for MatrixLoop {
     #[inline(always)]
     fn of<S: Simd, V: Lanes<S>>(simd: S, pairs: Pairs) -> [Forces; MAX_LANES] {
         let i = pairs.targets::<S, V, Particle<V>, 3>(simd);
-        let sums = with_wendland!(pairs.solver.scheme.kernel, K => match pairs.solver.exchanges_mass() {
-            false => sum_pairs::<S, V, K, false>(simd, pairs, &i),
-            true => sum_pairs::<S, V, K, true>(simd, pairs, &i),
+        let sums = with_wendland!(pairs.solver.scheme.kernel, W => match pairs.solver.exchanges_mass() {
+            false => sum_pairs::<S, V, W, false>(simd, pairs, &i),
+            true => sum_pairs::<S, V, W, true>(simd, pairs, &i),
         });
         pairs.results(|lane, gas| {
             let Rates { acceleration: c_v, thermal: c_u, mass } =
@@ -144,7 +146,7 @@ impl PairSum for MatrixLoop {
             // Equations (28).
             let acceleration = from_fn(|k| f64::from(sums.acceleration.lane(lane)[k]) + c_v[k]);
             let work = -f64::from(i.pressure[lane]) * f64::from(sums.expansion[lane]);
-            let thermal = work + f64::from(sums.heating[lane]) + c_u;
+            let thermal = work - f64::from(sums.dissipation[lane]) + c_u;
             Forces { rates: Rates { acceleration, thermal, mass }, signal_speed: sums.signal_speed[lane] }
         })
     }

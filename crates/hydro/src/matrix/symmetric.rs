@@ -41,7 +41,7 @@ impl<V: Copy> Symmetric<V> {
 
     /// `factor` times itself, plus `diagonal` times the identity.
     #[inline(always)]
-    pub fn scaled<S: Simd>(self, factor: V, diagonal: V) -> Self
+    pub fn scaled_plus_identity<S: Simd>(self, factor: V, diagonal: V) -> Self
     where
         V: Lanes<S>,
     {
