@@ -9,6 +9,7 @@ mod breakdowns;
 mod checkpoint_damage;
 mod collisions;
 mod command_line;
+mod comoving;
 mod cosmological_files;
 mod drifts;
 mod full_disk;

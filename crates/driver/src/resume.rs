@@ -139,9 +139,9 @@ impl Resumption {
             return next_output;
         }
         let [rung] = world.max([self.store.bodies().map(|body| body.rung.into()).max().unwrap_or(0)]);
-        let step =
-            (SOON * state.clock.step_on(rung as u8)).min(self.parameters.time.max_step.unwrap_or(f64::MAX));
-        (time + step).max(time.next_up()).min(next_output)
+        let step = state.clock.as_step(SOON * state.clock.step_on(rung as u8));
+        let step = step.min(self.parameters.time.max_step.unwrap_or(f64::MAX));
+        state.clock.after_step(step).max(time.next_up()).min(next_output)
     }
 
     /// Takes the damaged checkpoints out of the way of new ones.

@@ -157,10 +157,9 @@ impl Progress {
 
     /// For when all particles are in step.
     fn watch(&mut self) {
-        let (simulation, has_gravity) = (&self.simulation, self.parameters.gravity.is_some());
+        let simulation = &self.simulation;
         self.warnings.extend(self.speed_watch.look(simulation));
-        self.warnings
-            .extend(self.drifts.follow(simulation, &Totals::of(simulation), has_gravity).map(str::to_owned));
+        self.warnings.extend(self.drifts.follow(simulation, &Totals::of(simulation)).map(str::to_owned));
     }
 
     fn particles(&mut self, kind: usize) -> Result<Particles> {

@@ -18,7 +18,7 @@ pub struct Damping {
 }
 
 impl Term for Damping {
-    fn add(&self, body: &Body, rates: &mut Rates) {
+    fn add(&self, body: &Body, _thermal: f64, rates: &mut Rates) {
         if self.types[usize::from(body.kind)] {
             let slip = self.motion.slip(body);
             rates.acceleration = from_fn(|k| rates.acceleration[k] - self.rate * slip[k]);

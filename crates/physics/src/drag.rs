@@ -12,7 +12,7 @@ pub struct Drag {
 }
 
 impl Term for Drag {
-    fn add(&self, body: &Body, rates: &mut Rates) {
+    fn add(&self, body: &Body, _thermal: f64, rates: &mut Rates) {
         (0..3).for_each(|k| rates.acceleration[k] -= self.rate * body.velocity[k]);
         rates.thermal = 0.0;
     }

@@ -15,6 +15,7 @@ pub struct Rates {
 
 /// A term in the equations of each particle, in internal units.
 pub trait Term: Send + Sync {
-    /// Adds to the rates that the pair forces gave, for a particle that is predicted to the time of the force.
-    fn add(&self, body: &Body, rates: &mut Rates);
+    /// Adds to the rates that the pair forces gave, for a particle that is predicted to the time of the force. Its
+    /// `thermal` variable is 0 unless it is gas.
+    fn add(&self, body: &Body, thermal: f64, rates: &mut Rates);
 }

@@ -5,8 +5,10 @@
 
 use serde::{Deserialize, Serialize};
 use sphs_hydro::{Density, Momentum, Thermal};
+use sphs_particles::math::ln;
 use sphs_particles::{Space, Vector, norm};
 
+use super::layzer_irvine::{Energies, LayzerIrvine};
 use super::totals::Totals;
 use crate::simulation::Simulation;
 use crate::text::number;
@@ -34,6 +36,8 @@ impl Quantity {
     fn is_conserved(self, simulation: &Simulation) -> bool {
         let (scheme, constants) = (&simulation.solver.scheme, &simulation.state.constants);
         let has_gas = constants.counts[0] > 0;
+        let is_comoving = simulation.state.clock.cosmology.is_some();
+        let feels_background = is_comoving && simulation.has_gravity() && simulation.space == Space::Open;
         let keeps_momentum = scheme.momentum != Momentum::E0Subtracted;
         let heat_matches_work = scheme.thermal == Thermal::Energy
             || (scheme.momentum == Momentum::Conservative
@@ -43,9 +47,11 @@ impl Quantity {
             Self::Energy => {
                 simulation.is_isolated()
                     && simulation.state.relaxing.is_none()
+                    && !simulation.has_shrinking_softening()
+                    && (is_comoving || simulation.least_energy() == 0.0)
                     && (!has_gas || (keeps_momentum && heat_matches_work))
             }
-            Self::Momentum => simulation.is_isolated() && (!has_gas || keeps_momentum),
+            Self::Momentum => simulation.is_isolated() && !feels_background && (!has_gas || keeps_momentum),
             Self::Mass => true,
         }
     }
@@ -114,6 +120,9 @@ pub struct Drifts {
     momentum_of_parts: f64,
     /// In the order of [`Quantity::ALL`]; absent for what is not conserved.
     largest: [Option<f64>; 3],
+    /// What stands for the energy in a comoving run.
+    #[serde(default)]
+    cosmic_energy: Option<LayzerIrvine>,
     /// What the user was told.
     pub warning: Option<String>,
 }
@@ -123,9 +132,32 @@ impl Drifts {
         self.largest[quantity as usize]
     }
 
+    /// The error in the Layzer-Irvine equation over the greatest energy so far, in a comoving run.
+    pub fn layzer_irvine_error(&self) -> Option<f64> {
+        self.cosmic_energy.map(|account| ratio(account.excess(), account.scale))
+    }
+
+    /// The size of that error, less all that the floor on u may have added.
+    fn measure_cosmic_energy(&mut self, simulation: &Simulation, totals: &Totals, gas_mass: f64) -> f64 {
+        let (a, gamma) = (simulation.state.clock.scale_factor(), simulation.solver.scheme.gamma);
+        let [kinetic, thermal, potential, floor] =
+            [totals.kinetic, totals.thermal, totals.potential, gas_mass * simulation.least_energy()]
+                .map(|scaled| scaled / (a * a));
+        let now = Energies { scale_factor: a, kinetic, thermal, potential };
+        let account = self.cosmic_energy.get_or_insert(LayzerIrvine::starting_from(now));
+        account.advance(now, gamma);
+        let by_floor = floor * (1.0 + 3.0 * (gamma - 1.0) * ln(a / account.first.scale_factor));
+        ratio((account.excess() - by_floor).max(-account.excess()).max(0.0), account.scale)
+    }
+
     /// Takes in the present totals. Returns a warning the first time that a drift is beyond its bound.
-    pub fn follow(&mut self, simulation: &Simulation, totals: &Totals, has_gravity: bool) -> Option<&str> {
-        let drifts = self.measure(Budget::of(simulation, totals));
+    pub fn follow(&mut self, simulation: &Simulation, totals: &Totals) -> Option<&str> {
+        let budget = Budget::of(simulation, totals);
+        let mut drifts = self.measure(budget);
+        if simulation.state.clock.cosmology.is_some() {
+            drifts[Quantity::Energy as usize] =
+                self.measure_cosmic_energy(simulation, totals, budget.gas_mass);
+        }
         let mut excesses = Vec::new();
         for quantity in Quantity::ALL.into_iter().filter(|quantity| quantity.is_conserved(simulation)) {
             let (drift, largest) = (drifts[quantity as usize], &mut self.largest[quantity as usize]);
@@ -143,7 +175,7 @@ impl Drifts {
             "by time {}, {}, so the results are in doubt; {}",
             number(simulation.state.clock.time()),
             excesses.join(" and "),
-            remedy(simulation, has_gravity)
+            remedy(simulation)
         )))
     }
 
@@ -164,7 +196,8 @@ fn percent(share: f64) -> String {
     number((1e3 * share).ceil() / 10.0)
 }
 
-fn remedy(simulation: &Simulation, has_gravity: bool) -> String {
+fn remedy(simulation: &Simulation) -> String {
+    let has_gravity = simulation.has_gravity();
     let keys = [
         (true, "time.max_step"),
         (simulation.state.constants.counts[0] > 0, "time.courant"),

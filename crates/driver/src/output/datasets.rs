@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use sphs_formats::Field;
 use sphs_hydro::{ALPHA, Scheme};
+use sphs_particles::math::pow;
 use sphs_particles::{Body, Gas, Space, Store, TYPE_COUNT, Table, Written};
 
 use crate::simulation::{Clock, Scales, Simulation};
@@ -126,6 +127,15 @@ impl<'a> Datasets<'a> {
         values.push(scalar);
     }
 
+    /// What takes a field from supercomoving variables, where lengths are over a and speeds times a, to a file's.
+    fn expansion_factor(&self, field: Field) -> Option<f64> {
+        let power = match field.dimensions() {
+            Some([length, _, speed]) => f64::from(length - speed) - field.a_scaling(),
+            None => 3.0 * self.scheme.gamma - 5.0,
+        };
+        (self.clock.cosmology.is_some() && power != 0.0).then(|| pow(self.clock.scale_factor(), power))
+    }
+
     /// Some rows of a type: the bits of their ids, and then each of the type's fields in turn.
     pub fn piece(&self, kind: usize, rows: std::ops::Range<usize>) -> Vec<f64> {
         let particles: Vec<Gas> = rows.clone().into_par_iter().map(|row| self.particle(kind, row)).collect();
@@ -133,6 +143,9 @@ impl<'a> Datasets<'a> {
             let mut values = Vec::with_capacity(rows.len() * field.components());
             for (gas, row) in particles.iter().zip(rows.clone()) {
                 self.add(field, gas, row, &mut values);
+            }
+            if let Some(factor) = self.expansion_factor(field) {
+                values.iter_mut().for_each(|value| *value *= factor);
             }
             values
         };

@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use sphs_domain::World;
 
 use crate::agreement::{agree, on_root};
-use crate::conservation::Totals;
+use crate::conservation::{Drifts, Totals};
 use crate::error::{Error, Result};
 use crate::files::names;
 use crate::simulation::{Scales, Simulation};
 
 const HEADER: &str = "time,mass,kinetic,thermal,potential,momentum_x,momentum_y,momentum_z,\
-                      angular_momentum_x,angular_momentum_y,angular_momentum_z\n";
+                      angular_momentum_x,angular_momentum_y,angular_momentum_z";
 
 /// The file, open on the root rank.
 pub struct Statistics {
@@ -23,12 +23,13 @@ pub struct Statistics {
     length: u64,
 }
 
-/// The columns after the time, in the user's units.
-fn columns(totals: &Totals, scales: Scales) -> impl Iterator<Item = f64> {
+/// The columns after the time, in the user's units. At a scale factor `a` the energies are physical, and the momenta
+/// those that are conserved.
+fn columns(totals: &Totals, scales: Scales, a: f64) -> impl Iterator<Item = f64> {
     let &Totals { mass, kinetic, thermal, potential, momentum, angular_momentum } = totals;
     let in_units = |total: f64, per_mass: f64| total * scales.mass * per_mass;
     std::iter::once(in_units(mass, 1.0))
-        .chain([kinetic, thermal, potential].map(|energy| in_units(energy, scales.energy())))
+        .chain([kinetic, thermal, potential].map(|energy| in_units(energy, scales.energy() / (a * a))))
         .chain(momentum.map(|p| in_units(p, scales.speed)))
         .chain(angular_momentum.map(|l| in_units(l, scales.speed * scales.length)))
 }
@@ -45,8 +46,14 @@ fn whole_lines(file: &File) -> io::Result<u64> {
 
 impl Statistics {
     /// Opens the file, keeping its first `length` bytes: those that a checkpoint vouches for.
-    pub fn open(world: &World, directory: &Path, length: u64, warn: impl FnOnce(String)) -> Result<Self> {
-        let path = directory.join(names::STATISTICS);
+    pub fn open(
+        simulation: &Simulation,
+        directory: &Path,
+        length: u64,
+        warn: impl FnOnce(String),
+    ) -> Result<Self> {
+        let (world, path) = (&simulation.world, directory.join(names::STATISTICS));
+        let last_column = simulation.state.clock.cosmology.map_or("", |_| ",layzer_irvine");
         let open = || {
             let mut file = File::options().create(true).truncate(false).read(true).write(true).open(&path)?;
             if file.metadata()?.len() >= length {
@@ -56,7 +63,7 @@ impl Statistics {
                 file.set_len(whole_lines(&file)?)?;
             }
             if file.seek(SeekFrom::End(0))? == 0 {
-                file.write_all(HEADER.as_bytes())?;
+                file.write_all(format!("{HEADER}{last_column}\n").as_bytes())?;
             }
             Ok((file.stream_position()?, file))
         };
@@ -65,9 +72,14 @@ impl Statistics {
     }
 
     /// Adds the row of the present time.
-    pub fn add_row(&mut self, simulation: &Simulation, totals: &Totals) -> Result<()> {
+    pub fn add_row(&mut self, simulation: &Simulation, totals: &Totals, drifts: &Drifts) -> Result<()> {
         let state = &simulation.state;
-        let values = std::iter::once(state.clock.time()).chain(columns(totals, state.constants.scales));
+        let values = std::iter::once(state.clock.time()).chain(columns(
+            totals,
+            state.constants.scales,
+            state.clock.scale_factor(),
+        ));
+        let values = values.chain(drifts.layzer_irvine_error());
         let row = values.map(|value| format!("{value:?}")).collect::<Vec<_>>().join(",") + "\n";
         let before = self.length;
         self.length += row.len() as u64;

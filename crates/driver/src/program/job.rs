@@ -84,7 +84,7 @@ impl<'a> Job<'a> {
         ledger.nodes = nodes;
         Ok(Self {
             statistics: Statistics::open(
-                &machine.world,
+                &simulation,
                 directory.path(),
                 ledger.statistics_bytes,
                 console.warner(),
@@ -185,12 +185,10 @@ impl<'a> Job<'a> {
         let begun = Instant::now();
         self.speed_watch.look(&self.simulation).into_iter().for_each(self.console.warner());
         let totals = Totals::of(&self.simulation);
-        self.statistics.add_row(&self.simulation, &totals)?;
-        if let Some(warning) =
-            self.ledger.drifts.follow(&self.simulation, &totals, self.parameters.gravity.is_some())
-        {
+        if let Some(warning) = self.ledger.drifts.follow(&self.simulation, &totals) {
             self.console.warn(warning);
         }
+        self.statistics.add_row(&self.simulation, &totals, &self.ledger.drifts)?;
         if with_snapshot {
             let index = self.ledger.next_snapshot;
             if u64::from(index) < self.stale_snapshots {

@@ -5,6 +5,7 @@ use sphs_mesh::LongRange;
 use sphs_particles::{
     Body, Cell, Column, Particle, Space, Store, TYPE_COUNT, Table, change_each_with_row, norm,
 };
+use sphs_physics::Cosmology;
 use sphs_tree::gravity::{Accuracy, GravityField, Octree, TargetGroups};
 
 use super::mesh_step::MeshColumns;
@@ -40,6 +41,10 @@ pub(super) struct Gravity {
     /// Nothing is derived from G or the softenings, so they may change from one step to the next.
     pub constant: f64,
     pub softening: [f64; TYPE_COUNT],
+    /// With vacuum boundaries in a comoving run, this times x cancels the gravity of the mean density.
+    background: f64,
+    /// In the user's units.
+    parameters: sphs_parameters::Gravity,
     accuracy: f64,
     pub step_accuracy: f64,
     pub tree: Octree,
@@ -60,11 +65,35 @@ impl Gravity {
         Self {
             constant: parameters.constant * (scales.mass / scales.length) / scales.energy(),
             softening: parameters.softening.map(|length| length / scales.length),
+            background: 0.0,
+            parameters: *parameters,
             accuracy: parameters.accuracy,
             step_accuracy: parameters.step_accuracy,
             tree: Octree::default(),
             long_range,
         }
+    }
+
+    /// Sets what depends on the scale factor `a`.
+    pub fn expand_to(&mut self, a: f64, cosmology: &Cosmology, scales: Scales) {
+        let sphs_parameters::Gravity { constant, softening, max_physical_softening, .. } = self.parameters;
+        self.constant = a * constant * (scales.mass / scales.length) / scales.energy();
+        self.softening =
+            std::array::from_fn(|k| softening[k].min(max_physical_softening[k] / a) / scales.length);
+        if self.long_range.is_none() {
+            self.background =
+                0.5 * a * cosmology.omega_matter * (cosmology.hubble_constant * scales.time()).powi(2);
+        }
+    }
+
+    /// Whether some softening is at its physical cap.
+    pub fn is_capped_at(&self, a: f64) -> bool {
+        let Self { parameters, .. } = self;
+        parameters
+            .softening
+            .iter()
+            .zip(parameters.max_physical_softening)
+            .any(|(length, most)| length * a > most)
     }
 
     /// Builds the tree over particles that were just sorted or moved between ranks.
@@ -99,6 +128,11 @@ impl Gravity {
             if let Some((long_range, its_potential)) = mesh.as_ref().map(|mesh| mesh.read(row)) {
                 acceleration = std::array::from_fn(|k| acceleration[k] + long_range[k]);
                 potential += its_potential;
+            }
+            if self.background > 0.0 {
+                acceleration = std::array::from_fn(|k| acceleration[k] + self.background * body.position[k]);
+                // Twice its potential, as the energy is ½ Σ m φ.
+                potential -= self.background * norm(body.position).powi(2);
             }
             (body.gravitational_acceleration, body.potential) = (norm(acceleration) as f32, potential as f32);
             let on_nearest = body.mass * f64::from(field.inverse_distance).powi(2);

@@ -17,6 +17,13 @@ fn corrected(predicted: f64, change_of_rate: f64, kick: f64) -> f64 {
     if value < 0.5 * predicted { 0.5 * predicted } else { value }
 }
 
+/// Keeps the thermal variable at its floor. Gas that rests there does not cool on into the next step.
+fn hold_above(gas: &mut Gas, floor: f64) {
+    if gas.thermal <= floor {
+        (gas.thermal, gas.thermal_rate) = (floor, gas.thermal_rate.max(0.0));
+    }
+}
+
 /// What closes one particle's step, besides its pair forces.
 struct Kick<'a> {
     /// The length of the step.
@@ -28,8 +35,8 @@ struct Kick<'a> {
 impl Kick<'_> {
     /// `rates` and `work` are those of the pair loops. Returns the rates with the terms.
     #[inline]
-    fn close(&self, body: &mut Body, mut rates: Rates, work: u32) -> Rates {
-        self.terms.iter().for_each(|term| term.add(body, &mut rates));
+    fn close(&self, body: &mut Body, thermal: f64, mut rates: Rates, work: u32) -> Rates {
+        self.terms.iter().for_each(|term| term.add(body, thermal, &mut rates));
         let acceleration =
             std::array::from_fn(|k| rates.acceleration[k] as f32 + self.gravitation.acceleration[k]);
         body.correct(acceleration, self.factor);
@@ -39,7 +46,7 @@ impl Kick<'_> {
 
     #[inline]
     fn close_gas(&self, gas: &mut Gas, forces: Forces, work: u32) {
-        let Rates { thermal, mass, .. } = self.close(&mut gas.body, forces.rates, work);
+        let Rates { thermal, mass, .. } = self.close(&mut gas.body, gas.thermal, forces.rates, work);
         gas.body.mass = corrected(gas.body.mass, f64::from(mass) - f64::from(gas.mass_rate), self.factor);
         gas.thermal = corrected(gas.thermal, thermal - gas.thermal_rate, self.factor);
         (gas.thermal_rate, gas.mass_rate, gas.signal_speed) = (thermal, mass, forces.signal_speed);
@@ -55,20 +62,27 @@ impl Simulation {
         }
         let (active, damping) = (&self.active, self.damping());
         let terms = self.terms.iter().map(Box::as_ref).chain(damping.iter().map(|term| term as &dyn Term));
+        let expansion = self.expansion_cooling();
+        let terms = terms.chain(expansion.iter().map(|term| term as &dyn Term));
         let terms = &terms.collect::<Vec<_>>()[..];
         let kick = |factors: &[f64], gravitations: &[Gravitation], slot: usize| Kick {
             factor: factors[slot],
             terms,
             gravitation: gravitations.get(slot).copied().unwrap_or_default(),
         };
-        let sources = self.neighbourhood.sources();
+        let (sources, scheme, least_energy) =
+            (self.neighbourhood.sources(), &self.solver.scheme, self.least_energy());
         self.profile.slots +=
             self.solver.second_loop(&active.gas, &mut self.store, sources, |gas, slot, forces, work| {
                 kick(&active.gas_kicks, &gravitations.gas, slot).close_gas(gas, forces, work);
+                if least_energy > 0.0 {
+                    hold_above(gas, least_energy / scheme.energy_per_thermal(gas.density));
+                }
             });
         change_each(&mut self.store.collisionless, &active.collisionless, |body, slot| {
             kick(&active.collisionless_kicks, &gravitations.collisionless, slot).close(
                 body,
+                0.0,
                 Rates::default(),
                 0,
             );

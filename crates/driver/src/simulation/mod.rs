@@ -5,6 +5,7 @@
 mod base_step;
 mod clock;
 mod collisions;
+mod expansion;
 mod gravity;
 mod health;
 mod hydro;
@@ -63,6 +64,8 @@ pub struct Simulation {
     gravity: Option<Gravity>,
     terms: Vec<Box<dyn Term>>,
     relaxation: Option<Relaxation>,
+    /// Physical, and in the user's units.
+    min_internal_energy: Option<f64>,
     index: GasIndex,
     outlines: Outlines,
     active: Active,
@@ -104,6 +107,7 @@ impl Simulation {
             gravity: parameters.gravity.map(|gravity| Gravity::new(world, &gravity, scales, space)),
             terms: models::terms(parameters, &state.constants),
             relaxation: parameters.relaxation.clone(),
+            min_internal_energy: parameters.hydro.min_internal_energy,
             index: GasIndex::new(space, on, GROWTH_ALLOWANCE),
             outlines: Outlines::default(),
             active: Active::default(),
@@ -125,6 +129,7 @@ impl Simulation {
         next_output: f64,
     ) -> Self {
         let mut simulation = Self::assemble(world, on, parameters, state, store);
+        simulation.follow_expansion();
         simulation.end_steps_by(next_output);
         simulation.redistribute();
         simulation.drift();
@@ -139,6 +144,7 @@ impl Simulation {
         self.profile.begin_step(&self.world);
         self.schedule(next_output)?;
         self.state.clock.now = self.next_tick()?;
+        self.follow_expansion();
         self.rebuild_if_due();
         self.drift();
         self.take_mesh_step();

@@ -112,8 +112,11 @@ impl Simulation {
             self.profile.step_work += u64::from(body.cost);
         }
         for (count, rung) in by_rung.into_iter().zip(0..).filter(|&(count, _)| count > 0) {
-            *self.profile.updates_by_step.entry(exponent(self.state.clock.step_on(rung))).or_default() +=
-                count;
+            *self
+                .profile
+                .updates_by_step
+                .entry(exponent(self.state.clock.as_step(self.state.clock.step_on(rung))))
+                .or_default() += count;
         }
     }
 

@@ -18,7 +18,7 @@ const SHORTEST_SHARE: f64 = 1e-12;
 const LONGEST_MOVE: f64 = 1e3;
 
 impl Simulation {
-    /// The steps that the active gas and then the other active particles want, in the user's units.
+    /// The spans that the active gas and then the other active particles want, in the user's units.
     fn wanted_steps(&self) -> Vec<f64> {
         let Self { store, active, solver, gravity, limits, space, .. } = self;
         let by_gravity = |table| {
@@ -83,10 +83,12 @@ impl Simulation {
     /// Remembers the active particle with the shortest step, if that is too short to go on with.
     fn note_collapse(&mut self, wanted: &[f64]) {
         let (limits, clock) = (&self.limits, &self.state.clock);
-        let unresolved = (clock.time().abs() * 4.0 * f64::EPSILON).max(clock.step_on(LAST_RUNG));
+        let unresolved =
+            (clock.time().abs() * 4.0 * f64::EPSILON).max(clock.as_step(clock.step_on(LAST_RUNG)));
         let limit = limits.min_step.unwrap_or(SHORTEST_SHARE * (limits.end - limits.start)).max(unresolved);
-        let Some((slot, &step)) =
-            wanted.iter().enumerate().filter(|(_, step)| **step < limit).min_by(|a, b| a.1.total_cmp(b.1))
+        let per_span = clock.as_step(1.0);
+        let steps = wanted.iter().map(|span| span * per_span).enumerate();
+        let Some((slot, step)) = steps.filter(|&(_, step)| step < limit).min_by(|a, b| a.1.total_cmp(&b.1))
         else {
             return;
         };
@@ -104,15 +106,14 @@ impl Simulation {
         if untroubled == 0 {
             return Err(self.first_trouble());
         }
-        let start = self.state.clock.time();
-        let remaining = next_output - start;
-        let ceiling = self.limits.max_step.map_or(remaining, |step| step.min(remaining));
+        let (clock, remaining) = (self.state.clock, self.state.clock.span_to(next_output));
+        let ceiling = self.limits.max_step.map_or(remaining, |step| clock.span_of_step(step, next_output));
         let length = if self.steps_together() {
             dividing(remaining, f64::from_bits(shortest).min(ceiling))
         } else {
             WantedSteps::count(&self.world, ceiling, wanted.iter().copied()).cheapest_base_step(remaining)
         };
-        self.set_base_step(length, next_output);
+        self.state.clock.begin_base_step(length, next_output);
         (self.state.in_step, self.base_step_is_new) = (false, true);
         Ok(())
     }
@@ -125,14 +126,6 @@ impl Simulation {
         self.limits.stepping == Stepping::Global || is_first_of_gas
     }
 
-    /// Starts a base step of this length at the present time.
-    fn set_base_step(&mut self, length: f64, next_output: f64) {
-        let start = self.state.clock.time();
-        let is_last = length == next_output - start;
-        let end = if is_last { next_output } else { (start + length).max(start.next_up()) };
-        self.state.clock = Clock::between(start, end);
-    }
-
     /// Meets the demands, given as (index, rung), that were made of active gas.
     fn shorten_steps(&mut self, demands: Vec<[u32; 2]>, next_output: f64) {
         let clock = self.state.clock;
@@ -142,8 +135,8 @@ impl Simulation {
         }
         let [highest] = self.world.max([demands.iter().map(|&[_, rung]| rung.into()).max().unwrap_or(0)]);
         if highest > 0 {
-            let length = dividing(next_output - clock.time(), clock.step_on(highest as u8));
-            self.set_base_step(length, next_output);
+            let length = dividing(clock.span_to(next_output), clock.step_on(highest as u8));
+            self.state.clock.begin_base_step(length, next_output);
             self.index.rebuild(&self.store.gas, self.ticks());
         }
     }

@@ -12,6 +12,7 @@ use sphs_particles::{Cell, RootCube, Space, Store, TYPE_COUNT, Ticks};
 use sphs_physics::IdealGas;
 use sphs_tree::InstructionSet;
 
+use super::expansion::make_supercomoving;
 use super::rebuild::{assign_keys, atom};
 use super::scales::{exponent, power_below};
 use super::{Clock, Constants, Scales, Simulation, State};
@@ -165,6 +166,7 @@ impl Simulation {
         parameters: &Parameters,
         mut beginning: Beginning,
     ) -> Result<Self> {
+        make_supercomoving(&mut beginning, parameters);
         beginning.store.set_columns(&super::columns(parameters));
         let cube = assign_keys(world, &mut beginning.store, parameters.space, 0, Ticks { length: 0.0 });
         let decomposition =
@@ -187,7 +189,10 @@ impl Simulation {
 
         let state = State {
             constants,
-            clock: Clock::between(parameters.time.start, parameters.time.start),
+            clock: Clock::at(
+                parameters.time.start,
+                parameters.cosmology.map(|cosmology| cosmology.background),
+            ),
             in_step: true,
             steps: 0,
             updates: 0,
@@ -197,6 +202,7 @@ impl Simulation {
             relaxing: None,
         };
         let mut simulation = Self::assemble(world, on, parameters, state, beginning.store);
+        simulation.follow_expansion();
         simulation.check_ranges()?;
         simulation.settle_in(&decomposition);
         simulation.drift();
@@ -230,6 +236,10 @@ impl Simulation {
     /// Turns what is `given` into the scheme's thermal variable, which may take the density.
     fn set_thermal_state(&mut self, given: Given) -> Result<()> {
         let (scheme, scales) = (self.solver.scheme, self.state.constants.scales);
+        let least_energy = self.least_energy();
+        if given == Given::Energy {
+            self.store.gas.par_iter_mut().for_each(|gas| gas.thermal = gas.thermal.max(least_energy));
+        }
         if matches!(
             (given, scheme.thermal),
             (Given::Energy, Thermal::Energy) | (Given::Entropy, Thermal::Entropy)
