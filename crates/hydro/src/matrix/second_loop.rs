@@ -20,8 +20,9 @@ const NOISE_DAMPING: f32 = 0.07;
 const QUADRATIC: f32 = 4.0;
 const MIXING: f32 = 0.1;
 
-/// Beyond this share of c_i + c_j, the viscosity of a receding pair would outweigh its pressure, and heat cold gas.
-const FASTEST_RECESSION: f32 = 0.25;
+/// The viscosity of a receding pair fades out as w nears this share of c_i + c_j. In faster expansion it would rival
+/// the pressure, and keep cold gas from cooling.
+const FASTEST_RECESSION: f32 = 0.5;
 
 /// With a larger χ, heat would be conducted faster than a step can follow.
 const MOST_CONDUCTION: f32 = 0.25;
@@ -96,7 +97,7 @@ fn sum_pairs<S: Simd, V: Lanes<S>, W: Shape, const MASS_FLUX: bool>(
             let rho_r_g = g / (i.inverse_density + j.inverse_density);
 
             // Equation (25), times G: Q = ½ a_v ρ_r (4 w₋² − linear).
-            let (w_minus, w_plus) = (w_rest.min(0.0), w_rest.max(0.0).min(c_sum * FASTEST_RECESSION));
+            let (w_minus, w_plus) = (w_rest.min(0.0), w_rest.min(c_sum * FASTEST_RECESSION - w).max(0.0));
             let mean_b = (i.balsara + j.balsara) * 0.5;
             let in_shocks = w_minus.mul_add(LINEAR_APPROACHING, w_plus * LINEAR_RECEDING) * (mean_b * mean_b);
             let linear = (w_minus + w_plus).mul_add(NOISE_DAMPING, in_shocks) * c_sum;

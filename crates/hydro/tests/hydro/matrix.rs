@@ -120,7 +120,7 @@ fn rates(scene: &Scene, solver: &Solver, gas: &Gas) -> [f64; 6] {
         let (chi, b) = (p_rest.abs() / (i.p + j.p), 0.5 * f64::from(gas.balsara + other.balsara));
         let viscosity = match w_rest < 0.0 {
             true => (0.7 * b * b + 0.07) * c * w_rest - 4.0 * w_rest * w_rest,
-            false => (1.4 * b * b + 0.07) * c * w_rest.min(0.25 * c),
+            false => (1.4 * b * b + 0.07) * c * w_rest.min(0.5 * c - w).max(0.0),
         };
         let q = -0.5 * scheme.alpha_viscosity * rho_r * viscosity;
         let by_pressure = if p_rest * (i.u - j.u) > 0.0 { v_sig * chi.min(0.25) } else { 0.0 };
@@ -244,6 +244,23 @@ fn cold_gas_that_flies_apart_is_not_held_back() {
     let solver = matrix_solver(InstructionSet::best());
     // The work of its pressure is of the order u w/h, and a viscosity c w would give a million times that.
     assert!(scene.settled(&solver).rates(&solver).iter().all(|rates| rates.thermal.abs() < 2e-3));
+}
+
+#[test]
+fn cold_gas_in_an_uneven_expansion_cools_adiabatically() {
+    let (mut scene, solver) = (Scene::lattice([16, 4, 4], 0.0), matrix_solver(InstructionSet::best()));
+    for gas in &mut scene.gas {
+        (gas.body.velocity[0], gas.thermal) =
+            ((std::f64::consts::TAU * gas.body.position[0] / 16.0).sin(), 1e-8);
+    }
+    let solver = Solver { hubble_rate: 1.0, ..solver };
+    let scene = scene.settled(&solver);
+    let pairs = scene.gas.iter().zip(scene.rates(&solver));
+    assert_close(
+        "du/dt",
+        pairs.map(|(gas, rates)| (rates.thermal, -2.0 / 3.0 * 1e-8 * f64::from(gas.divergence))),
+        1e-3,
+    );
 }
 
 #[test]
