@@ -10,6 +10,7 @@ mod checkpoint_damage;
 mod collisions;
 mod command_line;
 mod comoving;
+mod cosmological_box;
 mod cosmological_files;
 mod drifts;
 mod full_disk;

@@ -20,6 +20,8 @@ const BYTES_FOR_GRAVITY: f64 = 70.0;
 const BYTES_FOR_MATRIX: f64 = 185.0;
 /// The sums of the masses, and their contrast.
 const BYTES_PER_MESH_CELL: f64 = 8.0 + 4.0;
+/// Measuring the power spectrum takes eight such cells to a particle, and the modes of a second mesh.
+const BYTES_FOR_POWER_SPECTRUM: f64 = 8.0 * (BYTES_PER_MESH_CELL + 4.0);
 const BYTES_PER_RANK: f64 = 30e6;
 
 /// A rank numbers its particles and ghosts in 32 bits.
@@ -75,7 +77,10 @@ impl Need {
         let records = gas * BYTES_PER_GAS_PARTICLE + others * BYTES_PER_OTHER_PARTICLE;
         let cells =
             parameters.gravity.and_then(|gravity| gravity.mesh).map_or(0, |cells| cells.iter().product());
-        Self { particles, bytes: records + matrix + gravity + cells as f64 * BYTES_PER_MESH_CELL }
+        let measured = if parameters.output.power_spectrum { counts.into_iter().max() } else { None };
+        let meshes =
+            (cells as f64 * BYTES_PER_MESH_CELL).max(measured.unwrap_or(0) as f64 * BYTES_FOR_POWER_SPECTRUM);
+        Self { particles, bytes: records + matrix + gravity + meshes }
     }
 
     /// On all of so many ranks together.

@@ -11,6 +11,9 @@ use crate::text::{counted, number};
 /// Those of all that can be seen before a particle is read.
 pub fn of_parameters(file: &ParameterFile, parameters: &Parameters, origin: &Origin) -> Vec<String> {
     let mut warnings = origin.header().map(|header| file.doubts(parameters, header)).unwrap_or_default();
+    if let Origin::Cosmological(realisation) = origin {
+        warnings.extend(realisation.doubt());
+    }
     let has_self_gravitating_gas = parameters.gravity.is_some() && origin.counts()[0] > 0;
     if has_self_gravitating_gas && matches!(parameters.hydro.preset, Preset::Sphs | Preset::SphsEnergy) {
         warnings.push(

@@ -58,6 +58,16 @@ impl Waves {
     }
 }
 
+#[inline]
+pub(crate) fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+#[inline]
+fn widened([re, im]: Pair) -> Complex {
+    Complex::new(re.into(), im.into())
+}
+
 impl<'a> Modes<'a> {
     /// With the coefficient that `value` gives for each wave. Where both k and −k are held, theirs should be
     /// conjugate; the field is the real part of the sum.
@@ -69,11 +79,24 @@ impl<'a> Modes<'a> {
 
     /// Replaces each coefficient by what `change` makes of it.
     pub fn change(&mut self, change: impl Fn(Wave, Complex) -> Complex + Sync) {
+        self.change_by_index(|wave, value, _| change(wave, value));
+    }
+
+    /// The same, given also the coefficient of `other`, which is on the same mesh.
+    pub(crate) fn combine(
+        &mut self,
+        other: &Self,
+        combine: impl Fn(Wave, Complex, Complex) -> Complex + Sync,
+    ) {
+        self.change_by_index(|wave, value, index| combine(wave, value, widened(other.values[index])));
+    }
+
+    fn change_by_index(&mut self, change: impl Fn(Wave, Complex, usize) -> Complex + Sync) {
         let (own, waves) = (self.mesh.own_share(Along::X), Waves::of(self.mesh));
         self.values.par_chunks_mut(own.size[2].max(1)).enumerate().for_each(|(row, values)| {
-            let row = own.row(row);
-            for (pair, z) in values.iter_mut().zip(own.start[2]..) {
-                let value = change(waves.at(row, z), Complex::new(pair[0].into(), pair[1].into()));
+            let (first, row) = (row * own.size[2], own.row(row));
+            for (z, pair) in values.iter_mut().enumerate() {
+                let value = change(waves.at(row, own.start[2] + z), widened(*pair), first + z);
                 *pair = [value.re as f32, value.im as f32];
             }
         });
@@ -84,8 +107,8 @@ impl<'a> Modes<'a> {
         let (own, waves) = (self.mesh.own_share(Along::X), Waves::of(self.mesh));
         for (row, values) in self.values.chunks(own.size[2].max(1)).enumerate() {
             let row = own.row(row);
-            for (&[re, im], z) in values.iter().zip(own.start[2]..) {
-                visit(waves.at(row, z), Complex::new(re.into(), im.into()));
+            for (&pair, z) in values.iter().zip(own.start[2]..) {
+                visit(waves.at(row, z), widened(pair));
             }
         }
     }

@@ -72,6 +72,9 @@ impl ParameterFile {
             match &keys.initial_conditions {
                 InitialConditions::Memory => {}
                 InitialConditions::File(file) => file.check().and_then(|()| keys.check_without_header())?,
+                InitialConditions::CosmologicalBox(own) => {
+                    keys.clone().resolve(own.defaults(&keys)?, None)?;
+                }
                 InitialConditions::Problem(settings) => {
                     let defaults = Defaults::of_problem(settings, gamma)?;
                     if keys.time.start_key.is_some_and(|start| start != defaults.start) {
@@ -102,6 +105,7 @@ impl ParameterFile {
             InitialConditions::Problem(settings) => Defaults::of_problem(settings, self.gamma),
             InitialConditions::File(file) => Defaults::of_header(header)
                 .map(|defaults| Defaults { counts: file.counts_of_copies(defaults.counts), ..defaults }),
+            InitialConditions::CosmologicalBox(own) => own.defaults(&self.keys),
             InitialConditions::Memory => Defaults::of_header(header).map(|defaults| Defaults {
                 end: Some(self.keys.time.start_key.unwrap_or(defaults.start)),
                 ..defaults

@@ -15,6 +15,7 @@ mod error;
 mod file;
 mod form;
 mod marks;
+mod power_table;
 mod record;
 mod schema;
 mod sections;
@@ -31,8 +32,8 @@ pub use file::ParameterFile;
 pub use record::Change;
 pub use schema::schema;
 pub use sections::{
-    Checkpoint, Expansion, Gravity, Hydro, InitialConditions, Output, Parameters, ParticleFile, Placement,
-    Relaxation, Stepping, Time,
+    Checkpoint, CosmologicalBox, Expansion, Gravity, Hydro, InitialConditions, Output, Parameters,
+    ParticleFile, Placement, Relaxation, Stepping, Time,
 };
 pub use span::Span;
 pub use text::read_bytes;

@@ -11,6 +11,22 @@ const MAX_BYTES: usize = 4 << 20;
 
 /// The content of a parameter file. No more is read than such a file may hold.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
+    let bytes = read_limited(path)?;
+    check_size(path, &bytes)?;
+    Ok(bytes)
+}
+
+/// The text of a table that a key names.
+pub(crate) fn read_table(path: &Path) -> Result<String, Error> {
+    let bytes = read_limited(path)?;
+    decode(path, &bytes).map_err(|_| {
+        let message = format!("this is not a table; give plain text of at most {} MiB", MAX_BYTES >> 20);
+        Error::new(ErrorKind::Unreadable, path, Place::File, message)
+    })
+}
+
+/// Up to one byte more than is allowed.
+fn read_limited(path: &Path) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes));
     read.map_err(|error| {
@@ -21,7 +37,6 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
         };
         Error::new(ErrorKind::Unreadable, path, Place::File, message)
     })?;
-    check_size(path, &bytes)?;
     Ok(bytes)
 }
 

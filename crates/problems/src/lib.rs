@@ -13,6 +13,7 @@ mod polytrope;
 mod problem;
 mod settings;
 mod setups;
+mod spectrum;
 mod view;
 
 pub use error::Error;
@@ -23,4 +24,5 @@ pub use setups::{
     Blob, Evrard, Glass, Gresho, KelvinHelmholtz, Noh, Plummer, Sedov, ShearLayer, Sod, SoundWave, Square,
     Star, Uniform,
 };
+pub use spectrum::{CMB_TEMPERATURE, LinearSpectrum};
 pub use view::View;

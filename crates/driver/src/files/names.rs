@@ -22,6 +22,10 @@ pub fn snapshot_stem(number: u32) -> String {
     format!("snapshot_{number:04}")
 }
 
+pub fn power_table(number: u32) -> String {
+    format!("power_{number:04}.csv")
+}
+
 /// File `file` of a snapshot that has `files`.
 pub fn snapshot_file(stem: &str, file: usize, files: usize) -> String {
     if files == 1 { format!("{stem}.hdf5") } else { format!("{stem}.{file}.hdf5") }
@@ -41,9 +45,10 @@ pub fn hdf5_stem(name: &str) -> Option<&str> {
     }
 }
 
-/// The number of the snapshot that a file, finished or not, belongs to.
+/// The number of the snapshot that a file, finished or not, belongs to or goes with.
 pub fn snapshot_number(name: &str) -> Option<u64> {
-    number_in(hdf5_stem(name)?.strip_prefix("snapshot_")?, 4)
+    let of_table = || name.strip_suffix(PARTIAL).unwrap_or(name).strip_suffix(".csv")?.strip_prefix("power_");
+    number_in(of_table().or_else(|| hdf5_stem(name)?.strip_prefix("snapshot_"))?, 4)
 }
 
 /// Whether a run writes a file of this name directly into its directory.

@@ -139,6 +139,11 @@ impl Directory {
         remove_files(&self.path, |name| names::hdf5_stem(name) == Some(stem))
     }
 
+    /// Removes the snapshot of this number and all that goes with it.
+    pub fn remove_output(&self, number: u32) -> Result<()> {
+        remove_files(&self.path, |name| names::snapshot_number(name) == Some(number.into()))
+    }
+
     /// Removes unfinished files, and snapshots from `first` on, which a lost stretch of the run wrote.
     pub fn remove_leftovers(&self, first: u32) -> Result<()> {
         remove_files(&self.path, |name| {

@@ -18,7 +18,7 @@ use crate::error::Error;
 use crate::files::{names, replace_file};
 use crate::machine::Machine;
 use crate::output::snapshot::{self, Occasion};
-use crate::output::{Directory, Statistics, summary};
+use crate::output::{Directory, PowerTables, Statistics, summary};
 use crate::simulation::{Profile, Simulation};
 use crate::text::{counted, moment};
 use crate::warnings::{self, SpeedWatch};
@@ -46,6 +46,7 @@ pub struct Job<'a> {
     ledger: Ledger,
     directory: Directory,
     statistics: Statistics,
+    power_tables: Option<PowerTables>,
     console: Console,
     watch: Watch<'a>,
     /// The step of the newest checkpoint.
@@ -89,6 +90,7 @@ impl<'a> Job<'a> {
                 ledger.statistics_bytes,
                 console.warner(),
             )?,
+            power_tables: PowerTables::open(&machine.world, &parameters, console.warner()),
             watch: Watch::new(signals, parameters.checkpoint, directory.path(), started, checkpoint_seconds),
             speed_watch: SpeedWatch::of(&simulation),
             machine,
@@ -192,11 +194,12 @@ impl<'a> Job<'a> {
         if with_snapshot {
             let index = self.ledger.next_snapshot;
             if u64::from(index) < self.stale_snapshots {
-                on_root(&self.machine.world, || {
-                    self.directory.remove_snapshot(&names::snapshot_stem(index))
-                })?;
+                on_root(&self.machine.world, || self.directory.remove_output(index))?;
             }
             let name = snapshot::write(&mut self.simulation, &self.parameters, Occasion::Output(index))?;
+            if let Some(tables) = &self.power_tables {
+                tables.write(&self.simulation, &self.parameters, index)?;
+            }
             self.ledger.next_snapshot += 1;
             self.console.say(format!("wrote {name} at {}", self.moment()));
         }

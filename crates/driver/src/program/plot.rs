@@ -125,7 +125,9 @@ pub fn problem_of(directory: &Path) -> Result<Option<Problem>> {
         InitialConditions::Problem(settings) => {
             Problem::new(settings, file.gamma(), None).map(Some).map_err(Failure::bad_input)
         }
-        InitialConditions::File(_) | InitialConditions::Memory => Ok(None),
+        InitialConditions::File(_) | InitialConditions::CosmologicalBox(_) | InitialConditions::Memory => {
+            Ok(None)
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Initial conditions, from a file, a built-in problem or memory. Each rank reads or makes only its share.
 
+mod cosmological;
 mod filling;
 mod repeats;
 mod screening;
@@ -15,6 +16,7 @@ use sphs_parameters::{InitialConditions, ParameterFile, Parameters, ParticleFile
 use sphs_particles::{Body, Gas, InitialParticle, Space, Store, TYPE_COUNT, Vector};
 use sphs_problems::{Problem, Settings};
 
+use self::cosmological::Realisation;
 use self::filling::Filling;
 use self::screening::Screening;
 use self::weighing::Weighing;
@@ -40,6 +42,7 @@ pub enum Origin<'a> {
         problem: Problem,
         glass_paths: Vec<PathBuf>,
     },
+    Cosmological(Box<Realisation>),
     /// Every rank has all of them.
     Memory {
         particles: &'a [InitialParticle],
@@ -117,6 +120,9 @@ impl<'a> Origin<'a> {
     pub fn open(world: &World, file: &ParameterFile, in_memory: &'a [InitialParticle]) -> Result<Self> {
         let origin = match file.initial_conditions() {
             InitialConditions::Problem(settings) => make_problem(settings, file.gamma()),
+            InitialConditions::CosmologicalBox(keys) => {
+                Realisation::new(keys, &file.resolve(None)?).map(|made| Self::Cosmological(Box::new(made)))
+            }
             InitialConditions::Memory => {
                 Ok(Self::Memory { particles: in_memory, header: header_of(in_memory) })
             }
@@ -141,6 +147,7 @@ impl<'a> Origin<'a> {
         match self {
             Self::File { keys, .. } => keys.path.display().to_string(),
             Self::Problem { problem, .. } => problem.title(),
+            Self::Cosmological(realisation) => realisation.title(),
             Self::Memory { .. } => "initial conditions".to_owned(),
         }
     }
@@ -158,7 +165,7 @@ impl<'a> Origin<'a> {
     pub fn header(&self) -> Option<&Header> {
         match self {
             Self::File { files, .. } => Some(files.header()),
-            Self::Problem { .. } => None,
+            Self::Problem { .. } | Self::Cosmological(_) => None,
             Self::Memory { header, .. } => Some(header),
         }
     }
@@ -168,6 +175,7 @@ impl<'a> Origin<'a> {
         match self {
             Self::File { files, .. } => files.paths(),
             Self::Problem { glass_paths, .. } => glass_paths,
+            Self::Cosmological(realisation) => realisation.keys.power_table.as_slice(),
             Self::Memory { .. } => &[],
         }
     }
@@ -177,6 +185,7 @@ impl<'a> Origin<'a> {
         match self {
             Self::File { files, keys, .. } => keys.counts_of_copies(files.header().counts),
             Self::Memory { header, .. } => header.counts,
+            Self::Cosmological(realisation) => realisation.keys.counts(),
             Self::Problem { problem, .. } => {
                 let own_kind = usize::from(!problem.has_gas());
                 std::array::from_fn(|kind| if kind == own_kind { problem.expected_count() } else { 0 })
@@ -202,6 +211,10 @@ impl<'a> Origin<'a> {
                         &piece.into_par_iter().filter_map(|site| problem.particle(site)).collect::<Vec<_>>(),
                     );
                 }
+                Ok(())
+            }
+            Self::Cosmological(realisation) => {
+                realisation.stream(world, take);
                 Ok(())
             }
             Self::Memory { particles, .. } => {
@@ -266,7 +279,7 @@ impl<'a> Origin<'a> {
     ) -> Result<()> {
         /// The search for repeats keeps 32 bytes of each particle.
         const MOST_COMPARED_ON_A_RANK: u64 = 1 << 26;
-        if matches!(self, Self::Problem { .. }) {
+        if matches!(self, Self::Problem { .. } | Self::Cosmological(_)) {
             return Ok(());
         }
         let seeks_repeats =
@@ -309,7 +322,7 @@ impl<'a> Origin<'a> {
         weighing.misfit(world, &self.name(), parameters).into_iter().for_each(warn);
         let (given, drag_rate) = match self {
             Self::File { files, .. } if files.header().thermal_is_entropy => (Given::Entropy, None),
-            Self::File { .. } | Self::Memory { .. } => (Given::Energy, None),
+            Self::File { .. } | Self::Cosmological(_) | Self::Memory { .. } => (Given::Energy, None),
             Self::Problem { problem, .. } if problem.gives_entropy() => (Given::Entropy, None),
             // A glass holds its thermal variable fixed, so that must be uniform from the start.
             Self::Problem { problem, .. }

@@ -44,7 +44,7 @@ impl Expansion {
 pub(super) struct CosmologyKeys {
     /// Ω of all matter today, gas included.
     #[schemars(transform = Positive, transform = DefaultIs("the problem's or the header's"))]
-    omega_matter: Option<f64>,
+    pub omega_matter: Option<f64>,
     /// Ω of the cosmological constant today. Curvature makes up the rest.
     #[schemars(transform = DefaultIs("the problem's or the header's"))]
     omega_lambda: Option<f64>,

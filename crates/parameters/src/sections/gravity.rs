@@ -117,6 +117,11 @@ impl Gravity {
     /// The support of the softening spline over the Plummer-equivalent length.
     pub const SUPPORT_PER_SOFTENING: f64 = 2.8;
 
+    /// Newton's constant in these units.
+    pub fn constant_in(units: Units) -> f64 {
+        G_CGS * (units.mass_g / units.length_cm) / units.velocity_cm_s.powi(2)
+    }
+
     /// The section, if gravity is on.
     pub(super) fn chosen(given: Option<Form<bool, Self>>, on_by_default: bool) -> Option<Self> {
         given.unwrap_or(Form::Short(on_by_default)).switched_on()
@@ -134,8 +139,7 @@ impl Gravity {
         let (own_constant, own_softening) = defaults.gravity.unzip();
         self.check(own_softening.is_some())?;
 
-        let from_units = G_CGS * (units.mass_g / units.length_cm) / units.velocity_cm_s.powi(2);
-        self.constant = *self.constant_key.get_or_insert(own_constant.unwrap_or(from_units));
+        self.constant = *self.constant_key.get_or_insert(own_constant.unwrap_or(Self::constant_in(units)));
         if !self.constant.is_normal() {
             let message =
                 format!("G is {:?} in these units; check the units, or give another value", self.constant);

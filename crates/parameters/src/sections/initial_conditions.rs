@@ -13,7 +13,7 @@ use sphs_formats::Conventions;
 use sphs_particles::{TYPE_COUNT, Vector};
 use sphs_problems::Settings;
 
-use super::Expansion;
+use super::{CosmologicalBox, Expansion};
 use crate::defaults::Defaults;
 use crate::error::Fault;
 use crate::marks::{Declaration, DefaultIs, InputFile, Positive, schema_of};
@@ -24,6 +24,8 @@ use crate::marks::{Declaration, DefaultIs, InputFile, Positive, schema_of};
 pub enum InitialConditions {
     /// A file, or a set of files.
     File(ParticleFile),
+    /// Initial conditions for the formation of structure.
+    CosmologicalBox(CosmologicalBox),
     /// The particles that a caller of the library hands over. No parameter file can say this.
     #[serde(skip)]
     Memory,
@@ -160,6 +162,8 @@ impl<'de> Visitor<'de> for SourceVisitor {
         let (name, keys): (String, _) = choice.variant()?;
         if name == "file" {
             return keys.newtype_variant().map(InitialConditions::File);
+        } else if name == "cosmological_box" {
+            return keys.newtype_variant().map(InitialConditions::CosmologicalBox);
         }
         Settings::deserialize(EnumAccessDeserializer::new(Chosen(name, keys))).map(InitialConditions::Problem)
     }

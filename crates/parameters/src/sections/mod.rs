@@ -4,6 +4,7 @@
 //! is an `Option` that its section's `resolve` fills in, and the code reads a field marked `serde(skip)`.
 
 mod checkpoint;
+mod cosmological_box;
 mod cosmology;
 mod gravity;
 mod hydro;
@@ -22,6 +23,7 @@ use sphs_hydro::{Preset, Scheme};
 use sphs_particles::Space;
 
 pub use self::checkpoint::Checkpoint;
+pub use self::cosmological_box::CosmologicalBox;
 use self::cosmology::CosmologyKeys;
 pub use self::cosmology::Expansion;
 pub use self::gravity::Gravity;
@@ -156,6 +158,10 @@ impl Parameters {
         self.time.resolve(&defaults, self.hydro.preset, is_comoving)?;
         self.cosmology.map_or(Ok(()), |expansion| expansion.check_reaches(self.time.end))?;
         self.output.resolve_times(&self.time, is_comoving)?;
+        if self.output.power_spectrum && self.space == Space::Open {
+            let message = "a power spectrum needs a periodic box; remove this key, or give box.size";
+            return Err(Fault::at("output.power_spectrum", message));
+        }
         if let Some(gravity) = &mut self.gravity {
             // Files of isolated bodies often have a left-over box size.
             if self.space != Space::Open && !is_stated && !is_comoving {
