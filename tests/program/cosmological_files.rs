@@ -11,7 +11,7 @@ const KPC: f64 = 3.085678e21;
 const MASS: f64 = 1.989e43;
 const SIDE: f64 = 1000.0;
 
-const RUN: &str = "time: {end: 0.25}\ncosmology: {}\ngravity: false\nhydro: {scheme: classic}\n";
+const RUN: &str = "time: {end: 0.25}\ncosmology: {}\ngravity: false\n";
 
 /// In GADGET's conventions, with Ω = 0.3.
 fn universe() -> Initial {
