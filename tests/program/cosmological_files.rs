@@ -180,3 +180,16 @@ fn an_end_in_the_future_may_be_a_redshift() {
         .run(&format!("{UNITS} --set time.end=3 --dry-run"))
         .warns("for the redshift 3, give 0.25");
 }
+
+#[test]
+fn a_box_whose_mass_is_not_omegas_gets_both_values() {
+    let (case, options) = (
+        case_of(&universe(), GADGET_2),
+        format!("{UNITS} --set 'gravity={{softening: 9, constant: 43007.1}}'"),
+    );
+    case.run(&format!("{options} --dry-run")).has_no_warning();
+    for (ranks, how) in [(0, "--dry-run"), (2, "")] {
+        case.run_on(ranks, &format!("{options} --set cosmology.omega_matter=0.31 {how}"))
+            .warns("gives omega_matter = 0.3, but cosmology.omega_matter is 0.31");
+    }
+}
