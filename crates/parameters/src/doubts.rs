@@ -1,6 +1,7 @@
 //! Input that is valid, but more often an oversight than meant. Stating the key in question settles most doubts.
 
 use sphs_formats::{Header, Units};
+use sphs_particles::Space;
 
 use crate::{ParameterFile, Parameters};
 
@@ -33,6 +34,7 @@ impl ParameterFile {
             self.doubt_of_units(parameters, header),
             self.doubt_of_g(parameters, header),
             doubt_of_start(parameters, header),
+            self.doubt_of_vacuum(parameters, header),
         ];
         doubts.into_iter().flatten().collect()
     }
@@ -53,6 +55,16 @@ impl ParameterFile {
             "{key} is {ours:e}, but {own:e} in the initial conditions, whose values are taken as they are; \
              set initial_conditions.file.convert_units to true to convert them, or to false if the file is wrong"
         ))
+    }
+
+    /// GADGET takes the box from its parameters, so the header of a periodic universe may lack it.
+    fn doubt_of_vacuum(&self, parameters: &Parameters, header: &Header) -> Option<String> {
+        let is_stated = self.keys.box_keys.is_periodic().or(header.periodic).is_some();
+        (parameters.cosmology.is_some() && parameters.space == Space::Open && !is_stated).then(|| {
+            "the initial conditions give no box size, so this comoving run has vacuum boundaries; \
+             give box.size for a periodic universe, or set box.periodic to false if this is meant"
+                .to_owned()
+        })
     }
 
     fn doubt_of_g(&self, parameters: &Parameters, header: &Header) -> Option<String> {

@@ -29,8 +29,6 @@ pub enum ErrorKind {
     MissingKey,
     /// A value has the wrong form, is out of range, or contradicts another.
     BadValue,
-    /// The input asks for physics that SPHS lacks.
-    Unsupported,
 }
 
 /// A mistake in the parameters. It displays as the message for the user.

@@ -104,18 +104,15 @@ fn impossible_runs_are_refused() {
 }
 
 #[test]
-fn a_start_that_is_not_the_headers_is_doubted() {
-    let doubts = |start: &str| {
-        let file = ParameterFile::from_bytes(
-            Path::new("a.yaml"),
-            COMOVING.as_bytes(),
-            &[format!("time.start={start}")],
-        )
-        .unwrap();
+fn another_start_than_the_headers_and_a_vacuum_by_default_are_doubted() {
+    let doubts = |flags: &[&str]| {
+        let flags: Vec<_> = flags.iter().map(|flag| flag.to_string()).collect();
+        let file = ParameterFile::from_bytes(Path::new("a.yaml"), COMOVING.as_bytes(), &flags).unwrap();
         file.doubts(&file.resolve(Some(&cosmological())).unwrap(), &cosmological())
     };
-    assert!(doubts("0.0200001").is_empty());
-    assert!(doubts("0.1")[0].contains("the scale factor 0.02"));
+    assert!(doubts(&["time.start=0.0200001", "box.periodic=false"]).is_empty());
+    assert!(doubts(&["time.start=0.1", "box.size=1000"])[0].contains("the scale factor 0.02"));
+    assert!(doubts(&[])[0].contains("vacuum boundaries"));
 }
 
 #[test]
