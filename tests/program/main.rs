@@ -14,6 +14,7 @@ mod cosmological_box;
 mod cosmological_files;
 mod drifts;
 mod full_disk;
+mod groups;
 mod initial_conditions;
 mod launches;
 mod library;

@@ -18,7 +18,10 @@ mod set_names;
 
 pub use error::{Error, Result};
 pub use field::{Field, Precision};
-pub use hdf::{SnapshotInfo, SnapshotWriter};
+pub use hdf::{
+    CatalogueInfo, CatalogueWriter, Group, SnapshotInfo, SnapshotWriter, read_group_masses,
+    recorded_parameters,
+};
 pub use header::{Conventions, Header, Units, Universe};
 pub use partial::{FinishedFile, sync_directory};
 pub use particle_files::ParticleFiles;

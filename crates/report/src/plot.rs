@@ -4,7 +4,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use crate::Error;
-use crate::draw::{Panels, number};
+use crate::draw::Panels;
 use crate::map::{Map, Quantity, Sight, frame};
 use crate::snapshot::Snapshot;
 
@@ -141,8 +141,8 @@ pub fn plot_snapshot(snapshot: &Path, options: &PlotOptions, output: &Path) -> R
     let panel = map.panel(&mut snapshot, window, options.pixels)?;
     let bar = map.colour_bar(&[&panel.image], options.log, options.range);
     if options.log == Some(true) && !bar.scale.is_log() {
-        let (label, time) = (map.label(), number(snapshot.time()));
-        let reason = format!("{label} is nowhere positive in this picture of t = {time}; use a linear scale");
+        let (label, time) = (map.label(), snapshot.moment());
+        let reason = format!("{label} is nowhere positive in this picture of {time}; use a linear scale");
         return Err(Error::input(&snapshot.path, reason));
     }
     let figure = Panels {

@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use sphs_formats::{Field, ParticleFiles};
+use sphs_formats::{Field, Header, ParticleFiles};
 use sphs_particles::{Space, TYPE_COUNT, Vector};
 
 use crate::Error;
+use crate::draw::number;
 
 pub const GAS: u8 = 0;
 
@@ -32,6 +33,21 @@ impl Snapshot {
 
     pub fn time(&self) -> f64 {
         self.files.header().time
+    }
+
+    pub fn header(&self) -> &Header {
+        self.files.header()
+    }
+
+    /// To two decimals, in a comoving run.
+    pub fn redshift(&self) -> Option<f64> {
+        self.header().comoving.then(|| (100.0 / self.time() - 100.0).round() / 100.0)
+    }
+
+    /// The time or the redshift, as a label.
+    pub fn moment(&self) -> String {
+        let (symbol, value) = self.redshift().map_or(("t", self.time()), |redshift| ("z", redshift));
+        format!("{symbol} = {}", number(value))
     }
 
     pub fn space(&self) -> Space {
@@ -70,6 +86,11 @@ impl Snapshot {
             }
         }
         Ok(true)
+    }
+
+    /// Of all particles of the type.
+    pub fn mass(&mut self, kind: u8) -> Result<f64, Error> {
+        self.pieces(kind).map(|piece| Ok(self.scalars(&piece, Field::Masses)?.iter().sum::<f64>())).sum()
     }
 
     pub fn pieces(&self, kind: u8) -> impl Iterator<Item = Piece> + use<> {

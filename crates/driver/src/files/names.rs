@@ -31,6 +31,10 @@ pub fn snapshot_file(stem: &str, file: usize, files: usize) -> String {
     if files == 1 { format!("{stem}.hdf5") } else { format!("{stem}.{file}.hdf5") }
 }
 
+pub fn catalogue(number: u64) -> String {
+    format!("groups_{number:04}.hdf5")
+}
+
 /// Whether `text` is a number as we write it, padded to `width`.
 pub fn number_in(text: &str, width: usize) -> Option<u64> {
     text.parse().ok().filter(|number| format!("{number:0width$}") == text)
@@ -47,8 +51,10 @@ pub fn hdf5_stem(name: &str) -> Option<&str> {
 
 /// The number of the snapshot that a file, finished or not, belongs to or goes with.
 pub fn snapshot_number(name: &str) -> Option<u64> {
-    let of_table = || name.strip_suffix(PARTIAL).unwrap_or(name).strip_suffix(".csv")?.strip_prefix("power_");
-    number_in(of_table().or_else(|| hdf5_stem(name)?.strip_prefix("snapshot_"))?, 4)
+    let whole = name.strip_suffix(PARTIAL).unwrap_or(name);
+    let between = |start: &str, end: &str| whole.strip_prefix(start)?.strip_suffix(end);
+    let of_companion = between("power_", ".csv").or(between("groups_", ".hdf5"));
+    number_in(of_companion.or_else(|| hdf5_stem(name)?.strip_prefix("snapshot_"))?, 4)
 }
 
 /// Whether a run writes a file of this name directly into its directory.

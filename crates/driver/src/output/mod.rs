@@ -1,5 +1,6 @@
 //! What a run writes, checkpoints apart.
 
+pub mod catalogue;
 mod datasets;
 mod directory;
 mod power;

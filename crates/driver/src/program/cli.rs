@@ -11,6 +11,7 @@ use sphs_parameters::ParameterFile;
 
 use super::console::{print, print_error};
 use super::failure::{Failure, Result, Status};
+use super::groups::GroupsArguments;
 use super::launch;
 use super::machine::MachineArguments;
 use super::plot::PlotArguments;
@@ -41,6 +42,8 @@ struct CommandLine {
 enum Command {
     /// Draw a snapshot, or write the report of an output directory
     Plot(PlotArguments),
+    /// Find the friends-of-friends groups in a snapshot
+    Groups(GroupsArguments),
     /// Run small test problems, and check each measure against its limit
     Verify(VerifyArguments),
     /// Print a GADGET-2 parameter file as one of ours
@@ -157,8 +160,9 @@ fn on_all_ranks(work: std::result::Result<impl FnOnce(&World) -> Result<()>, cla
 
 /// Whether a command line that could not be read was meant for all ranks.
 fn was_meant_for_ranks(error: &clap::Error) -> bool {
-    let is_for_ranks =
-        |word: OsString| word == "verify" || CommandLine::command().find_subcommand(word).is_none();
+    let is_for_ranks = |word: OsString| {
+        word == "verify" || word == "groups" || CommandLine::command().find_subcommand(word).is_none()
+    };
     error.use_stderr() && std::env::args_os().nth(1).is_some_and(|word| word != "help" && is_for_ranks(word))
 }
 
@@ -177,6 +181,10 @@ pub fn main() -> ExitCode {
         None => on_all_ranks(Ok(|world: &World| run.execute(world, &signals, started))),
         Some(Command::Verify(verify)) => {
             on_all_ranks(Ok(|world: &World| verify.execute(world, &signals, started)))
+        }
+        Some(Command::Groups(groups)) => {
+            signals.release();
+            on_all_ranks(Ok(|world: &World| groups.execute(world)))
         }
         Some(Command::Plot(plot)) => print_once(&|| Ok(format!("wrote {}", plot.draw()?.display()))),
         Some(Command::Convert { file }) => print_once(&|| Ok(sphs_parameters::convert(&file)?)),

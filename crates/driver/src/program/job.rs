@@ -17,6 +17,7 @@ use crate::conservation::Totals;
 use crate::error::Error;
 use crate::files::{names, replace_file};
 use crate::machine::Machine;
+use crate::output::catalogue;
 use crate::output::snapshot::{self, Occasion};
 use crate::output::{Directory, PowerTables, Statistics, summary};
 use crate::simulation::{Profile, Simulation};
@@ -202,6 +203,14 @@ impl<'a> Job<'a> {
             }
             self.ledger.next_snapshot += 1;
             self.console.say(format!("wrote {name} at {}", self.moment()));
+            if self.parameters.output.groups {
+                let groups = catalogue::write(&self.machine.world, &self.parameters, &name, index)?.groups;
+                self.console.say(format!(
+                    "wrote {}: {}",
+                    names::catalogue(index.into()),
+                    counted(groups, "group")
+                ));
+            }
         }
         if self.simulation.is_relaxed() {
             on_root(&self.machine.world, || self.directory.remove_snapshot(names::RELAXED))?;

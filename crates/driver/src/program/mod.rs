@@ -3,6 +3,7 @@
 mod cli;
 mod console;
 mod failure;
+mod groups;
 mod job;
 mod launch;
 mod machine;

@@ -50,7 +50,7 @@ pub enum Origin<'a> {
     },
 }
 
-fn pieces(share: std::ops::Range<u64>) -> impl Iterator<Item = std::ops::Range<u64>> {
+pub fn pieces(share: std::ops::Range<u64>) -> impl Iterator<Item = std::ops::Range<u64>> {
     share.clone().step_by(PIECE as usize).map(move |start| start..share.end.min(start + PIECE))
 }
 
@@ -83,7 +83,7 @@ fn make_problem(settings: &Settings, gamma: f64) -> Result<Origin<'static>> {
 }
 
 /// Only the root looks into every file of a set; thousands of ranks doing so would swamp a file system.
-fn open_files(world: &World, path: &Path) -> Result<ParticleFiles> {
+pub fn open_files(world: &World, path: &Path) -> Result<ParticleFiles> {
     let checked = on_root(world, || ParticleFiles::open(path).map_err(Error::initial_conditions))?;
     let counts =
         world.broadcast(0, checked.as_ref().map_or(Vec::new(), |files| files.file_counts().to_vec()));

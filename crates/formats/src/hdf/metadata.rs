@@ -125,11 +125,11 @@ pub(super) fn write_units(
     text(dataset, "VarDescription", &format!("In units of U_L^{length} U_M^{mass} U_V^{velocity} ({frame})"))
 }
 
-fn scalar<T: H5Type>(owner: &Location, name: &str, value: T) -> Result<(), Fault> {
+pub(super) fn scalar<T: H5Type>(owner: &Location, name: &str, value: T) -> Result<(), Fault> {
     Ok(owner.new_attr::<T>().create(name)?.write_scalar(&value)?)
 }
 
-fn array<T: H5Type>(owner: &Location, name: &str, values: &[T]) -> Result<(), Fault> {
+pub(super) fn array<T: H5Type>(owner: &Location, name: &str, values: &[T]) -> Result<(), Fault> {
     Ok(owner.new_attr::<T>().shape(values.len()).create(name)?.write_raw(values)?)
 }
 

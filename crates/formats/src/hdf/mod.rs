@@ -1,15 +1,19 @@
 //! GADGET's HDF5 layout: a group `Header` of attributes, and a group of datasets for each particle type.
 
 mod attributes;
+mod catalogue;
 mod column;
 mod header;
 mod layout;
 mod metadata;
+mod provenance;
 mod reader;
 mod virtual_dataset;
 mod virtual_map;
 mod writer;
 
+pub use catalogue::{CatalogueInfo, CatalogueWriter, Group, read_group_masses};
 pub use metadata::SnapshotInfo;
+pub use provenance::recorded_parameters;
 pub(crate) use reader::Hdf5File;
 pub use writer::SnapshotWriter;

@@ -82,11 +82,7 @@ impl SnapshotWriter {
             refuse!("cannot hold {counts:?} of a snapshot's {:?} particles; {BUG}", info.total_counts);
         }
         let partial = Partial::of(final_path);
-        let mut options = file_options();
-        options.fcpl().obj_track_times(false);
-        // A sieve buffer would put writes off until a dataset is dropped, where their failure goes unseen.
-        options.fapl().sieve_buf_size(0);
-        let file = OpenFile(Some(options.create(&partial.path)?));
+        let file = OpenFile::create(&partial.path)?;
         write_header(file.get(), info, counts)?;
         write_provenance(file.get(), info)?;
 
@@ -192,18 +188,26 @@ impl SnapshotWriter {
     }
 }
 
-const BUG: &str = "this is a fault of the program, please report it";
+pub(super) const BUG: &str = "this is a fault of the program, please report it";
 
 /// A file that is closed exactly once: HDF5 keeps a dangling id of one that failed to close.
 #[derive(Debug)]
-struct OpenFile(Option<File>);
+pub(super) struct OpenFile(Option<File>);
 
 impl OpenFile {
-    fn get(&self) -> &File {
+    pub(super) fn create(path: &Path) -> hdf5::Result<Self> {
+        let mut options = file_options();
+        options.fcpl().obj_track_times(false);
+        // A sieve buffer would put writes off until a dataset is dropped, where their failure goes unseen.
+        options.fapl().sieve_buf_size(0);
+        Ok(Self(Some(options.create(path)?)))
+    }
+
+    pub(super) fn get(&self) -> &File {
         self.0.as_ref().expect("only closing takes the file")
     }
 
-    fn close(mut self) -> hdf5::Result<()> {
+    pub(super) fn close(mut self) -> hdf5::Result<()> {
         self.0.take().map_or(Ok(()), File::close)
     }
 }

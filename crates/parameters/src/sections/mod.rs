@@ -172,6 +172,8 @@ impl Parameters {
             gravity.resolve(&defaults, self.space, self.units)?;
             gravity.resolve_caps(is_comoving)?;
         }
+        let has_mean_density = self.space != Space::Open || (is_comoving && self.gravity.is_some());
+        self.output.check_groups(defaults.counts[1] > 0, has_mean_density)?;
         self.gravity_keys = Some(self.gravity.map_or(Form::Short(false), Form::Long));
         self.relaxation = self.relaxation_keys.and_then(Form::switched_on);
         if let Some(relaxation) = &self.relaxation {

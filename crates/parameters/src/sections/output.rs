@@ -128,6 +128,18 @@ impl Output {
         self.check_interval(time)
     }
 
+    pub(super) fn check_groups(&self, has_type_1: bool, has_mean_density: bool) -> Result<(), Fault> {
+        let message = match (self.groups, has_type_1, has_mean_density) {
+            (true, false, _) => "groups are made of particles of type 1, and there are none; remove this key",
+            (true, _, false) => {
+                "the linking length needs a periodic box, or a comoving run with gravity; remove this key, and \
+                 use `sphs-driver groups --linking-length` afterwards"
+            }
+            _ => return Ok(()),
+        };
+        Err(Fault::at("output.groups", message))
+    }
+
     fn check_interval(&self, &Time { start, end, .. }: &Time) -> Result<(), Fault> {
         let Some(interval) = self.interval else { return Ok(()) };
         let message = if (end - start) / interval > MAX_OUTPUTS as f64 + 0.5 {

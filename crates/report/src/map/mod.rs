@@ -77,8 +77,10 @@ impl Map {
 
     /// With `pixels` along the longer side.
     pub fn panel(&self, snapshot: &mut Snapshot, window: Window, pixels: usize) -> Result<Panel, Error> {
-        let mut caption = format!("t = {}", number(snapshot.time()));
+        let mut caption = snapshot.moment();
         if self.sight == Sight::Slice {
+            // Here z may be the line of sight.
+            caption = caption.replace("z =", "redshift");
             caption += &format!(",  {} = {}", AXIS_NAMES[window.axes[2]], number(window.centre[2]));
         }
         Ok(Panel {

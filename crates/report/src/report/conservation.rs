@@ -7,6 +7,7 @@ use sphs_particles::Vector;
 
 use super::files::{Picture, read_if_present};
 use super::page::{Figure, Section};
+use super::table;
 use crate::Error;
 use crate::draw::{Chart, INK, SERIES_COLOURS, Series, Style, number};
 use crate::map::AXIS_NAMES;
@@ -36,6 +37,8 @@ struct Totals {
     energies: [f64; 3],
     momentum: Vector,
     angular_momentum: Vector,
+    /// In a comoving run, whose `time` is the scale factor.
+    layzer_irvine: Option<f64>,
 }
 
 impl Totals {
@@ -51,35 +54,19 @@ pub fn section(path: &Path) -> Result<Option<Section>, Error> {
 }
 
 fn parse(text: &str) -> Result<Vec<Totals>, String> {
-    // A killed run may have left half a line.
-    let mut lines =
-        text[..text.rfind('\n').unwrap_or(0)].lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
-    let Some((header, _)) = lines.next() else { return Ok(Vec::new()) };
-    let place = |name: &&str| {
-        let place = header.split(',').position(|heading| heading.trim() == *name);
-        place.ok_or_else(|| {
-            format!("there is no column {name}; move the file away to get a report without it")
-        })
-    };
-    let places = COLUMNS.iter().map(place).collect::<Result<Vec<_>, _>>()?;
-    let row = |(line, line_number): (&str, usize)| {
-        let cells: Vec<&str> = line.split(',').collect();
-        let mut values = [0.0; COLUMNS.len()];
-        for ((value, &place), name) in values.iter_mut().zip(&places).zip(COLUMNS) {
-            let parsed = cells.get(place).and_then(|cell| cell.trim().parse().ok());
-            *value = parsed
-                .ok_or_else(|| format!("line {line_number} has no number for {name}; remove that line"))?;
-        }
+    let (rows, errors) = (table::rows(text, COLUMNS)?, table::optional_column(text, "layzer_irvine")?);
+    let totals = |(row, values): (usize, [f64; COLUMNS.len()])| {
         let three = |first: usize| [0, 1, 2].map(|k| values[first + k]);
-        Ok(Totals {
+        Totals {
             time: values[0],
             mass: values[1],
             energies: three(2),
             momentum: three(5),
             angular_momentum: three(8),
-        })
+            layzer_irvine: errors.as_ref().map(|errors| errors[row]),
+        }
     };
-    lines.map(row).collect()
+    Ok(rows.into_iter().enumerate().map(totals).collect())
 }
 
 /// At least one row.
@@ -112,8 +99,48 @@ impl History {
         parts.chain([Series { colour: INK, ..self.line("total", 0, Totals::energy) }]).collect()
     }
 
+    /// The expansion takes energy and peculiar momentum away, so only the cosmic energy equation is judged.
+    fn comoving_section(&self) -> Section {
+        let error = |row: &Totals| row.layzer_irvine.unwrap_or(f64::NAN);
+        let chart = |title: &str, label: &str, series| {
+            Chart {
+                title: title.into(),
+                labels: ["scale factor".into(), label.into()],
+                log: [false; 2],
+                series,
+            }
+            .draw()
+        };
+        let figures = vec![
+            Figure::new(
+                Picture::Energy,
+                &chart("Energies", "energy", self.energy_lines()),
+                "The thermal energy, and the kinetic and potential energy of the departures from the Hubble flow.",
+            ),
+            Figure::new(
+                Picture::EnergyError,
+                &chart("Layzer-Irvine error", "error", vec![self.line("", 0, error)]),
+                "The change of the total energy that the expansion does not account for, over the size of the energies.",
+            ),
+        ];
+        let mass = |row: &Totals| relative(row.mass - self.0[0].mass, self.0[0].mass);
+        let row = |name: &str, error: &dyn Fn(&Totals) -> f64| {
+            vec![name.to_owned(), number(error(&self.0[self.0.len() - 1])), number(self.largest(error))]
+        };
+        let headings = ["Error", "At the end", "Largest"].map(String::from).to_vec();
+        let table = vec![
+            headings,
+            row("Energy, by Layzer and Irvine's equation", &error),
+            row("Mass, ΔM / M₀", &mass),
+        ];
+        Section { title: "Conservation", table, figures, ..Section::default() }
+    }
+
     fn section(&self) -> Section {
         let first = &self.0[0];
+        if first.layzer_irvine.is_some() {
+            return self.comoving_section();
+        }
         let (energy_unit, energy_symbol) = self.energy_unit();
         let momentum_unit = (2.0 * first.mass).sqrt() * self.largest(|row| row.energies[0]).sqrt();
         let energy = |row: &Totals| relative(row.energy() - first.energy(), energy_unit);
@@ -202,6 +229,13 @@ mod tests {
         let table = History(rows(lines).unwrap()).section().table;
         let numbers: Vec<_> = table[1..].iter().map(|row| row[1..].join(" ")).collect();
         assert_eq!(numbers, ["−4 −0.1 0.25", "0 0 1.25", "1 0.5 0.5", "2 0 0"]);
+    }
+
+    #[test]
+    fn a_comoving_run_is_judged_by_its_own_column() {
+        let lines = "0.5,2,1,3,-8,0,0,0,0,0,0,-0.03\n1,2,9,3,-8,0,0,0,0,0,0,0.02\n";
+        let rows = parse(&format!("{},layzer_irvine\n{lines}", COLUMNS.join(","))).unwrap();
+        assert_eq!(History(rows).section().table[1][1..], ["0.02", "0.03"]);
     }
 
     #[test]

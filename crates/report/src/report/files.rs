@@ -21,6 +21,9 @@ pub enum Picture {
     Density,
     Alpha,
     SurfaceDensity(usize),
+    Power,
+    MassFunction,
+    DensityTemperature,
     Profile(usize),
     Measure(usize),
     Energy,
@@ -38,6 +41,9 @@ impl Picture {
             Self::Density => "density",
             Self::Alpha => "alpha",
             Self::SurfaceDensity(kind) => &format!("surface_density_{kind}"),
+            Self::Power => "power",
+            Self::MassFunction => "mass_function",
+            Self::DensityTemperature => "density_temperature",
             Self::Profile(number) => &format!("profile_{number}"),
             Self::Measure(number) => &format!("measure_{number}"),
             Self::Energy => "energy",
@@ -59,8 +65,9 @@ pub fn is_report_file(name: &str) -> bool {
     let number = last_word.and_then(|word| word.parse::<u8>().ok()).map_or(0, usize::from);
     let numbered = [SurfaceDensity, Profile, Measure].map(|picture| picture(number));
     let single = [Density, Alpha, Energy, EnergyError, Momentum, AngularMomentum, Mass, TimeSteps, Phases];
+    let comoving = [Power, MassFunction, DensityTemperature];
     [FINDINGS, UNFINISHED].contains(&name)
-        || single.iter().chain(&numbered).any(|picture| picture.file_name() == name)
+        || single.iter().chain(&numbered).chain(&comoving).any(|picture| picture.file_name() == name)
 }
 
 /// The names in a directory, but for those that are not Unicode and so not ours.
@@ -83,6 +90,20 @@ fn snapshot_number(name: &str) -> Option<u64> {
     let middle = name.strip_prefix("snapshot_")?.strip_suffix(".hdf5")?;
     let digits = middle.strip_suffix(".0").unwrap_or(middle);
     digits.parse().ok().filter(|number: &u64| format!("{number:04}") == digits)
+}
+
+/// The file that goes with one of the [`snapshots`], such as `groups_0003.hdf5`.
+pub fn companion(snapshot: &Path, stem: &str, extension: &str) -> PathBuf {
+    let number = snapshot.file_name().and_then(|name| snapshot_number(name.to_str()?)).unwrap_or_default();
+    snapshot.with_file_name(format!("{stem}_{number:04}.{extension}"))
+}
+
+/// At most `most` of `items`, which is 2 or more: the first, the last, and others evenly between.
+pub fn spread_over<T>(items: &[T], most: usize) -> Vec<&T> {
+    if items.len() <= most {
+        return items.iter().collect();
+    }
+    (0..most).map(|k| &items[(k * (items.len() - 1) + (most - 1) / 2) / (most - 1)]).collect()
 }
 
 /// The text of a file, or nothing if there is no such file.

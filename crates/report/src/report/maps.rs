@@ -26,7 +26,12 @@ const ALPHA: &str = "The switch α times the Balsara factor B, which sets the st
 pub fn section(frames: &[&Path], view: Option<View>) -> Result<Option<Section>, Error> {
     let Some(first) = frames.first() else { return Ok(None) };
     let mut first = Snapshot::open(first)?;
-    let sight = if view.is_some_and(|view| view.projection) { Sight::Projection } else { Sight::Slice };
+    // A plane cuts the filaments of the cosmic web into dots.
+    let sight = if view.map_or(first.header().comoving, |view| view.projection) {
+        Sight::Projection
+    } else {
+        Sight::Slice
+    };
     let mut figures = Vec::new();
     for kind in first.kinds() {
         let windows = windows(frames, kind, view)?;

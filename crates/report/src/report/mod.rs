@@ -2,10 +2,12 @@
 
 mod answers;
 mod conservation;
+mod cosmos;
 mod cost;
 mod files;
 mod maps;
 mod page;
+mod table;
 
 use std::path::{Path, PathBuf};
 
@@ -20,6 +22,7 @@ use crate::snapshot::Snapshot;
 use crate::{Error, measure};
 use answers::Entry;
 use cost::{Summary, count};
+use files::spread_over;
 use page::{Page, Section};
 
 const MOST_FRAMES: usize = 6;
@@ -38,6 +41,7 @@ pub fn write_report(directory: &Path, problem: Option<&Problem>) -> Result<PathB
 
     let sections = [
         maps::section(&frames, problem.map(Problem::view))?,
+        cosmos::section(&snapshots)?,
         answers::profiles_section(&entries),
         answers::measures_section(&entries),
         conservation::section(&directory.join("statistics.csv"))?,
@@ -87,20 +91,17 @@ fn facts(snapshots: &[PathBuf], summary: &Summary) -> Result<Vec<(&'static str, 
         Space::Open => "open".to_owned(),
         Space::Periodic(sides) => sides.map(number).join(" × "),
     });
+    let time = summary.time.or(last.as_ref().map(Snapshot::time));
+    let reached = match last.as_ref().and_then(Snapshot::redshift) {
+        Some(_) => ("Redshift reached", time.map(|scale_factor| number(1.0 / scale_factor - 1.0))),
+        None => ("Time reached", time.map(number)),
+    };
     let facts = [
         ("Status", Some(summary.status.clone().unwrap_or_else(|| "no summary".to_owned()))),
-        ("Time reached", summary.time.or(last.as_ref().map(Snapshot::time)).map(number)),
+        reached,
         ("Particles", summary.particles.or(particles).map(count)),
         ("Box", space),
         ("Snapshots", Some(count(snapshots.len() as u64))),
     ];
     Ok(facts.into_iter().chain(summary.facts()).filter_map(|(label, value)| Some((label, value?))).collect())
-}
-
-/// At most `most` of `items`, which is 2 or more: the first, the last, and others evenly between.
-fn spread_over<T>(items: &[T], most: usize) -> Vec<&T> {
-    if items.len() <= most {
-        return items.iter().collect();
-    }
-    (0..most).map(|k| &items[(k * (items.len() - 1) + (most - 1) / 2) / (most - 1)]).collect()
 }
