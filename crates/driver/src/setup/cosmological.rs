@@ -11,7 +11,7 @@ use sphs_particles::math::{cbrt, pow};
 use sphs_particles::{InitialParticle, Space, norm};
 use sphs_problems::LinearSpectrum;
 
-use super::pieces;
+use super::pieces::pieces;
 use crate::error::Result;
 use crate::text::number;
 

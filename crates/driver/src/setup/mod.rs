@@ -2,6 +2,7 @@
 
 mod cosmological;
 mod filling;
+mod pieces;
 mod repeats;
 mod screening;
 mod weighing;
@@ -18,14 +19,12 @@ use sphs_problems::{Problem, Settings};
 
 use self::cosmological::Realisation;
 use self::filling::Filling;
+pub use self::pieces::pieces;
 use self::screening::Screening;
 use self::weighing::Weighing;
 use crate::agreement::{agree, on_root};
 use crate::error::{Error, Result};
 use crate::simulation::{Beginning, Given};
-
-/// Particles are read or made this many at a time.
-const PIECE: u64 = 1 << 15;
 
 /// Every rank holds a glass whole, so it must be a tile and not a whole run.
 const LARGEST_GLASS: u64 = 1 << 22;
@@ -48,10 +47,6 @@ pub enum Origin<'a> {
         particles: &'a [InitialParticle],
         header: Header,
     },
-}
-
-pub fn pieces(share: std::ops::Range<u64>) -> impl Iterator<Item = std::ops::Range<u64>> {
-    share.clone().step_by(PIECE as usize).map(move |start| start..share.end.min(start + PIECE))
 }
 
 /// The gas of a snapshot of a periodic cube, scaled to the unit cube and sorted by id.

@@ -2,27 +2,9 @@
 //!
 //! In those the step is that of a fixed frame, with one kick. What changes with a is set here before each force.
 
-use sphs_parameters::Parameters;
-use sphs_particles::math::pow;
 use sphs_physics::ExpansionCooling;
 
-use rayon::prelude::*;
-
-use super::{Beginning, Given, Simulation};
-
-/// From GADGET's v_pec/√a and physical u or A.
-pub(super) fn make_supercomoving(beginning: &mut Beginning, parameters: &Parameters) {
-    if parameters.cosmology.is_none() {
-        return;
-    }
-    let a = parameters.time.start;
-    let thermal_factor = match beginning.given {
-        Given::Entropy => a * a * pow(a, 3.0 - 3.0 * parameters.scheme.gamma),
-        Given::Energy | Given::Pressure(_) => a * a,
-    };
-    beginning.store.bodies_mut().for_each(|body| body.velocity = body.velocity.map(|v| v * a * a.sqrt()));
-    beginning.store.gas.par_iter_mut().for_each(|gas| gas.thermal *= thermal_factor);
-}
+use super::Simulation;
 
 impl Simulation {
     /// Brings G, the softenings and the Hubble flow to the present.

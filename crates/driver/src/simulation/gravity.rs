@@ -8,7 +8,7 @@ use sphs_particles::{
 use sphs_physics::Cosmology;
 use sphs_tree::gravity::{Accuracy, GravityField, Octree, TargetGroups};
 
-use super::mesh_step::MeshColumns;
+use super::mesh_columns::MeshColumns;
 use super::{Phase, Scales, Simulation};
 
 /// This many interactions take about as long as a source slot of the two hydro loops.

@@ -3,54 +3,15 @@
 //! It is found whenever all particles are active, and so at both ends of each base step. In between it acts as
 //! a constant. At the end each velocity gains half the base step times its change, which completes both kicks.
 
-use std::array::from_fn;
 use std::f64::consts::PI;
-use std::ops::Range;
 
 use rayon::prelude::*;
 use sphs_domain::ExactSum;
-use sphs_particles::{Body, Column, TYPE_COUNT, Table, Vector, norm};
+use sphs_particles::{Body, TYPE_COUNT, Vector};
 
 use super::gravity::Gravity;
+use super::mesh_columns::MeshColumns;
 use super::{Phase, Simulation};
-
-/// At the last mesh step, with the G of that time.
-pub(super) const MESH_ACCELERATION: Column = Column::new("MeshAcceleration", 3, [-1, 0, 2]).of_all();
-/// The same of the potential, with all constants and the particle's own images.
-pub(super) const MESH_POTENTIAL: Column = Column::new("MeshPotential", 1, [0, 0, 2]).of_all();
-
-/// Where those columns are in a row.
-#[derive(Clone)]
-pub(super) struct MeshColumns {
-    acceleration: Range<usize>,
-    potential: usize,
-}
-
-impl MeshColumns {
-    /// Nothing in open space.
-    pub fn of(table: &Table) -> Option<Self> {
-        let (acceleration, potential) = table.place(&MESH_ACCELERATION).zip(table.place(&MESH_POTENTIAL))?;
-        Some(Self { acceleration, potential: potential.start })
-    }
-
-    /// The acceleration and the potential.
-    #[inline]
-    pub fn read(&self, row: &[f32]) -> (Vector, f64) {
-        (from_fn(|k| row[self.acceleration.start + k].into()), row[self.potential].into())
-    }
-
-    #[inline]
-    fn write(&self, row: &mut [f32], acceleration: [f32; 3], potential: f32) {
-        row[self.acceleration.clone()].copy_from_slice(&acceleration);
-        row[self.potential] = potential;
-    }
-
-    /// The largest acceleration in a table.
-    fn strongest(table: &Table, rows: usize) -> f64 {
-        let Some(columns) = Self::of(table) else { return 0.0 };
-        (0..rows).into_par_iter().map(|i| norm(columns.read(table.row(i)).0)).reduce(|| 0.0, f64::max)
-    }
-}
 
 impl Simulation {
     /// Renews the mesh's field and completes its kick, if the box is periodic and all particles are active.

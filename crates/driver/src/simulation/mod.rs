@@ -10,6 +10,7 @@ mod gravity;
 mod health;
 mod hydro;
 mod kick;
+mod mesh_columns;
 mod mesh_step;
 mod models;
 mod neighbourhood;

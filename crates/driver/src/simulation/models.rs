@@ -5,7 +5,7 @@ use sphs_particles::Column;
 use sphs_physics::{Drag, Term};
 
 use super::gravity::ENCOUNTER_ACCELERATION;
-use super::mesh_step::{MESH_ACCELERATION, MESH_POTENTIAL};
+use super::mesh_columns::{MESH_ACCELERATION, MESH_POTENTIAL};
 use super::state::Constants;
 
 /// The columns that the particles have.

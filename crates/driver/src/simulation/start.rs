@@ -7,12 +7,11 @@ use rayon::prelude::*;
 use sphs_domain::{Decomposition, World};
 use sphs_hydro::{Density, Gradient, LONGEST_SMOOTHING_LENGTH, Thermal};
 use sphs_parameters::Parameters;
-use sphs_particles::math::cbrt;
+use sphs_particles::math::{cbrt, pow};
 use sphs_particles::{Cell, RootCube, Space, Store, TYPE_COUNT, Ticks};
 use sphs_physics::IdealGas;
 use sphs_tree::InstructionSet;
 
-use super::expansion::make_supercomoving;
 use super::rebuild::{assign_keys, atom};
 use super::scales::{exponent, power_below};
 use super::{Clock, Constants, Scales, Simulation, State};
@@ -105,6 +104,20 @@ fn choose_scales(world: &World, beginning: &Beginning, guesses: &[Guess], parame
     });
     let potential = parameters.gravity.map(|gravity| gravity.constant * (mass / length));
     Scales { length, mass, speed: power_below(energy.or(potential).unwrap_or(1.0).sqrt()) }
+}
+
+/// From GADGET's v_pec/√a and physical u or A, in a comoving run.
+fn make_supercomoving(beginning: &mut Beginning, parameters: &Parameters) {
+    if parameters.cosmology.is_none() {
+        return;
+    }
+    let a = parameters.time.start;
+    let thermal_factor = match beginning.given {
+        Given::Entropy => a * a * pow(a, 3.0 - 3.0 * parameters.scheme.gamma),
+        Given::Energy | Given::Pressure(_) => a * a,
+    };
+    beginning.store.bodies_mut().for_each(|body| body.velocity = body.velocity.map(|v| v * a * a.sqrt()));
+    beginning.store.gas.par_iter_mut().for_each(|gas| gas.thermal *= thermal_factor);
 }
 
 /// Puts the particles into internal units, with first guesses at h.

@@ -10,56 +10,11 @@
 //!
 //! To stay within the range of f32, lengths are taken in units of L = max(r, s).
 
-use std::array::from_fn;
-
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use super::interactions::{Interactions, LaneTargets, ListedCell};
-use super::short_range;
-use crate::lanes::{InstructionSet, LaneTask, Lanes, MAX_LANES, Triple};
-
-/// Gravity at a target, for G = 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct GravityField {
-    /// The acceleration.
-    pub acceleration: [f32; 3],
-    /// The potential, without the particle's own.
-    pub potential: f32,
-    /// The largest 1/L of any source: that of the nearest.
-    pub inverse_distance: f32,
-    /// The largest m/L³ of any source.
-    pub tide: f32,
-    /// The cells and particles that the target met.
-    pub interactions: u32,
-}
-
-impl Interactions {
-    /// The field of all that is listed, at each lane's target.
-    pub fn fields_at(&self, lanes: &LaneTargets, instructions: InstructionSet) -> [GravityField; MAX_LANES] {
-        struct Sum<'a>(&'a Interactions, &'a LaneTargets);
-        impl LaneTask for Sum<'_> {
-            type Output = [GravityField; MAX_LANES];
-            fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
-                let Self(lists, lanes) = self;
-                let count =
-                    lists.cells.iter().map(Vec::len).chain(lists.points.iter().map(Vec::len)).sum::<usize>();
-                let sums = match lists.split {
-                    None => sum::<S, V>(simd, lists, lanes),
-                    Some(split) => short_range::sum::<S, V>(simd, lists, lanes, split.radius),
-                };
-                from_fn(|lane| GravityField {
-                    acceleration: sums.acceleration.lane(lane % V::LEN),
-                    potential: -sums.minus_potential[lane % V::LEN],
-                    inverse_distance: sums.inverse_distance[lane % V::LEN],
-                    tide: sums.tide[lane % V::LEN],
-                    interactions: count as u32,
-                })
-            }
-        }
-        instructions.run(Sum(self, lanes))
-    }
-}
+use crate::lanes::{Lanes, Triple};
 
 /// 1/L, and Dₙ L²ⁿ⁺¹ for n from 0 to 3, under softening.
 #[inline(always)]
@@ -100,8 +55,8 @@ pub(super) fn spline_at<S: Simd, V: Lanes<S>, const FOR_CELL: bool>(q: V, p: V) 
 pub(super) struct Sums<V> {
     pub acceleration: Triple<V>,
     pub minus_potential: V,
-    inverse_distance: V,
-    tide: V,
+    pub inverse_distance: V,
+    pub tide: V,
 }
 
 impl<V> Sums<V> {
@@ -182,7 +137,7 @@ pub(super) fn one_ahead<T, Halfway>(
 }
 
 #[simd]
-fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets) -> Sums<V> {
+pub(super) fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets) -> Sums<V> {
     let position = Triple::<V>::load(simd, &lanes.position);
     let (support, tag) = (V::load(simd, &lanes.support), V::load(simd, &lanes.tag));
     let (zero, one) = (V::splat(simd, 0.0), V::splat(simd, 1.0));

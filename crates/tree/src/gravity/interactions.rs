@@ -5,7 +5,7 @@ use std::array::from_fn;
 use fearless_simd::prelude::*;
 use sphs_particles::Vector;
 
-use super::nearby::{Nearby, Team, sift};
+use super::nearby::{ListedPoint, Nearby, Team, sift};
 use super::node::{Multipole, PointMass};
 use super::split::Split;
 use crate::extent::{Extent, larger, smaller};
@@ -21,15 +21,6 @@ pub(super) struct ListedCell {
     pub second: [f32; 6],
     pub trace: f32,
     pub support: f32,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct ListedPoint {
-    pub position: [f32; 3],
-    pub mass: f32,
-    pub support: f32,
-    /// By which a target knows itself: its index, counted from that of one of the group.
-    pub tag: f32,
 }
 
 /// How one group sees its sources: from its centre, and in a periodic box by their nearest images.

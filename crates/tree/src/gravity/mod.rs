@@ -5,6 +5,7 @@
 //! as the tree below. Targets are grouped within cells that no cut divides. So every target meets the
 //! same cells and particles in the same order on any number of ranks.
 
+mod field;
 mod force_law;
 mod interactions;
 mod nearby;
@@ -17,7 +18,7 @@ mod split;
 mod targets;
 mod walk;
 
-pub use force_law::GravityField;
+pub use field::GravityField;
 pub use node::{Node, PointMass};
 pub use octree::{Branch, Forest, GROUP_CELL, Octree};
 pub use opening::{Accuracy, Region};

@@ -5,7 +5,14 @@ use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::interactions::ListedPoint;
+#[derive(Clone, Copy)]
+pub(super) struct ListedPoint {
+    pub position: [f32; 3],
+    pub mass: f32,
+    pub support: f32,
+    /// By which a target knows itself: its index, counted from that of one of the group.
+    pub tag: f32,
+}
 
 #[derive(Clone, Copy, Default)]
 struct Eight {

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use sphs_particles::{Store, Tick};
 
-use super::force_law::GravityField;
+use super::field::GravityField;
 use super::interactions::{Interactions, LaneTargets};
 use super::octree::{Octree, ParticleIndex};
 use super::opening::{Accuracy, Region};
