@@ -36,6 +36,8 @@ pub(crate) fn improve(fault: Fault) -> Fault {
         .iter()
         .map(String::as_str)
         .filter(|dotted| *dotted == key || dotted.ends_with(&format!(".{key}")))
+        // No slip of indentation takes a problem's key into the depths of another section.
+        .filter(|dotted| fault.path.len() < 3 || dotted.starts_with(&fault.path[0]))
         .collect();
     let is_slip = nearest(&key, &siblings).is_some_and(|name| strsim::damerau_levenshtein(name, &key) <= 1);
     let message = match homes[..] {
