@@ -32,13 +32,13 @@ fn uniform_gas_cools_adiabatically_and_its_peculiar_velocity_decays() {
                 let output = case.run_into(&format!("{scheme}{gamma}"), 0, &options);
                 move |number| output.snapshot(number)
             });
-            // A second-order step of 0.03 errs by (1.4 × 0.03)²/3 in each of two e-foldings.
+            // With rates from predicted values, a step of 0.03 errs by 5/12 (1.4 × 0.03)² in each of two e-foldings.
             let cooled =
                 last.gas("InternalEnergy").into_iter().map(|u| u / 1e4 / 4f64.powf(3.0 - 3.0 * gamma));
-            assert_all_near(&cooled.collect::<Vec<_>>(), &[1.0; 216], 1.2e-3);
+            assert_all_near(&cooled.collect::<Vec<_>>(), &[1.0; 216], 2e-3);
             let entropies =
                 last.gas("Entropy").into_iter().zip(first.gas("Entropy")).map(|(now, then)| now / then);
-            assert_all_near(&entropies.collect::<Vec<_>>(), &[1.0; 216], 1.2e-3);
+            assert_all_near(&entropies.collect::<Vec<_>>(), &[1.0; 216], 2e-3);
             // Files hold v_pec/√a.
             assert!(
                 last.gas_vectors("Velocities").iter().all(|&[x, y, z]| norm([x - 10.0, y, z]) < 1e-2),
@@ -102,7 +102,7 @@ fn with_vacuum_boundaries_a_sphere_of_the_mean_density_stays_at_rest() {
         lattice(16, 0.1).with(|p| (p.kind, p.position) = (1, p.position.map(|x| x - 0.5 * SIDE)));
     sphere.particles.retain(|p| norm(p.position) < 0.5 * SIDE);
     let parameters = format!(
-        "{UNITS}\n{EINSTEIN_DE_SITTER}\ngravity: {{constant: 43007.1, softening: 500}}\ntime: {{end: 0.2}}"
+        "{UNITS}\n{EINSTEIN_DE_SITTER}\ngravity: {{constant: 43007.1, softening: 500}}\nbox: {{periodic: false}}\ntime: {{end: 0.2}}"
     );
     let case = Case::of(&Initial { side: 0.0, ..sphere }, &parameters);
     case.run("").has_no_warning();

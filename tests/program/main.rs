@@ -4,6 +4,7 @@
 
 mod accuracy;
 mod awkward_gas;
+mod awkward_matrix;
 mod awkward_places;
 mod breakdowns;
 mod checkpoint_damage;

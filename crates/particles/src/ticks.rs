@@ -5,7 +5,7 @@ pub type Tick = u64;
 
 /// Turns spans of ticks into the factors of the leapfrog.
 ///
-/// Both are the elapsed time here; in comoving coordinates they differ.
+/// Both are the elapsed time, which in a comoving run is the supercomoving one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Ticks {
     /// The time from one tick to the next.
