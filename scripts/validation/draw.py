@@ -5,24 +5,32 @@ import argparse
 from pathlib import Path
 
 import budgets
+import contacts
 import gravity
+import overview
 import shear
 import shocks
 from page import Page
 from results import load
 
 SECTIONS = {
-    "density": budgets.density,
+    "overview": overview.overview,
     "sod": shocks.sod,
     "sweep": shocks.sweep,
-    "gresho": shear.gresho,
     "sedov": shocks.sedov,
-    "kh": shear.kelvin_helmholtz,
-    "blob": shear.blob,
-    "conservation": budgets.conservation,
+    "noh": shocks.noh,
+    "wave": shocks.sound_wave,
+    "gresho": shear.gresho,
+    "layer": shear.shear_layer,
+    "kh": contacts.kelvin_helmholtz,
+    "square": contacts.square,
+    "blob": contacts.blob,
+    "star": gravity.star,
+    "evrard": gravity.evrard,
     "forces": gravity.forces,
     "plummer": gravity.plummer,
-    "evrard": gravity.evrard,
+    "conservation": budgets.conservation,
+    "density": budgets.density,
 }
 
 

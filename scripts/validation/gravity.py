@@ -1,13 +1,14 @@
-"""The tree's force error, the Plummer sphere and the Evrard collapse."""
+"""The tree's force error, the Plummer sphere, the Evrard collapse and the star."""
 
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
-from page import Page, energy_cell, percentage
-from panels import COLOURS, OTHER_COLOURS, draw_profile, grid, legend
+from page import Page, percentage
+from panels import COLOURS, draw_schemes, grid, legend
 from results import Array, Result
-from runs import ACCURACIES, SCHEMES
+from runs import ACCURACIES, EVRARD_SIZE, SCHEMES, STAR_SIZES
 
 SAMPLED_PARTICLES = 500
 
@@ -34,30 +35,13 @@ def force_errors(result: Result) -> Array:
 
 
 def forces(page: Page) -> None:
-    points = {}
+    rows = []
     for accuracy in ACCURACIES:
         if result := page.results.get(f"forces/{accuracy}"):
-            microseconds = (
-                1e6 * result.summary["phase_seconds"]["gravity"] / result.summary["particle_updates"]
-            )
-            points[accuracy] = (microseconds, *np.percentile(force_errors(result), [50, 99]))
-    rows = [
-        [key, f"{cost:.1f}", percentage(median), percentage(worst)]
-        for key, (cost, median, worst) in points.items()
-    ]
-    page.table("forces", ["`gravity.accuracy`", "µs per particle", "Median error", "99th percentile"], rows)
-    if not points:
-        return
-    figure, [[axes]] = grid(1, 1, (5, 3.2))
-    costs, medians, worsts = zip(*points.values(), strict=True)
-    axes.semilogy(costs, worsts, "o", color=OTHER_COLOURS[0], label="99th percentile")
-    axes.semilogy(costs, medians, "o", color=COLOURS["sphs"], label="median")
-    for accuracy, (cost, _, worst) in points.items():
-        axes.annotate(str(accuracy), (cost, worst), xytext=(4, 4), textcoords="offset points", fontsize=8)
-    axes.set(xlabel="µs per particle", ylabel="relative error of the acceleration")
-    axes.margins(0.22)
-    legend(axes)
-    page.save("forces", figure)
+            microseconds = 1e6 * result.cpu_seconds() / result.summary["particle_updates"]
+            median, worst = np.percentile(force_errors(result), [50, 99])
+            rows.append([accuracy, f"{microseconds:.1f}", percentage(median), percentage(worst)])
+    page.table("forces", ["`gravity.accuracy`", "µs per update", "Median error", "99th percentile"], rows)
 
 
 PLUMMER_RADII = {"radius_10": 0.1, "half_mass_radius": 0.5, "radius_90": 0.9}
@@ -67,19 +51,11 @@ def plummer(page: Page) -> None:
     result = page.results.get("plummer/20000")
     if not result:
         return
-    figure, [[left, right]] = grid(1, 2, (4.4, 3))
-    draw_profile(left, result, "density", COLOURS["sphs"], "t = 10")
-    left.set(xscale="log", yscale="log", xlabel="radius", ylabel="density")
     rows = []
-    for (name, share), colour in zip(PLUMMER_RADII.items(), OTHER_COLOURS, strict=False):
+    for name, share in PLUMMER_RADII.items():
         model, radii = (share ** (-2 / 3) - 1) ** -0.5, result.history(name)
-        right.plot(result.times(), radii / model, color=colour, label=f"{share:.0%} of the mass")
         figures = (model, radii[0], radii.min(), radii.max())
         rows.append([f"Radius of {share:.0%} of the mass", *(f"{radius:.3f}" for radius in figures)])
-    right.set(xlabel="time", ylabel="radius over the model's", ylim=(0.9, 1.1))
-    legend(left)
-    legend(right)
-    page.save("plummer", figure)
     ratios = result.history("kinetic_ratio")
     rows.append(
         [
@@ -110,18 +86,43 @@ def reference_errors(result: Result, path: Path) -> list[str]:
 
 
 def evrard(page: Page) -> None:
-    results = {scheme: result for scheme in SCHEMES if (result := page.results.get(f"evrard/{scheme}"))}
+    results = page.by_scheme(f"evrard/{{}}-{EVRARD_SIZE}")
     figure, [panels] = grid(1, 3, (3.3, 2.9))
     for axes, quantity in zip(panels, EVRARD_QUANTITIES, strict=True):
-        for scheme, result in reversed(results.items()):
-            draw_profile(axes, result, quantity, COLOURS[scheme], scheme)
+        draw_schemes(axes, results, quantity)
         scale = "linear" if quantity == "radial velocity" else "log"
         axes.set(title=quantity, xlabel="radius", xscale="log", yscale=scale, xlim=(0.008, 1))
     legend(panels[0])
     page.save("evrard", figure)
     if reference := page.evrard_reference:
         rows = [
-            [f"`{scheme}`", *reference_errors(result, reference), energy_cell(page, f"evrard/{scheme}")]
+            [f"`{scheme}`", *reference_errors(result, reference), percentage(result.energy_error())]
             for scheme, result in results.items()
         ]
         page.table("evrard", ["Mean / median error", "log₁₀ ρ", "v_r", "log₁₀ P", "Energy error"], rows)
+
+
+STAR_RADII = {"r10": "10%", "r50": "50%", "r90": "90%"}
+
+
+def star(page: Page) -> None:
+    figure, [panels] = grid(1, len(STAR_RADII), (3.3, 2.7))
+    for axes, (name, share) in zip(panels, STAR_RADII.items(), strict=True):
+        for size, style in zip(STAR_SIZES, (":", "-"), strict=True):
+            for scheme, result in reversed(page.by_scheme(f"star/{{}}-{size}").items()):
+                label = scheme if size == STAR_SIZES[0] else None
+                axes.plot(result.times(), result.history(name), style, color=COLOURS[scheme], label=label)
+        axes.set(title=f"radius of {share} of the mass, over the model's", xlabel="dynamical times")
+    legend(panels[-1])
+    page.save("star", figure)
+
+    rows = []
+    for size, scheme in product(STAR_SIZES, SCHEMES):
+        run = f"star/{scheme}-{size}"
+        particles = page.cell(run, lambda result: result.summary["particles"], ",")
+        ratios = [page.measure(run, name, ".2f") for name in (*STAR_RADII, "entropy10")]
+        rows.append(
+            [f"`{scheme}`", particles, *ratios, page.measure(run, "speed_rms", ".3f"), page.energy_error(run)]
+        )
+    header = ["Scheme", "Particles", "Radius of 10%", "50%", "90%", "Entropy", "rms speed", "Energy error"]
+    page.table("star", header, rows)

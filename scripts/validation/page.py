@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from results import Result
+from runs import RUNS, SCHEMES
 
 NOT_RUN = "not run"
 
@@ -25,10 +26,24 @@ class Page:
     tables: dict[str, str] = field(default_factory=dict)
 
     def cell(self, run: str, value: Callable[[Result], float], form: str = ".3g") -> str:
-        return format(value(self.results[run]), form) if run in self.results else NOT_RUN
+        """Empty if there is no such run. The form `%` gives a percentage with two figures."""
+        if run not in self.results:
+            return NOT_RUN if run in RUNS else ""
+        number = value(self.results[run])
+        return percentage(number) if form == "%" else format(number, form)
 
     def measure(self, run: str, name: str, form: str = ".3g") -> str:
         return self.cell(run, lambda result: result.measure(name), form)
+
+    def measure_at(self, run: str, name: str, time: float) -> str:
+        return self.cell(run, lambda result: result.measure(name, result.snapshot_at(time)), ".2f")
+
+    def energy_error(self, run: str) -> str:
+        return self.cell(run, Result.energy_error, "%")
+
+    def by_scheme(self, runs: str) -> dict[str, Result]:
+        """The results of the runs whose names have a scheme in place of `{}`."""
+        return {scheme: result for scheme in SCHEMES if (result := self.results.get(runs.format(scheme)))}
 
     def table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Rows without a result are left out, as is a table without rows. Up to two cells name a row."""
@@ -57,13 +72,21 @@ class Page:
         return text
 
 
-def convergence_row(page: Page, runs: dict[int, str], measure: str) -> list[str]:
-    """The error at each size, and the slope of a straight line through their logarithms."""
+def order(page: Page, runs: dict[int, str], measure: str) -> str:
+    """The slope of a straight line through the logarithms of the sizes and their errors."""
     sizes, errors = errors_by_size(page, runs, measure)
-    order = (
-        f"{np.polyfit(np.log(sizes), np.log(errors), 1)[0]:.2f}".replace("-", "−") if len(sizes) > 1 else ""
-    )
-    return [*(page.measure(run, measure, ".4f") for run in runs.values()), order]
+    if len(sizes) < 2:
+        return ""
+    return f"{np.polyfit(np.log(sizes), np.log(errors), 1)[0]:.2f}".replace("-", "−")
+
+
+def convergence_row(page: Page, runs: dict[int, str], measure: str) -> list[str]:
+    return [*(page.measure(run, measure, ".4f") for run in runs.values()), order(page, runs, measure)]
+
+
+def series(name: str, sizes: Iterable[int]) -> dict[int, str]:
+    """The runs `name-SIZE`, by size."""
+    return {size: f"{name}-{size}" for size in sizes}
 
 
 def errors_by_size(page: Page, runs: dict[int, str], measure: str) -> tuple[list[int], list[float]]:
@@ -73,7 +96,3 @@ def errors_by_size(page: Page, runs: dict[int, str], measure: str) -> tuple[list
 
 def percentage(fraction: float) -> str:
     return np.format_float_positional(100 * fraction, precision=2, fractional=False, trim="-") + "%"
-
-
-def energy_cell(page: Page, run: str) -> str:
-    return percentage(page.results[run].energy_error()) if run in page.results else NOT_RUN

@@ -13,8 +13,8 @@ matplotlib.rcParams.update(
 )
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-COLOURS = {"sphs": "#0072b2", "sphs-energy": "#009e73", "classic": "#d55e00", "osph": "#cc79a7"}
-OTHER_COLOURS = ("#e69f00", "#56b4e9", "#cc79a7", "#555555", "#000000")
+COLOURS = {"sphs-matrix": "#d55e00", "sphs-energy": "#009e73", "sphs": "#0072b2", "classic": "#888888"}
+OTHER_COLOURS = ("#e69f00", "#56b4e9", "#cc79a7")
 
 
 def grid(
@@ -36,6 +36,12 @@ def draw_profile(
     axes.plot(profile.centre, profile.mean, color=colour, label=label)
     if band:
         axes.fill_between(profile.centre, profile.low, profile.high, color=colour, alpha=0.2, linewidth=0)
+
+
+def draw_schemes(axes: Axes, results: dict[str, Result], quantity: str) -> None:
+    """A profile for each scheme, with the first on top."""
+    for scheme, result in reversed(results.items()):
+        draw_profile(axes, result, quantity, COLOURS[scheme], scheme)
 
 
 def legend(axes: Axes) -> None:

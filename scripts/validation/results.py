@@ -48,6 +48,9 @@ class Result:
     def measure(self, name: str, snapshot: int = -1) -> float:
         return float({entry["name"]: entry["value"] for entry in self.findings[snapshot]["measures"]}[name])
 
+    def highest_bin(self) -> float:
+        return float(self.profile("density").mean.max())
+
     def history(self, name: str) -> Array:
         """A measure in every snapshot."""
         return np.array([self.measure(name, snapshot) for snapshot in range(len(self.findings))])
@@ -55,9 +58,8 @@ class Result:
     def times(self) -> Array:
         return np.array([entry["time"] for entry in self.findings])
 
-    def snapshot_at(self, time: float) -> int | None:
-        matches = np.flatnonzero(np.isclose(self.times(), time))
-        return int(matches[0]) if matches.size else None
+    def snapshot_at(self, time: float) -> int:
+        return int(np.flatnonzero(np.isclose(self.times(), time))[0])
 
     def profile(self, quantity: str, snapshot: int = -1) -> Profile:
         entry = {entry["quantity"]: entry for entry in self.findings[snapshot]["profiles"]}[quantity]
@@ -69,6 +71,10 @@ class Result:
     def particles(self, *datasets: str, snapshot: int = -1, kind: int = 0) -> list[Array]:
         with h5py.File(sorted(self.directory.glob("snapshot_????.hdf5"))[snapshot]) as file:
             return [np.array(file[f"PartType{kind}/{name}"], dtype=np.float64) for name in datasets]
+
+    def cpu_seconds(self) -> float:
+        """Of all its jobs, as simulate.py has noted them."""
+        return float(np.loadtxt(self.directory / "cpu_seconds.txt").sum())
 
     def energy(self) -> Array:
         return self.statistics["kinetic"] + self.statistics["thermal"] + self.statistics["potential"]
@@ -82,14 +88,7 @@ def largest_change(values: Array) -> float:
     return float(np.abs(values / values[0] - 1).max())
 
 
-def is_usable(name: str, result: Result) -> bool:
-    """A stopped run counts, once it has a report, only where the tables say how far it has come."""
-    if result.summary["status"] == "finished":
-        return True
-    return name.startswith(("kh/", "blob/")) and (result.directory / "report/findings.json").exists()
-
-
 def load(output: Path) -> dict[str, Result]:
-    """The usable runs in `output`, by name."""
+    """The finished runs in `output`, by name."""
     ended = {name: Result(output / name) for name in RUNS if (output / name / "summary.json").exists()}
-    return {name: result for name, result in ended.items() if is_usable(name, result)}
+    return {name: result for name, result in ended.items() if result.summary["status"] == "finished"}

@@ -1,9 +1,10 @@
 """The runs behind docs/validation.md. Each is a file in params/ and the values that override it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import product
 
-SCHEMES = ("sphs", "sphs-energy", "classic")
+SCHEMES = ("sphs-matrix", "sphs-energy", "sphs", "classic")
 STEPPINGS = ("individual", "global")
 
 Settings = dict[str, object]
@@ -16,8 +17,6 @@ class Run:
     name: str
     parameter_file: str
     settings: Settings = field(default_factory=dict)
-    glass: str | None = None
-    """The run whose last snapshot this one tiles."""
 
 
 KERNELS = (("cubic_spline", 32), ("cubic_spline", 128), ("ct", 32), ("ct", 128), ("hoct4", 442))
@@ -34,85 +33,99 @@ def density_errors() -> Iterator[Run]:
         yield Run(f"glass/{kernel}-{neighbours}", "paper/glass.yaml", hydro)
 
 
+def in_each_scheme(
+    group: str, problem: str, sizes: Iterable[int], settings: Settings | None = None, file: str | None = None
+) -> Iterator[Run]:
+    """The runs `group/SCHEME-SIZE` of a built-in problem."""
+    for size, scheme in product(sizes, SCHEMES):
+        chosen: Settings = {"hydro.scheme": scheme, f"initial_conditions.{problem}.resolution": size}
+        yield Run(f"{group}/{scheme}-{size}", file or f"{problem}.yaml", chosen | (settings or {}))
+
+
+LAST_SNAPSHOT_ONLY: Settings = {"output.interval": "null"}
+
 SOD_PLANES = (150, 300, 600)
 SWEEP_PLANES = (150, 300)
 SWEEP_KEYS = ("alpha_viscosity", "alpha_entropy")
 
 
 def sod() -> Iterator[Run]:
+    yield from in_each_scheme("sod", "sod", SOD_PLANES, LAST_SNAPSHOT_ONLY)
     for scheme in SCHEMES:
-        for planes in SOD_PLANES:
-            tube: Settings = {"hydro.scheme": scheme, "initial_conditions.sod.resolution": planes}
-            yield Run(f"sod/{scheme}-{planes}", "sod.yaml", tube)
-            for key in SWEEP_KEYS if planes in SWEEP_PLANES else ():
-                for value in (0.1, 5) if (scheme, key) != ("classic", "alpha_entropy") else ():
-                    yield Run(
-                        f"sweep/{scheme}-{planes}-{key}-{value}", "sod.yaml", tube | {f"hydro.{key}": value}
-                    )
-        yield Run(f"sod/{scheme}-multimass", "sod_multimass.yaml", {"hydro.scheme": scheme})
-    moving: Settings = {"hydro.scheme": "sphs-energy", "initial_conditions.sod.boost": 10}
-    yield Run("sod/sphs-energy-multimass-moving", "sod_multimass.yaml", moving)
-    wider: Settings = {"hydro.scheme": "classic", "initial_conditions.sod.layers": 2}
-    yield Run("sod/classic-multimass-wider", "sod_multimass.yaml", wider)
+        tube: Settings = LAST_SNAPSHOT_ONLY | {"hydro.scheme": scheme}
+        yield Run(f"sod/{scheme}-multimass", "sod_multimass.yaml", tube)
+        if scheme != "sphs":  # whose mass flux depends on the frame, and fails in this one
+            yield Run(
+                f"sod/{scheme}-moving", "sod_multimass.yaml", tube | {"initial_conditions.sod.boost": 10}
+            )
+    for planes, key, value in product(SWEEP_PLANES, SWEEP_KEYS, (0.1, 5)):
+        tube = {"hydro.scheme": "sphs", "initial_conditions.sod.resolution": planes, f"hydro.{key}": value}
+        yield Run(f"sweep/{planes}-{key}-{value}", "sod.yaml", LAST_SNAPSHOT_ONLY | tube)
 
 
-GRESHO_SIZES = (32, 64, 128, 256)
+SEDOV_SIZES = (48, 64)
+
+
+def sedov() -> Iterator[Run]:
+    yield from in_each_scheme("sedov", "sedov", SEDOV_SIZES, LAST_SNAPSHOT_ONLY)
+    shorter: Settings = {
+        "hydro.scheme": "sphs-matrix",
+        "initial_conditions.sedov.resolution": 64,
+        "time.courant": 0.2,
+    }
+    yield Run("sedov/short-steps", "sedov.yaml", LAST_SNAPSHOT_ONLY | shorter)
+
+
+NOH_SIZE = 32
+NOH_PLANES = 200
+
+
+def noh() -> Iterator[Run]:
+    yield from in_each_scheme("noh", "noh", [NOH_SIZE], LAST_SNAPSHOT_ONLY)
+    planar: Settings = {"initial_conditions.noh.planar": "true"}
+    yield from in_each_scheme("noh", "noh", [NOH_PLANES], LAST_SNAPSHOT_ONLY | planar)
+
+
+WAVE_SIZES = (32, 64, 128)
+WAVE_AMPLITUDES = ("1e-3", "1e-4")
+
+
+def sound_wave() -> Iterator[Run]:
+    for amplitude in WAVE_AMPLITUDES:
+        settings = LAST_SNAPSHOT_ONLY | {"initial_conditions.sound_wave.amplitude": amplitude}
+        yield from in_each_scheme(f"wave/{amplitude}", "sound_wave", WAVE_SIZES, settings)
+
+
+GRESHO_SIZES = (32, 64, 128)
+GRESHO_VARIANT_SIZES = (32, 64)
 GRESHO_VARIANTS: dict[str, Settings] = {
     "sphs-ct128": {"hydro.scheme": "sphs", "hydro.kernel": "ct"},
     "sphs-e0": {"hydro.scheme": "sphs", "hydro.momentum": "e0_subtracted"},
-    "sphs-glass": {"hydro.scheme": "sphs", "initial_conditions.gresho.layers": 8},
-    "classic-cs96": {"hydro.scheme": "classic", "hydro.neighbours": 96},
     "classic-ct128": {"hydro.scheme": "classic", "hydro.kernel": "ct"},
 }
 
 
 def gresho() -> Iterator[Run]:
-    for across in GRESHO_SIZES:
-        size: Settings = {"initial_conditions.gresho.resolution": across, "output.interval": "null"}
-        for scheme in SCHEMES:
-            yield Run(f"gresho/{scheme}-{across}", "gresho.yaml", size | {"hydro.scheme": scheme})
-        for variant, settings in GRESHO_VARIANTS.items() if across <= 128 else ():
-            glass = "glass/hoct4-442" if variant == "sphs-glass" else None
-            yield Run(f"gresho/{variant}-{across}", "gresho.yaml", size | settings, glass)
+    yield from in_each_scheme("gresho", "gresho", GRESHO_SIZES, LAST_SNAPSHOT_ONLY)
+    for across, (variant, settings) in product(GRESHO_VARIANT_SIZES, GRESHO_VARIANTS.items()):
+        size: Settings = {"initial_conditions.gresho.resolution": across}
+        yield Run(f"gresho/{variant}-{across}", "gresho.yaml", LAST_SNAPSHOT_ONLY | size | settings)
 
 
-SEDOV_SIZES = (64, 128)
+LAYER_SIZE = 64
+KH_SIZE = 64
+SQUARE_SIZE = 24
+BLOB_SIZE = 32
 
 
-def sedov() -> Iterator[Run]:
-    for across in SEDOV_SIZES:
-        for scheme in (*SCHEMES, "osph"):
-            size: Settings = {"initial_conditions.sedov.resolution": across, "output.interval": "null"}
-            yield Run(f"sedov/{scheme}-{across}", "sedov.yaml", size | {"hydro.scheme": scheme})
-
-
-KH_SIZES = (64, 128)
-KH_VARIANTS: dict[str, Settings] = {
-    **{scheme: {"hydro.scheme": scheme} for scheme in SCHEMES},
-    "equal-mass": {"hydro.scheme": "sphs", "initial_conditions.kelvin_helmholtz.multimass": "false"},
-    "no-entropy": {"hydro.scheme": "sphs", "hydro.alpha_entropy": 0},
-    "no-mass": {"hydro.scheme": "sphs", "hydro.alpha_mass": 0},
-    "conservative": {"hydro.scheme": "sphs", "hydro.momentum": "conservative"},
-}
-
-
-def kelvin_helmholtz() -> Iterator[Run]:
-    for across in KH_SIZES:
-        size: Settings = {"initial_conditions.kelvin_helmholtz.resolution": across, "time.end": 16.8}
-        for variant, settings in KH_VARIANTS.items():
-            yield Run(f"kh/{variant}-{across}", "kh.yaml", size | settings)
-
-
-BLOB_SIZES = (32, 73)
-BLOB_ENDS = (6, 4)
-
-
-def blob() -> Iterator[Run]:
-    for across, end in zip(BLOB_SIZES, BLOB_ENDS, strict=True):
-        for scheme in SCHEMES:
-            size: Settings = {"initial_conditions.blob.resolution": across, "output.interval": 0.5}
-            size["time.end"] = end
-            yield Run(f"blob/{scheme}-{across}", "blob.yaml", size | {"hydro.scheme": scheme})
+def contacts() -> Iterator[Run]:
+    yield from in_each_scheme("layer", "shear_layer", [LAYER_SIZE])
+    two_growth_times: Settings = {"time.end": 11.2, "output.interval": 1.4}
+    yield from in_each_scheme("kh", "kelvin_helmholtz", [KH_SIZE], two_growth_times, "kh.yaml")
+    yield from in_each_scheme("square/equal", "square", [SQUARE_SIZE])
+    multimass: Settings = {"initial_conditions.square.multimass": "true"}
+    yield from in_each_scheme("square/multimass", "square", [SQUARE_SIZE], multimass)
+    yield from in_each_scheme("blob", "blob", [BLOB_SIZE], {"time.end": 4, "output.interval": 0.5})
 
 
 CONSERVATION_PROBLEMS: dict[str, tuple[str, Settings]] = {
@@ -137,6 +150,8 @@ def conservation() -> Iterator[Run]:
 
 
 ACCURACIES = (0.032, 0.008, 0.002, 0.0005, 0.000125)
+EVRARD_SIZE = 40
+STAR_SIZES = (14, 28)
 
 
 def gravity() -> Iterator[Run]:
@@ -149,10 +164,11 @@ def gravity() -> Iterator[Run]:
     for accuracy in ACCURACIES:
         yield Run(f"forces/{accuracy}", "plummer.yaml", few_steps | {"gravity.accuracy": accuracy})
     yield Run("plummer/20000", "plummer.yaml", {"output.interval": 1})
-    for scheme in SCHEMES:
-        size: Settings = {"initial_conditions.evrard.resolution": 58}
-        yield Run(f"evrard/{scheme}", "evrard.yaml", size | {"hydro.scheme": scheme})
+    yield from in_each_scheme("evrard", "evrard", [EVRARD_SIZE], LAST_SNAPSHOT_ONLY)
+    yield from in_each_scheme("star", "star", STAR_SIZES, {"output.interval": 1})
 
 
-GROUPS = (density_errors, sod, gresho, sedov, kelvin_helmholtz, blob, conservation, gravity)
-RUNS = {run.name: run for group in GROUPS for run in group()}
+GROUPS = (density_errors, sod, gresho, sedov, noh, sound_wave, contacts, conservation, gravity)
+# Costly, and they would add little to the runs beside them.
+LEFT_OUT = ("gresho/sphs-energy-128", "gresho/classic-128", "star/sphs-28")
+RUNS = {run.name: run for group in GROUPS for run in group() if run.name not in LEFT_OUT}

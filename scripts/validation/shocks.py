@@ -1,10 +1,21 @@
-"""Sod's shock tube and the Sedov-Taylor blast wave."""
+"""Sod's shock tube, the Sedov-Taylor blast wave, Noh's implosion and the sound wave."""
 
 from itertools import product
 
-from page import Page, convergence_row, energy_cell
-from panels import COLOURS, OTHER_COLOURS, draw_profile, grid, legend
-from runs import SCHEMES, SEDOV_SIZES, SOD_PLANES, SWEEP_KEYS, SWEEP_PLANES
+from page import Page, convergence_row, series
+from panels import draw_schemes, grid, legend
+from results import Result
+from runs import (
+    NOH_PLANES,
+    NOH_SIZE,
+    SCHEMES,
+    SEDOV_SIZES,
+    SOD_PLANES,
+    SWEEP_KEYS,
+    SWEEP_PLANES,
+    WAVE_AMPLITUDES,
+    WAVE_SIZES,
+)
 
 TUBE_QUANTITIES = ("density", "velocity along the tube", "pressure")
 
@@ -14,87 +25,83 @@ def sod(page: Page) -> None:
     for row, (tube, title) in zip(panels, [("600", "600 planes"), ("multimass", "multimass")], strict=True):
         for axes, quantity in zip(row, TUBE_QUANTITIES, strict=True):
             axes.set(title=f"{quantity}, {title}", xlabel="x from the membrane")
-            for scheme in reversed(SCHEMES):
-                if result := page.results.get(f"sod/{scheme}-{tube}"):
-                    draw_profile(axes, result, quantity, COLOURS[scheme], scheme)
+            draw_schemes(axes, page.by_scheme(f"sod/{{}}-{tube}"), quantity)
     legend(panels[0][0])
     page.save("sod", figure)
 
     rows = []
     for scheme in SCHEMES:
-        runs = {planes: f"sod/{scheme}-{planes}" for planes in SOD_PLANES}
-        rows.append(
-            [f"`{scheme}`", *convergence_row(page, runs, "l1_vx"), page.measure(runs[600], "blip", ".1%")]
-        )
-    page.table(
-        "sod", ["L1(v_x)", *(f"{planes} planes" for planes in SOD_PLANES), "Order", "Blip at 600"], rows
-    )
+        runs = series(f"sod/{scheme}", SOD_PLANES)
+        blips = " / ".join(page.measure(run, "blip", "%") for run in runs.values())
+        rows.append([f"`{scheme}`", *convergence_row(page, runs, "l1_vx"), blips])
+    page.table("sod", ["L1(v_x)", *(f"{planes} planes" for planes in SOD_PLANES), "Order", "Blips"], rows)
 
-    tubes = {f"`{scheme}`": f"sod/{scheme}-multimass" for scheme in SCHEMES}
-    tubes["`classic`, two layers"] = "sod/classic-multimass-wider"
-    tubes["`sphs-energy`, moving at 10"] = "sod/sphs-energy-multimass-moving"
+    forms = {"l1_vx": ".4f", "l1_rho": ".4f", "blip": "%"}
     rows = [
-        [
-            label,
-            *(page.measure(run, name, ".4f") for name in ("l1_vx", "l1_rho")),
-            page.measure(run, "blip", ".1%"),
-        ]
-        for label, run in tubes.items()
+        [f"`{scheme}`"]
+        + [page.measure(f"sod/{scheme}-multimass", name, form) for name, form in forms.items()]
+        + [page.measure(f"sod/{scheme}-moving", "l1_vx", ".4f")]
+        for scheme in SCHEMES
     ]
-    page.table("sod-multimass", ["Multimass, 400 planes", "L1(v_x)", "L1(ρ)", "Blip"], rows)
-
-
-def sweep_run(scheme: str, planes: int, key: str, value: float) -> str:
-    return f"sod/{scheme}-{planes}" if value == 1 else f"sweep/{scheme}-{planes}-{key}-{value}"
+    header = ["Multimass, 400 planes", "L1(v_x)", "L1(ρ)", "Blip", "L1(v_x), moving at 10"]
+    page.table("sod-multimass", header, rows)
 
 
 def sweep(page: Page) -> None:
-    values = (0.1, 1, 5)
-    figure, panels = grid(len(SWEEP_KEYS), len(SWEEP_PLANES), (4.6, 2.4), shared=True)
-    for row, key in zip(panels, SWEEP_KEYS, strict=True):
-        for axes, planes in zip(row, SWEEP_PLANES, strict=True):
-            axes.set(title=f"sphs, {key}, {planes} planes", xlim=(-0.1, 0.5), ylim=(0.1, 0.65))
-            for value, colour in zip(values, OTHER_COLOURS, strict=False):
-                if result := page.results.get(sweep_run("sphs", planes, key, value)):
-                    draw_profile(axes, result, "density", colour, str(value), band=False)
-        row[0].set(ylabel="density")
-        legend(row[0])
-    for axes in panels[-1]:
-        axes.set(xlabel="x from the membrane")
-    page.save("sod_sweep", figure)
+    def errors(key: str, value: float) -> str:
+        runs = (f"sod/sphs-{n}" if value == 1 else f"sweep/{n}-{key}-{value}" for n in SWEEP_PLANES)
+        return " / ".join(page.measure(run, "l1_rho", ".4f") for run in runs)
 
-    rows = [
-        [f"`{scheme}`", f"`{key}`"]
-        + [
-            " / ".join(
-                page.measure(sweep_run(scheme, planes, key, value), "l1_rho", ".4f")
-                for planes in SWEEP_PLANES
-            )
-            for value in values
-        ]
-        for key, scheme in product(SWEEP_KEYS, SCHEMES)
-        if (scheme, key) != ("classic", "alpha_entropy")
-    ]
-    page.table("sweep", ["L1(ρ) at 150 / 300 planes", "Parameter", *map(str, values)], rows)
+    values = (0.1, 1, 5)
+    rows = [[f"`{key}`", *(errors(key, value) for value in values)] for key in SWEEP_KEYS]
+    page.table("sweep", ["L1(ρ) of `sphs` at 150 / 300 planes", *map(str, values)], rows)
 
 
 def sedov(page: Page) -> None:
-    schemes = (*SCHEMES, "osph")
-    figure, [panels] = grid(1, len(schemes), (2.5, 2.8), shared=True)
-    for axes, scheme in zip(panels, schemes, strict=True):
-        axes.set(title=scheme, xlabel="radius", xlim=(0.1, 0.48), ylim=(0, 4.2))
-        for size, colour in zip(SEDOV_SIZES, (COLOURS[scheme], "#555555"), strict=True):
-            if result := page.results.get(f"sedov/{scheme}-{size}"):
-                draw_profile(axes, result, "density", colour, f"{size}³")
-        legend(axes)
+    figure, [panels] = grid(1, len(SEDOV_SIZES), (4.6, 2.9), shared=True)
+    for axes, size in zip(panels, SEDOV_SIZES, strict=True):
+        axes.set(title=f"{size}³", xlabel="radius", xlim=(0.15, 0.45), ylim=(0, 4.2))
+        draw_schemes(axes, page.by_scheme(f"sedov/{{}}-{size}"), "density")
     panels[0].set(ylabel="density")
+    legend(panels[0])
     page.save("sedov", figure)
 
+    runs = [(f"`{scheme}`", size, f"sedov/{scheme}-{size}") for size, scheme in product(SEDOV_SIZES, SCHEMES)]
+    runs.append(("`sphs-matrix`, `courant: 0.2`", 64, "sedov/short-steps"))
     rows = []
-    for size, scheme in product(SEDOV_SIZES, schemes):
-        run = f"sedov/{scheme}-{size}"
-        binned_peak = page.cell(run, lambda result: result.profile("density").mean.max(), ".2f")
-        errors = [page.measure(run, name, ".3f") for name in ("r_peak", "l1_rho")] + [energy_cell(page, run)]
-        rows.append([f"`{scheme}`", f"{size}³", page.measure(run, "rho_max", ".2f"), binned_peak, *errors])
+    for label, size, run in runs:
+        peaks = [page.measure(run, "rho_max", ".2f"), page.cell(run, Result.highest_bin, ".2f")]
+        errors = [page.measure(run, name, ".3f") for name in ("r_peak", "l1_rho")]
+        rows.append([label, f"{size}³", *peaks, *errors, page.energy_error(run)])
     header = ["Scheme", "Size", "Highest ρ", "Highest bin", "Radius of the peak", "L1(ρ)", "Energy error"]
     page.table("sedov", header, rows)
+
+
+def noh(page: Page) -> None:
+    rows = []
+    for scheme in SCHEMES:
+        row = [f"`{scheme}`"]
+        for size in (NOH_PLANES, NOH_SIZE):
+            run = f"noh/{scheme}-{size}"
+            row += [
+                page.measure(run, "plateau", ".2f"),
+                page.measure(run, "l1_v", ".3f"),
+                page.energy_error(run),
+            ]
+        rows.append(row)
+    errors = ("L1(v)", "Energy error")
+    header = ["Scheme", f"Plateau, {NOH_PLANES} planes", *errors, f"Plateau, ball {NOH_SIZE} across", *errors]
+    page.table("noh", header, rows)
+
+
+def sound_wave(page: Page) -> None:
+    rows = []
+    for scheme in SCHEMES:
+        row = [f"`{scheme}`"]
+        for amplitude in WAVE_AMPLITUDES:
+            runs = series(f"wave/{amplitude}/{scheme}", WAVE_SIZES)
+            row += [page.measure(run, "l1", "#.2g").rstrip(".") for run in runs.values()]
+        rows.append(row)
+    first, *others = map(str, WAVE_SIZES)
+    header = [cell for amplitude in WAVE_AMPLITUDES for cell in (f"a = {amplitude}: {first} planes", *others)]
+    page.table("wave", ["L1(v) / a", *header], rows)

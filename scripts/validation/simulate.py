@@ -2,6 +2,8 @@
 """Make the runs behind docs/validation.md. Finished runs are kept, and stopped ones go on."""
 
 import argparse
+import json
+import resource
 import shlex
 import subprocess
 import sys
@@ -16,10 +18,6 @@ PROJECT = Path(__file__).resolve().parents[2]
 def arguments(run: Run, output: Path) -> list[str]:
     """What follows the program's name on the command line of a run."""
     settings = run.settings | {"output.directory": quoted(output / run.name)}
-    if run.glass:
-        settings["initial_conditions.gresho.glass"] = quoted(
-            output.resolve() / run.glass / "snapshot_0001.hdf5"
-        )
     overrides = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
     return [str(PROJECT / "params" / run.parameter_file), *overrides, "--resume"]
 
@@ -30,14 +28,34 @@ def quoted(path: Path) -> str:
 
 
 def select(patterns: list[str]) -> list[Run]:
-    """The runs that match, in the order of the patterns, each after the glass that it needs."""
+    """The runs that match, in the order of the patterns."""
     names: list[str] = []
     for pattern in patterns:
-        matches = [run for run in RUNS.values() if fnmatchcase(run.name, pattern)]
+        matches = [name for name in RUNS if fnmatchcase(name, pattern)]
         if not matches:
             raise LookupError(f"no run is called {pattern}; --list shows them all")
-        names += [name for run in matches for name in (run.glass, run.name) if name]
+        names += matches
     return [RUNS[name] for name in dict.fromkeys(names)]
+
+
+def is_finished(directory: Path) -> bool:
+    summary = directory / "summary.json"
+    return summary.exists() and json.loads(summary.read_text())["status"] == "finished"
+
+
+def children_cpu_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def execute(command: list[str], directory: Path) -> bool:
+    """Whether a run succeeded. Its directory keeps the CPU time of all its jobs, one to a line."""
+    before = children_cpu_seconds()
+    status = subprocess.run(command, check=False).returncode
+    if directory.is_dir():
+        with (directory / "cpu_seconds.txt").open("a") as file:
+            print(f"{children_cpu_seconds() - before:.3f}", file=file)
+    return status == 0
 
 
 def main() -> int:
@@ -57,9 +75,11 @@ def main() -> int:
     failed = []
     try:
         for run in select(options.patterns):
+            if not options.list and is_finished(options.output / run.name):
+                continue
             command = shlex.split(options.driver) + arguments(run, options.output)
             print(f"# {run.name}\n{shlex.join(command)}", flush=True)
-            if not options.list and subprocess.run(command, check=False).returncode != 0:
+            if not options.list and not execute(command, options.output / run.name):
                 failed.append(run.name)
     except (LookupError, OSError) as error:
         parser.error(str(error))
