@@ -22,7 +22,7 @@ pub const KERNELS: [Kernel; 6] = [
 /// Those whose forces have the kernel's gradient.
 pub const PRESETS: [Preset; 4] = [Preset::SphsEnergy, Preset::Sphs, Preset::Classic, Preset::Osph];
 
-/// The default scheme with another kernel, at its usual neighbour number.
+/// `sphs-energy` with another kernel, at its usual neighbour number.
 pub fn with_kernel(kernel: Kernel) -> Scheme {
     Scheme { kernel, neighbours: kernel.usual_neighbours(), ..Preset::default().scheme() }
 }
