@@ -28,6 +28,9 @@ pub type Vector = [f64; 3];
 /// GADGET's particle types: 0 is gas, and 1 to 5 are collisionless.
 pub const TYPE_COUNT: usize = 6;
 
+/// The type of the sinks, in a run that has them.
+pub const SINK_TYPE: u8 = 5;
+
 /// The length of a vector.
 #[inline]
 pub fn norm(vector: Vector) -> f64 {

@@ -133,6 +133,20 @@ impl Gas {
             ..*self
         }
     }
+
+    /// Leaves a record that has no mass, rests where the particle is `now`, and never wakes. That takes the particle
+    /// out of the run and keeps the indices of all others.
+    pub fn empty(&mut self, now: Tick, ticks: Ticks) {
+        let (Body { key, id, .. }, position) = (self.body, self.body.position_at(now, ticks));
+        let body = Body { key, id, position, end: Tick::MAX, ..Body::default() };
+        *self = Self { body, density: self.density, thermal: self.thermal, ..Self::default() };
+    }
+
+    /// Whether [`Self::empty`] has left it. No search finds such a record.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.body.end == Tick::MAX
+    }
 }
 
 /// A record of either kind.

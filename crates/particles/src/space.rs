@@ -27,6 +27,15 @@ impl Space {
             if wrapped < sides[k] { wrapped } else { 0.0 }
         })
     }
+
+    /// From the nearest image of `b` to `a`.
+    #[inline]
+    pub fn separation(self, a: Vector, b: Vector) -> Vector {
+        std::array::from_fn(|k| match (self, a[k] - b[k]) {
+            (Self::Open, offset) => offset,
+            (Self::Periodic(sides), offset) => offset - sides[k] * (offset / sides[k]).round(),
+        })
+    }
 }
 
 #[cfg(test)]

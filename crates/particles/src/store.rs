@@ -36,6 +36,16 @@ impl Contents {
     }
 }
 
+fn retain<P>(particles: &mut Vec<P>, table: &mut Table, keep: impl Fn(&P) -> bool) {
+    let (width, values, mut kept) = (table.width(), table.values_mut(), 0);
+    for (row, _) in particles.iter().enumerate().filter(|(_, particle)| keep(particle)) {
+        values.copy_within(row * width..(row + 1) * width, kept * width);
+        kept += 1;
+    }
+    values.truncate(kept * width);
+    particles.retain(keep);
+}
+
 impl Store {
     /// Without particles, but with these columns and with room for so much gas and so many others.
     pub fn with_room(columns: &[Column], [gas, others]: [usize; 2]) -> Self {
@@ -72,6 +82,16 @@ impl Store {
     /// The same, to change.
     pub fn bodies_mut(&mut self) -> impl ParallelIterator<Item = &mut Body> {
         self.gas.par_iter_mut().map(|gas| &mut gas.body).chain(&mut self.collisionless)
+    }
+
+    /// Removes the gas records that are [empty](Gas::is_empty).
+    pub fn remove_empty(&mut self) {
+        retain(&mut self.gas, &mut self.gas_table, |gas| !gas.is_empty());
+    }
+
+    /// Removes all other collisionless particles than those to `keep`.
+    pub fn retain_collisionless(&mut self, keep: impl Fn(&Body) -> bool) {
+        retain(&mut self.collisionless, &mut self.collisionless_table, keep);
     }
 
     /// Restores the global order.

@@ -36,6 +36,9 @@ pub struct Point {
 }
 
 impl Point {
+    /// Leaves its place in a block vacant.
+    pub const VACANT: Self = Self { high: [f32::NAN; 3], low: [0.0; 3], reach: 0.0 };
+
     /// A source at `position` with the smoothing length `reach`.
     #[inline]
     pub fn new(position: Vector, reach: f32) -> Self {

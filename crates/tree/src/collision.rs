@@ -104,6 +104,7 @@ impl CollisionTest {
                 }
                 if others.is_empty() {
                     let members = ((block * BLOCK) as u32..).take(block_of(gas, block).len());
+                    let members = members.filter(|&other| !gas[other as usize].is_empty());
                     others.extend(members.map(|other| Path::new(gas, other, self.now, self.ticks)));
                 }
                 for other in &others {

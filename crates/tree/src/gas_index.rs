@@ -171,7 +171,8 @@ impl GasIndex {
                 if touched.get(place[block] as usize).is_none_or(|known| known.block != block) {
                     place[block] = touched.len() as u32;
                     let members = block_of(gas, block).iter().zip((block * BLOCK) as u32..);
-                    touched.push(Touched { block, unreached: members.map(predicted).collect() });
+                    let unreached = members.filter(|(gas, _)| !gas.is_empty()).map(predicted).collect();
+                    touched.push(Touched { block, unreached });
                 }
                 touched[place[block] as usize].unreached.retain(|&(index, position, reach)| {
                     let touches = region.touches(position, reach, self.space);

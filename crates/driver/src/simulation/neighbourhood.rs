@@ -42,7 +42,10 @@ impl Present<'_> {
             Head { site: self.packing.site(gas), point, padding: 0 }
         };
         let gas = &self.store.gas[index];
-        if gas.body.begin == self.now {
+        if gas.is_empty() {
+            fields.fill(Fields::default());
+            return Head { point: Point::VACANT, ..Head::zeroed() };
+        } else if gas.body.begin == self.now {
             // An active particle has been predicted already, and its fields come with the refresh.
             if let early @ [_, ..] = &mut fields[..self.packing.read_early()] {
                 self.packing.fields(gas, self.store.gas_table.row(index), early);
@@ -244,7 +247,7 @@ impl Neighbourhood {
             rungs
                 .iter_mut()
                 .zip(block_of(gas, block as usize))
-                .for_each(|(rung, gas)| *rung = Some(gas.body.rung));
+                .for_each(|(rung, gas)| *rung = (!gas.is_empty()).then_some(gas.body.rung));
         });
         rungs
     }

@@ -179,7 +179,10 @@ impl Simulation {
     /// Cuts short all steps that would pass `time`, which a resumed run may have asked for anew.
     pub(super) fn end_steps_by(&mut self, time: f64) {
         let last = self.state.clock.end_by(time);
-        self.store.bodies_mut().for_each(|body| body.end = body.end.min(last));
+        self.store
+            .bodies_mut()
+            .filter(|body| body.end != Tick::MAX)
+            .for_each(|body| body.end = body.end.min(last));
     }
 }
 
