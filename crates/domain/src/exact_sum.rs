@@ -47,16 +47,22 @@ impl ExactSum {
         }
     }
 
-    fn value(mut self) -> f64 {
+    /// A few numbers, ascending in size, whose exact sum this is. They do not depend on how it came about.
+    pub fn parts(mut self) -> Vec<f64> {
         self.carry();
         if self.digits[DIGITS - 1] < 0 {
-            return -Self { digits: self.digits.map(|digit| -digit) }.value();
+            let opposite = Self { digits: self.digits.map(|digit| -digit) };
+            return opposite.parts().into_iter().map(|part| -part).collect();
         }
         let unit = |k: usize| (k * DIGIT_BITS) as i32 - 1074;
         let terms = self.digits.iter().enumerate().filter(|&(_, &digit)| digit != 0);
-        terms.fold(0.0, |sum, (k, &digit)| {
-            sum + digit as f64 * 2f64.powi(unit(k) / 2) * 2f64.powi(unit(k) - unit(k) / 2)
-        })
+        terms
+            .map(|(k, &digit)| digit as f64 * 2f64.powi(unit(k) / 2) * 2f64.powi(unit(k) - unit(k) / 2))
+            .collect()
+    }
+
+    fn value(self) -> f64 {
+        self.parts().into_iter().fold(0.0, |sum, part| sum + part)
     }
 
     /// The sums of some columns of terms, over all ranks.
@@ -75,11 +81,16 @@ impl ExactSum {
     }
 
     /// The total of each sum over all ranks.
-    pub fn totals<const N: usize>(world: &World, mut sums: [Self; N]) -> [f64; N] {
+    pub fn totals<const N: usize>(world: &World, sums: [Self; N]) -> [f64; N] {
+        Self::merged(world, sums).map(Self::value)
+    }
+
+    /// The same, before it is rounded.
+    pub fn merged<const N: usize>(world: &World, mut sums: [Self; N]) -> [Self; N] {
         sums.iter_mut().for_each(Self::carry);
         let mut digits = sums.map(|sum| sum.digits.map(|digit| digit as i64));
         world.sum_each(digits.as_flattened_mut());
-        digits.map(|digits| Self { digits: digits.map(i128::from) }.value())
+        digits.map(|digits| Self { digits: digits.map(i128::from) })
     }
 }
 
@@ -101,6 +112,13 @@ mod tests {
         for term in [5e-324, -1e-310, 0.1, f64::MAX, 0.0] {
             assert_eq!(sum([term]), term);
         }
+    }
+
+    #[test]
+    fn a_sum_goes_on_from_its_parts() {
+        let mut first = ExactSum::default();
+        [-1e300, 0.1, -1e-300].into_iter().for_each(|term| first.add(term));
+        assert_eq!(sum(first.parts().into_iter().chain([1e300, -0.1])), -1e-300);
     }
 
     #[test]

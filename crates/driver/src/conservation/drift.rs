@@ -10,7 +10,7 @@ use sphs_particles::{Space, Vector, norm};
 
 use super::layzer_irvine::{Energies, LayzerIrvine};
 use super::totals::Totals;
-use crate::simulation::Simulation;
+use crate::simulation::{Account, Simulation};
 use crate::text::number;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +79,27 @@ struct Budget {
     energy_of_structure: f64,
 }
 
+/// What has left the particles or entered them since the start, as it bears on a [`Budget`].
+#[derive(Clone, Copy, Debug, Default)]
+struct Allowance {
+    energy_lost: f64,
+    /// The largest of the energies that make it up.
+    largest_energy: f64,
+    momentum_gained: Vector,
+    gas_lost: f64,
+}
+
+impl Allowance {
+    fn of(Totals { transferred, .. }: &Totals) -> Self {
+        Self {
+            energy_lost: transferred.energy_lost(),
+            largest_energy: transferred.largest_energy(),
+            momentum_gained: transferred.driven_momentum(),
+            gas_lost: transferred[Account::AccretedMass],
+        }
+    }
+}
+
 impl Budget {
     fn of(simulation: &Simulation, totals: &Totals) -> Self {
         let velocity = totals.momentum.map(|momentum| ratio(momentum, totals.mass));
@@ -143,7 +164,8 @@ impl Drifts {
         let [kinetic, thermal, potential, floor] =
             [totals.kinetic, totals.thermal, totals.potential, gas_mass * simulation.least_energy()]
                 .map(|scaled| scaled / (a * a));
-        let now = Energies { scale_factor: a, kinetic, thermal, potential };
+        let lost = totals.transferred.energy_lost();
+        let now = Energies { scale_factor: a, kinetic, thermal, potential, lost };
         let account = self.cosmic_energy.get_or_insert(LayzerIrvine::starting_from(now));
         account.advance(now, gamma);
         let by_floor = floor * (1.0 + 3.0 * (gamma - 1.0) * ln(a / account.first.scale_factor));
@@ -153,7 +175,7 @@ impl Drifts {
     /// Takes in the present totals. Returns a warning the first time that a drift is beyond its bound.
     pub fn follow(&mut self, simulation: &Simulation, totals: &Totals) -> Option<&str> {
         let budget = Budget::of(simulation, totals);
-        let mut drifts = self.measure(budget);
+        let mut drifts = self.measure(budget, Allowance::of(totals));
         if simulation.state.clock.cosmology.is_some() {
             drifts[Quantity::Energy as usize] =
                 self.measure_cosmic_energy(simulation, totals, budget.gas_mass);
@@ -180,13 +202,19 @@ impl Drifts {
     }
 
     /// In the order of [`Quantity::ALL`].
-    fn measure(&mut self, now: Budget) -> [f64; 3] {
+    fn measure(&mut self, now: Budget, allowance: Allowance) -> [f64; 3] {
         let first = *self.first.get_or_insert(now);
         self.momentum_of_parts = self.momentum_of_parts.max(now.momentum_of_parts);
+        // The work that went into moving the centre of mass is not seen from there.
+        let velocity =
+            std::array::from_fn(|k| first.velocity[k] + ratio(allowance.momentum_gained[k], now.mass));
+        let bulk_work: f64 =
+            (0..3).map(|k| 0.5 * allowance.momentum_gained[k] * (first.velocity[k] + velocity[k])).sum();
+        let energy_scale = first.largest_energy().max(now.energy_of_structure).max(allowance.largest_energy);
         [
-            ratio((now.energy() - first.energy()).abs(), first.largest_energy().max(now.energy_of_structure)),
-            ratio(now.mass * distance(now.velocity, first.velocity), self.momentum_of_parts),
-            ratio((now.gas_mass - first.gas_mass).abs(), first.gas_mass),
+            ratio((now.energy() - first.energy() + allowance.energy_lost + bulk_work).abs(), energy_scale),
+            ratio(now.mass * distance(now.velocity, velocity), self.momentum_of_parts),
+            ratio((now.gas_mass - first.gas_mass + allowance.gas_lost).abs(), first.gas_mass),
         ]
     }
 }
@@ -215,9 +243,36 @@ mod tests {
     use super::*;
 
     fn drifts(first: Budget, now: Budget) -> [f64; 3] {
+        drifts_allowing(first, now, Allowance::default())
+    }
+
+    fn drifts_allowing(first: Budget, now: Budget, allowance: Allowance) -> [f64; 3] {
         let mut drifts = Drifts::default();
-        assert_eq!(drifts.measure(first), [0.0; 3]);
-        drifts.measure(now)
+        assert_eq!(drifts.measure(first, Allowance::default()), [0.0; 3]);
+        drifts.measure(now, allowance)
+    }
+
+    #[test]
+    fn what_is_driven_radiated_or_accreted_is_no_drift() {
+        let first = Budget {
+            mass: 2.0,
+            gas_mass: 2.0,
+            velocity: [1.0, 0.0, 0.0],
+            energies: [0.0, 4.0, 0.0],
+            momentum_of_parts: 4.0,
+            energy_of_structure: 0.0,
+        };
+        // Of the work of 10, the centre of mass takes 8. Heat of 3 is radiated.
+        let now = Budget { gas_mass: 1.5, velocity: [3.0, 0.0, 0.0], energies: [2.0, 1.0, 0.0], ..first };
+        let allowance = Allowance {
+            energy_lost: -7.0,
+            largest_energy: 10.0,
+            momentum_gained: [4.0, 0.0, 0.0],
+            gas_lost: 0.5,
+        };
+        assert_eq!(drifts_allowing(first, now, allowance), [0.0; 3]);
+        assert_eq!(drifts_allowing(first, Budget { energies: [2.0, 2.0, 0.0], ..now }, allowance)[0], 0.1);
+        assert_eq!(drifts(first, now), [0.25, 1.0, 0.25]);
     }
 
     #[test]

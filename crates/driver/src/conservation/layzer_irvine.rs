@@ -10,15 +10,18 @@ pub(super) struct Energies {
     pub kinetic: f64,
     pub thermal: f64,
     pub potential: f64,
+    /// What has been radiated or accreted so far, less what has been driven.
+    #[serde(default)]
+    pub lost: f64,
 }
 
 impl Energies {
     fn total(&self) -> f64 {
-        self.kinetic + self.thermal + self.potential
+        self.kinetic + self.thermal + self.potential + self.lost
     }
 
     pub fn largest(&self) -> f64 {
-        self.kinetic.max(self.thermal).max(self.potential.abs())
+        self.kinetic.max(self.thermal).max(self.potential.abs()).max(self.lost.abs())
     }
 }
 
@@ -70,7 +73,7 @@ mod tests {
     fn excess(energies: impl Fn(f64) -> [f64; 3]) -> f64 {
         let at = |scale_factor| {
             let [kinetic, thermal, potential] = energies(scale_factor);
-            Energies { scale_factor, kinetic, thermal, potential }
+            Energies { scale_factor, kinetic, thermal, potential, lost: 0.0 }
         };
         let mut account = LayzerIrvine::starting_from(at(0.125));
         [0.25, 0.3, 1.0].into_iter().for_each(|a| account.advance(at(a), 4.0 / 3.0));

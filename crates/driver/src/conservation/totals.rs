@@ -2,7 +2,7 @@
 
 use sphs_particles::{Vector, norm};
 
-use crate::simulation::Simulation;
+use crate::simulation::{Simulation, Transferred};
 
 /// The totals in internal units, at a time when all particles are in step.
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,6 +13,7 @@ pub struct Totals {
     pub potential: f64,
     pub momentum: Vector,
     pub angular_momentum: Vector,
+    pub transferred: Transferred,
 }
 
 impl Totals {
@@ -25,6 +26,15 @@ impl Totals {
                     (0.5 * norm(body.velocity).powi(2), 0.5 * f64::from(body.potential));
                 [1.0, kinetic, energy, potential, u, v, w, y * w - z * v, z * u - x * w, x * v - y * u]
             });
-        Self { mass, kinetic, thermal, potential, momentum: [px, py, pz], angular_momentum: [lx, ly, lz] }
+        let transferred = simulation.transfers.totals(&simulation.world);
+        Self {
+            mass,
+            kinetic,
+            thermal,
+            potential,
+            momentum: [px, py, pz],
+            angular_momentum: [lx, ly, lz],
+            transferred,
+        }
     }
 }

@@ -26,7 +26,7 @@ pub struct Statistics {
 /// The columns after the time, in the user's units. At a scale factor `a` the energies are physical, and the momenta
 /// those that are conserved.
 fn columns(totals: &Totals, scales: Scales, a: f64) -> impl Iterator<Item = f64> {
-    let &Totals { mass, kinetic, thermal, potential, momentum, angular_momentum } = totals;
+    let &Totals { mass, kinetic, thermal, potential, momentum, angular_momentum, .. } = totals;
     let in_units = |total: f64, per_mass: f64| total * scales.mass * per_mass;
     std::iter::once(in_units(mass, 1.0))
         .chain([kinetic, thermal, potential].map(|energy| in_units(energy, scales.energy() / (a * a))))
@@ -53,7 +53,10 @@ impl Statistics {
         warn: impl FnOnce(String),
     ) -> Result<Self> {
         let (world, path) = (&simulation.world, directory.join(names::STATISTICS));
-        let last_column = simulation.state.clock.cosmology.map_or("", |_| ",layzer_irvine");
+        let comoving = simulation.state.clock.cosmology.map(|_| "layzer_irvine");
+        let transfers = simulation.transfers.shown().map(|(_, name)| name);
+        let header =
+            [HEADER].into_iter().chain(comoving).chain(transfers).collect::<Vec<_>>().join(",") + "\n";
         let open = || {
             let mut file = File::options().create(true).truncate(false).read(true).write(true).open(&path)?;
             if file.metadata()?.len() >= length {
@@ -63,7 +66,7 @@ impl Statistics {
                 file.set_len(whole_lines(&file)?)?;
             }
             if file.seek(SeekFrom::End(0))? == 0 {
-                file.write_all(format!("{HEADER}{last_column}\n").as_bytes())?;
+                file.write_all(header.as_bytes())?;
             }
             Ok((file.stream_position()?, file))
         };
@@ -79,7 +82,8 @@ impl Statistics {
             state.constants.scales,
             state.clock.scale_factor(),
         ));
-        let values = values.chain(drifts.layzer_irvine_error());
+        let transfers = simulation.shown_transfers(totals.transferred).map(|(_, energy)| energy);
+        let values = values.chain(drifts.layzer_irvine_error()).chain(transfers);
         let row = values.map(|value| format!("{value:?}")).collect::<Vec<_>>().join(",") + "\n";
         let before = self.length;
         self.length += row.len() as u64;

@@ -64,11 +64,13 @@ pub fn text(simulation: &Simulation, machine: &Machine, ledger: &Ledger, stopped
         .updates_by_step
         .iter()
         .map(|(&power, updates)| json!({ "step": 2f64.powi(power), "updates": updates }));
+    let transfers = simulation.shown_transfers(simulation.transfers.totals(&simulation.world));
     let mut summary = json!({
         "status": if stopped_by.is_some() { "stopped" } else { "finished" },
         "stopped_by": stopped_by,
         "drift_warning": drifts.warning,
         "drifts": Map::from_iter(Quantity::ALL.map(drift)),
+        "energy_budget": Map::from_iter(transfers.map(|(name, energy)| (name.to_owned(), json!(energy)))),
         "relaxation": state.relaxing.map(|relaxing| json!({"quiet": relaxing.is_done, "mach": relaxing.mach})),
         "changed_parameters": changes,
         "time": state.clock.time(),

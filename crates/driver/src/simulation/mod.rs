@@ -22,6 +22,7 @@ mod schedule;
 mod start;
 mod state;
 mod sums;
+mod transfers;
 
 use sphs_domain::{Outlines, World};
 use sphs_hydro::{GROWTH_ALLOWANCE, Packing, Solver};
@@ -40,6 +41,8 @@ pub use scales::Scales;
 pub use start::{Beginning, Given};
 use state::Constants;
 pub use state::State;
+use transfers::Transfers;
+pub use transfers::{Account, Transferred};
 
 use crate::error::Result;
 
@@ -61,6 +64,7 @@ pub struct Simulation {
     pub solver: Solver,
     pub profile: Profile,
     pub space: Space,
+    pub transfers: Transfers,
     limits: Time,
     gravity: Option<Gravity>,
     terms: Vec<Box<dyn Term>>,
@@ -104,6 +108,7 @@ impl Simulation {
             },
             profile: Profile::new(),
             space,
+            transfers: Transfers::new(world, models::accounts(parameters), &state.transfers),
             limits: parameters.time,
             gravity: parameters.gravity.map(|gravity| Gravity::new(world, &gravity, scales, space)),
             terms: models::terms(parameters, &state.constants),

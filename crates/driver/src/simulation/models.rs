@@ -7,6 +7,7 @@ use sphs_physics::{Drag, Term};
 use super::gravity::ENCOUNTER_ACCELERATION;
 use super::mesh_columns::{MESH_ACCELERATION, MESH_POTENTIAL};
 use super::state::Constants;
+use super::transfers::Account;
 
 /// The columns that the particles have.
 pub fn columns(parameters: &Parameters) -> Vec<Column> {
@@ -16,6 +17,12 @@ pub fn columns(parameters: &Parameters) -> Vec<Column> {
         columns.extend([MESH_ACCELERATION, MESH_POTENTIAL]);
     }
     columns
+}
+
+/// The energies that leave or enter the particles, and are counted.
+pub(super) fn accounts(_parameters: &Parameters) -> Vec<Account> {
+    let accounts = [(Account::Driven, false), (Account::Accreted, false), (Account::Radiated, false)];
+    accounts.into_iter().filter_map(|(account, is_kept)| is_kept.then_some(account)).collect()
 }
 
 /// The terms in each particle's equations, in internal units and in the order in which they act.

@@ -120,8 +120,9 @@ impl Simulation {
         }
     }
 
-    /// Adds all ranks' counts of updates by step to the state.
+    /// Adds all ranks' counts of updates by step to the state, and brings its accounts up to date.
     pub fn tally(&mut self) {
+        self.state.transfers = self.transfers.saved(&self.world);
         let own = std::mem::take(&mut self.profile.updates_by_step);
         let own: Vec<[i64; 2]> = own.into_iter().map(|(power, count)| [power.into(), count as i64]).collect();
         for [power, count] in self.world.gather_lists(&own).concat() {

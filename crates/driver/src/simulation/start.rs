@@ -212,6 +212,7 @@ impl Simulation {
             steps_at_rebuild: 0,
             updates_at_rebuild: 0,
             updates_by_step: Default::default(),
+            transfers: Default::default(),
             relaxing: None,
         };
         let mut simulation = Self::assemble(world, on, parameters, state, beginning.store);

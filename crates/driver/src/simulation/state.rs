@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use sphs_particles::TYPE_COUNT;
 
 use super::relaxation::Relaxing;
+use super::transfers::SavedTransfers;
 use super::{Clock, Scales};
 
 /// What is settled at the start of a run.
@@ -45,6 +46,9 @@ pub struct State {
     ///
     /// [`tally`]: super::Simulation::tally
     pub updates_by_step: BTreeMap<i32, u64>,
+    /// What was radiated, driven or accreted up to then.
+    #[serde(default)]
+    pub transfers: SavedTransfers,
     #[serde(default)]
     pub relaxing: Option<Relaxing>,
 }

@@ -27,6 +27,8 @@ const COLUMNS: [&str; 11] = [
     "angular_momentum_z",
 ];
 const ENERGY_NAMES: [&str; 3] = ["kinetic", "thermal", "potential"];
+/// The energies that only some runs count, each with the sign that makes it a loss.
+const TRANSFERS: [(&str, f64); 3] = [("driven", -1.0), ("accreted", 1.0), ("radiated", 1.0)];
 
 /// A total energy below this share of its largest part, as in a parabolic orbit, is no measure of errors.
 const VANISHING_ENERGY: f64 = 0.05;
@@ -35,6 +37,8 @@ struct Totals {
     time: f64,
     mass: f64,
     energies: [f64; 3],
+    /// In the order of [`TRANSFERS`].
+    transfers: [f64; 3],
     momentum: Vector,
     angular_momentum: Vector,
     /// In a comoving run, whose `time` is the scale factor.
@@ -42,8 +46,10 @@ struct Totals {
 }
 
 impl Totals {
+    /// With what has been lost, and without what has been given.
     fn energy(&self) -> f64 {
-        self.energies.iter().sum()
+        let losses = self.transfers.iter().zip(TRANSFERS).map(|(energy, (_, sign))| sign * energy);
+        self.energies.into_iter().chain(losses).sum()
     }
 }
 
@@ -55,12 +61,15 @@ pub fn section(path: &Path) -> Result<Option<Section>, Error> {
 
 fn parse(text: &str) -> Result<Vec<Totals>, String> {
     let (rows, errors) = (table::rows(text, COLUMNS)?, table::optional_column(text, "layzer_irvine")?);
+    let transfers = TRANSFERS.iter().map(|(name, _)| table::optional_column(text, name));
+    let transfers = transfers.collect::<Result<Vec<_>, _>>()?;
     let totals = |(row, values): (usize, [f64; COLUMNS.len()])| {
         let three = |first: usize| [0, 1, 2].map(|k| values[first + k]);
         Totals {
             time: values[0],
             mass: values[1],
             energies: three(2),
+            transfers: [0, 1, 2].map(|k| transfers[k].as_ref().map_or(0.0, |column| column[row])),
             momentum: three(5),
             angular_momentum: three(8),
             layzer_irvine: errors.as_ref().map(|errors| errors[row]),
@@ -81,7 +90,7 @@ impl History {
         Series::new(
             name,
             Style::Line,
-            SERIES_COLOURS[colour],
+            SERIES_COLOURS[colour % SERIES_COLOURS.len()],
             self.0.iter().map(|row| [row.time, quantity(row)]),
         )
     }
@@ -90,13 +99,25 @@ impl History {
     fn energy_unit(&self) -> (f64, &'static str) {
         let start = self.0[0].energy().abs();
         let largest_part = self.0[0].energies.iter().fold(0.0, |largest, part| part.abs().max(largest));
-        if start >= VANISHING_ENERGY * largest_part { (start, "|E₀|") } else { (largest_part, "|U₀|") }
+        let transferred = (0..3).map(|k| self.largest(|row| row.transfers[k])).fold(0.0, f64::max);
+        if transferred > start.max(largest_part) {
+            (transferred, "|Q|")
+        } else if start >= VANISHING_ENERGY * largest_part {
+            (start, "|E₀|")
+        } else {
+            (largest_part, "|U₀|")
+        }
     }
 
     fn energy_lines(&self) -> Vec<Series> {
         let present = (0..3).filter(|&k| self.largest(|row| row.energies[k]) > 0.0);
         let parts = present.map(|k| self.line(ENERGY_NAMES[k], k, |row| row.energies[k]));
-        parts.chain([Series { colour: INK, ..self.line("total", 0, Totals::energy) }]).collect()
+        let counted = (0..3).filter(|&k| self.largest(|row| row.transfers[k]) > 0.0).zip(3..);
+        let transfers = counted.map(|(k, colour)| self.line(TRANSFERS[k].0, colour, |row| row.transfers[k]));
+        parts
+            .chain(transfers)
+            .chain([Series { colour: INK, ..self.line("total", 0, Totals::energy) }])
+            .collect()
     }
 
     /// The expansion takes energy and peculiar momentum away, so only the cosmic energy equation is judged.
@@ -153,16 +174,20 @@ impl History {
         };
 
         let energy_label = format!("ΔE / {energy_symbol}");
+        let parts = if self.0.iter().all(|row| row.transfers == [0.0; 3]) {
+            "The total energy and its parts."
+        } else {
+            "The parts of the energy, and their total with what was radiated or accreted and without what was driven."
+        };
+        let error = if energy_symbol == "|Q|" {
+            "The change of the total energy, over the largest energy Q that was radiated, driven or accreted."
+        } else {
+            "The change of the total energy, over its first value E₀ or, if that is near zero, \
+             over the first potential energy U₀."
+        };
         let mut charts = vec![
-            (Picture::Energy, "Energies", "energy", self.energy_lines(), "The total energy and its parts."),
-            (
-                Picture::EnergyError,
-                "Energy error",
-                &energy_label,
-                vec![self.line("", 0, energy)],
-                "The change of the total energy, over its first value E₀ or, if that is near zero, \
-                 over the first potential energy U₀.",
-            ),
+            (Picture::Energy, "Energies", "energy", self.energy_lines(), parts),
+            (Picture::EnergyError, "Energy error", &energy_label, vec![self.line("", 0, energy)], error),
             (
                 Picture::Momentum,
                 "Momentum",
@@ -236,6 +261,13 @@ mod tests {
         let lines = "0.5,2,1,3,-8,0,0,0,0,0,0,-0.03\n1,2,9,3,-8,0,0,0,0,0,0,0.02\n";
         let rows = parse(&format!("{},layzer_irvine\n{lines}", COLUMNS.join(","))).unwrap();
         assert_eq!(History(rows).section().table[1][1..], ["0.02", "0.03"]);
+    }
+
+    #[test]
+    fn what_is_driven_or_radiated_is_allowed_for() {
+        let lines = "0,2,0,1,0,0,0,0,0,0,0,0,0\n1,2,3,2,0,0,0,0,0,0,0,10,5\n";
+        let rows = parse(&format!("{},driven,radiated\n{lines}", COLUMNS.join(","))).unwrap();
+        assert_eq!(History(rows).section().table[1], ["Energy, ΔE / |Q|", "1", "−0.1", "0.1"]);
     }
 
     #[test]
