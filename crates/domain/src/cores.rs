@@ -1,8 +1,5 @@
 //! How the ranks on one machine share its cores.
 
-use mpi::collective::SystemOperation;
-use mpi::traits::*;
-
 use crate::World;
 
 /// The most CPUs that Linux can be built for.
@@ -39,18 +36,17 @@ impl Node {
     pub fn survey(world: &World) -> Self {
         // This count also heeds a control group's quota, which the list of CPUs does not.
         let allowed_cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let Some(all) = world.others() else {
+        let Some(network) = world.others() else {
             return Self { ranks: 1, allowed_cores, own_cores: allowed_cores };
         };
         let mut cpus = allowed_cpus().unwrap_or_else(|| (0..allowed_cores).collect());
         cpus.retain(|&cpu| cpu < MOST_CPUS);
-        let (mut own, mut users) = (vec![0i32; MOST_CPUS], vec![0i32; MOST_CPUS]);
-        cpus.iter().for_each(|&cpu| own[cpu] = 1);
-        let neighbours = all.split_shared(0);
-        neighbours.all_reduce_into(&own[..], &mut users[..], SystemOperation::sum());
+        let mut users = vec![0; MOST_CPUS];
+        cpus.iter().for_each(|&cpu| users[cpu] = 1);
+        let ranks = network.sum_on_node(&mut users);
         let share = cpus.iter().map(|&cpu| 1.0 / f64::from(users[cpu])).sum::<f64>() / cpus.len() as f64;
         let own_cores = ((share * allowed_cores as f64 + 1e-6) as usize).max(1);
-        Self { ranks: neighbours.size() as usize, allowed_cores, own_cores }
+        Self { ranks, allowed_cores, own_cores }
     }
 }
 

@@ -2,10 +2,7 @@
 
 use std::env;
 
-use mpi::Threading;
-use mpi::environment::{self, Universe};
-use mpi::topology::SimpleCommunicator;
-use mpi::traits::Communicator;
+use crate::network::{self, Network};
 
 /// The variables in which launchers give a process its rank and, if they do, the number of ranks.
 /// An `mpirun` comes before `srun`, whose variables its ranks may inherit.
@@ -94,8 +91,7 @@ impl Stranded {
         let [by_srun, by_other] = [Place::from_srun(), Place::from_launcher()]
             .map(|place| place.filter(|place| place.processes > 1));
         let place = by_srun.or(by_other)?;
-        // The standard allows this call before MPI has started.
-        let version = environment::library_version().unwrap_or_default();
+        let version = network::library_version();
         Some(Self { is_first: place.rank == 0, by_srun: by_srun.is_some(), library: first_clause(&version) })
     }
 }
@@ -114,21 +110,17 @@ fn first_clause(version: &str) -> String {
 /// Starts MPI if a launcher started this process, or if `SPHS_MPI` is set.
 ///
 /// A lone process does without: MPI's own start as a singleton is slow, and fails where there is no ssh.
-pub(crate) fn start() -> Option<Universe> {
+pub(crate) fn start() -> Option<Network> {
     let launched = Place::from_launcher().is_some() || is_set("SPHS_MPI");
-    // Worker threads never call MPI, so a library that grants less than this does as well.
-    launched
-        .then(|| mpi::initialize_with_threading(Threading::Funneled))
-        .flatten()
-        .map(|(universe, _)| universe)
+    launched.then(Network::start).flatten()
 }
 
 /// Ends this process and, through MPI or its launcher, all other ranks.
 pub fn abort(status: i32) -> ! {
     // Only the main thread may call MPI. Elsewhere the launcher sees the exit, and ends the job.
     let on_main_thread = std::thread::current().name() == Some("main");
-    if on_main_thread && environment::is_initialized() && !environment::is_finalized() {
-        SimpleCommunicator::world().abort(status);
+    if on_main_thread {
+        network::abort(status);
     }
     std::process::exit(status)
 }

@@ -8,6 +8,8 @@ mod exact_sum;
 mod far_field;
 mod ghosts;
 mod launch;
+#[cfg_attr(not(feature = "mpi"), path = "no_network.rs")]
+mod network;
 mod world;
 
 pub use cores::Node;

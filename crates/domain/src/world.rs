@@ -1,16 +1,11 @@
 //! The ranks of a run, and the few kinds of message that pass between them.
 
 use std::cell::Cell;
-use std::sync::Arc;
 
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
-use mpi::collective::SystemOperation;
-use mpi::datatype::PartitionMut;
-use mpi::environment::Universe;
-use mpi::topology::SimpleCommunicator;
-use mpi::traits::*;
+use bytemuck::{Pod, bytes_of, bytes_of_mut, cast_slice, cast_slice_mut};
 
 use crate::launch::{self, Stranded};
+use crate::network::Network;
 
 /// MPI counts in 32 bits, so longer messages go in pieces of this many bytes.
 const PIECE_BYTES: usize = 1 << 30;
@@ -33,8 +28,7 @@ pub struct Traffic {
 /// A clone is the same ranks, and counts its own traffic. It is not `Sync`, so no parallel loop can call MPI.
 #[derive(Clone)]
 pub struct World {
-    /// MPI ends with the last clone.
-    mpi: Option<Arc<Universe>>,
+    network: Option<Network>,
     rank: usize,
     size: usize,
     piece_bytes: usize,
@@ -44,17 +38,16 @@ pub struct World {
 impl World {
     /// Joins the ranks that the launcher started. Call it once, on the main thread, and keep it there.
     pub fn join() -> Self {
-        let Some(universe) = launch::start() else {
+        let Some(network) = launch::start() else {
             return Self::alone();
         };
-        let world = universe.world();
-        let (rank, size) = (world.rank() as usize, world.size() as usize);
-        Self { mpi: Some(Arc::new(universe)), rank, size, ..Self::alone() }
+        let (rank, size) = network.place();
+        Self { network: Some(network), rank, size, ..Self::alone() }
     }
 
     /// One process without MPI.
     pub fn alone() -> Self {
-        Self { mpi: None, rank: 0, size: 1, piece_bytes: PIECE_BYTES, traffic: Cell::default() }
+        Self { network: None, rank: 0, size: 1, piece_bytes: PIECE_BYTES, traffic: Cell::default() }
     }
 
     /// Splits messages at this size, so that tests need not send gigabytes.
@@ -70,7 +63,7 @@ impl World {
 
     /// Whether a launcher started this process, and so stands between it and any terminal.
     pub fn is_launched(&self) -> bool {
-        self.mpi.is_some()
+        self.network.is_some()
     }
 
     /// This rank's number.
@@ -99,28 +92,28 @@ impl World {
         self.traffic.get()
     }
 
-    /// The communicator, if there is anyone to talk to.
-    pub(crate) fn others(&self) -> Option<SimpleCommunicator> {
-        self.mpi.as_ref().filter(|_| self.size > 1).map(|universe| universe.world())
+    /// The network, if there is anyone to talk to.
+    pub(crate) fn others(&self) -> Option<&Network> {
+        self.network.as_ref().filter(|_| self.size > 1)
     }
 
     /// The same, for a collective that brings this rank `bytes`.
-    fn collective(&self, bytes: usize) -> Option<SimpleCommunicator> {
-        let (world, old) = (self.others()?, self.traffic.get());
+    fn collective(&self, bytes: usize) -> Option<&Network> {
+        let (network, old) = (self.others()?, self.traffic.get());
         let collective_bytes = old.collective_bytes + bytes as u64;
         self.traffic.set(Traffic { collectives: old.collectives + 1, collective_bytes, ..old });
-        Some(world)
+        Some(network)
     }
 
-    fn reduce<T: Equivalence + Copy>(&self, values: &mut [T], operation: SystemOperation) {
-        if let Some(world) = self.collective(size_of_val(values)) {
-            world.all_reduce_into(&values.to_vec()[..], values, operation);
+    fn reduce<T>(&self, values: &mut [T], operation: fn(&Network, &mut [T])) {
+        if let Some(network) = self.collective(size_of_val(values)) {
+            operation(network, values);
         }
     }
 
     /// Replaces each value by its sum over the ranks.
     pub fn sum_each(&self, values: &mut [i64]) {
-        self.reduce(values, SystemOperation::sum());
+        self.reduce(values, Network::sum);
     }
 
     /// The sums of some counts.
@@ -133,7 +126,7 @@ impl World {
     pub fn min<const N: usize>(&self, counts: [u64; N]) -> [u64; N] {
         // As signed numbers: several MPI libraries compare unsigned ones as if they were.
         let mut shifted = counts.map(|count| (count ^ (1 << 63)) as i64);
-        self.reduce(&mut shifted, SystemOperation::min());
+        self.reduce(&mut shifted, Network::min);
         shifted.map(|count| count as u64 ^ (1 << 63))
     }
 
@@ -144,19 +137,18 @@ impl World {
 
     /// Replaces each number, which must not be NaN, by its largest value on any rank.
     pub fn max_each(&self, values: &mut [f64]) {
-        self.reduce(values, SystemOperation::max());
+        self.reduce(values, Network::max);
     }
 
     /// The values of rank `from`, whatever the others pass.
     pub fn broadcast<T: Pod>(&self, from: usize, mut values: Vec<T>) -> Vec<T> {
         let mut count = values.len() as u64;
-        if let Some(world) = self.collective(8) {
-            let root = world.process_at_rank(from as i32);
-            root.broadcast_into(&mut count);
+        if let Some(network) = self.collective(8) {
+            network.broadcast(from, bytes_of_mut(&mut count));
             values.resize(count as usize, T::zeroed());
             cast_slice_mut::<T, u8>(&mut values)
                 .chunks_mut(self.piece_bytes)
-                .for_each(|piece| root.broadcast_into(piece));
+                .for_each(|piece| network.broadcast(from, piece));
         }
         values
     }
@@ -170,8 +162,8 @@ impl World {
     /// Every rank's value.
     pub fn gather<T: Pod>(&self, value: T) -> Vec<T> {
         let mut all = vec![value; self.size];
-        if let Some(world) = self.collective(size_of_val(&all[..])) {
-            world.all_gather_into(bytemuck::bytes_of(&value), cast_slice_mut::<T, u8>(&mut all));
+        if let Some(network) = self.collective(size_of_val(&all[..])) {
+            network.gather(bytes_of(&value), cast_slice_mut(&mut all));
         }
         all
     }
@@ -181,15 +173,14 @@ impl World {
         let counts = self.gather(size_of_val(list) as u64);
         let total = i32::try_from(counts.iter().sum::<u64>()).expect("the lists are short") as usize;
         // An empty byte buffer has the address 1, which Open MPI takes for MPI_IN_PLACE.
-        let Some(world) = self.collective(total).filter(|_| total > 0) else {
+        let Some(network) = self.collective(total).filter(|_| total > 0) else {
             return vec![list.to_vec(); self.size];
         };
         let counts: Vec<i32> = counts.into_iter().map(|count| count as i32).collect();
         let starts: Vec<i32> =
             counts.iter().scan(0, |next, count| Some(std::mem::replace(next, *next + count))).collect();
         let mut bytes = vec![0u8; total];
-        let mut partition = PartitionMut::new(&mut bytes[..], &counts[..], &starts[..]);
-        world.all_gather_varcount_into(cast_slice::<T, u8>(list), &mut partition);
+        network.gather_uneven(cast_slice(list), &mut bytes, &counts, &starts);
         let part = |(&start, &count): (&i32, &i32)| &bytes[start as usize..(start + count) as usize];
         starts.iter().zip(&counts).map(part).map(bytemuck::pod_collect_to_vec).collect()
     }
@@ -197,9 +188,9 @@ impl World {
     /// The ranks, ascending, that name this one among their `receivers`.
     pub fn senders(&self, receivers: impl Iterator<Item = usize>) -> Vec<usize> {
         let (mut to, mut from) = (vec![0u8; self.size], vec![0u8; self.size]);
-        if let Some(world) = self.collective(self.size) {
+        if let Some(network) = self.collective(self.size) {
             receivers.for_each(|rank| to[rank] = 1);
-            world.all_to_all_into(&to[..], &mut from[..]);
+            network.all_to_all(&to, &mut from);
         }
         (0..self.size).filter(|&rank| from[rank] == 1).collect()
     }
@@ -207,27 +198,28 @@ impl World {
     /// Sends a list to each of some other ranks, and returns one from each of `senders`. Only those
     /// ranks need take part.
     pub fn swap<T: Pod>(&self, outgoing: &[(usize, impl AsRef<[T]>)], senders: &[usize]) -> Vec<Vec<T>> {
-        let Some(world) = self.others() else {
+        let Some(network) = self.others() else {
             return Vec::new();
         };
         let piece = (self.piece_bytes / size_of::<T>()).max(1);
-        mpi::request::scope(|scope| {
-            let (mut requests, mut traffic) = (Vec::new(), self.traffic.get());
-            for (rank, list) in outgoing {
-                let list = list.as_ref();
-                // A piece that is not full, and may be empty, ends the list.
-                for start in (0..=list.len()).step_by(piece) {
-                    let bytes: &[u8] = cast_slice(&list[start..list.len().min(start + piece)]);
-                    requests.push(world.process_at_rank(*rank as i32).immediate_send(scope, bytes));
-                    (traffic.messages, traffic.bytes) =
-                        (traffic.messages + 1, traffic.bytes + bytes.len() as u64);
-                }
+        let (mut messages, mut traffic) = (Vec::new(), self.traffic.get());
+        for (rank, list) in outgoing {
+            let list = list.as_ref();
+            // A piece that is not full, and may be empty, ends the list.
+            for start in (0..=list.len()).step_by(piece) {
+                let bytes: &[u8] = cast_slice(&list[start..list.len().min(start + piece)]);
+                messages.push((*rank, bytes));
+                (traffic.messages, traffic.bytes) =
+                    (traffic.messages + 1, traffic.bytes + bytes.len() as u64);
             }
-            self.traffic.set(traffic);
-            let incoming = senders.iter().map(|&rank| receive(&world, rank, piece)).collect();
-            requests.into_iter().for_each(|request| request.wait_without_status());
-            incoming
-        })
+        }
+        self.traffic.set(traffic);
+        let receive = |&rank: &usize| {
+            let mut list = Vec::new();
+            while network.receive(rank, &mut list) == piece {}
+            list
+        };
+        network.sending(&messages, || senders.iter().map(receive).collect())
     }
 
     /// Takes a list from rank `from`, which alone gives one, to rank `to`, which alone gets one. Only
@@ -245,18 +237,5 @@ impl World {
         let senders = self.senders(outgoing.iter().map(|(rank, _)| *rank));
         let incoming = self.swap(outgoing, &senders);
         senders.into_iter().zip(incoming).collect()
-    }
-}
-
-fn receive<T: Pod>(world: &SimpleCommunicator, rank: usize, piece: usize) -> Vec<T> {
-    let mut list = Vec::new();
-    loop {
-        let (message, status) = world.process_at_rank(rank as i32).matched_probe();
-        let (start, count) = (list.len(), status.count(u8::equivalent_datatype()) as usize / size_of::<T>());
-        list.resize(start + count, T::zeroed());
-        message.matched_receive_into(cast_slice_mut::<T, u8>(&mut list[start..]));
-        if count < piece {
-            return list;
-        }
     }
 }
