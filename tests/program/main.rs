@@ -14,6 +14,7 @@ mod comoving;
 mod cosmological_box;
 mod cosmological_files;
 mod drifts;
+mod equations_of_state;
 mod full_disk;
 mod groups;
 mod initial_conditions;

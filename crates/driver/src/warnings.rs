@@ -73,8 +73,7 @@ fn minds_speed(Simulation { solver, .. }: &Simulation) -> bool {
 
 /// If any gas moves faster than sound.
 fn of_supersonic_flow(simulation: &Simulation) -> Option<String> {
-    let scheme = &simulation.solver.scheme;
-    let supersonic = |gas: &Gas| norm(gas.body.velocity) > scheme.thermal_state(gas).sound_speed.into();
+    let supersonic = |gas: &Gas| norm(gas.body.velocity).powi(2) > simulation.squared_sound_speed(gas);
     let any = simulation.world.max([u64::from(simulation.store.gas.iter().any(supersonic))]) == [1];
     any.then(|| {
         format!(

@@ -209,10 +209,14 @@ impl Solver {
 
     /// Not generic, so that the loops are compiled once, in this crate.
     fn forces(&self, sources: Sources, members: &Members, list: &mut NeighbourList) -> [Forces; MAX_LANES] {
-        match self.scheme.gradient {
+        let mut forces = match self.scheme.gradient {
             Gradient::Kernel => self.sum_pairs::<SecondLoop>(sources, members, list),
             Gradient::Matrix => self.sum_pairs::<MatrixLoop>(sources, members, list),
+        };
+        if !self.scheme.equation_of_state.is_ideal() {
+            forces.iter_mut().for_each(|forces| forces.rates.thermal = 0.0);
         }
+        forces
     }
 
     /// Finds the forces on the grouped particles. `finish` gets each particle, its place in the active list, its

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use sphs_physics::EquationOfState;
 
 /// A named set of choices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -106,6 +107,8 @@ pub enum Switch {
 pub struct Scheme {
     /// The adiabatic index γ.
     pub gamma: f64,
+    /// What gives the pressure. Unless the gas is ideal, its thermal variable is held at about P/ρ.
+    pub equation_of_state: EquationOfState,
     /// The smoothing kernel.
     pub kernel: Kernel,
     /// The neighbour number, which must exceed [`Kernel::own_neighbours`].
@@ -135,10 +138,11 @@ pub struct Scheme {
 }
 
 impl Preset {
-    /// The preset's choices, with γ = 5/3.
+    /// The preset's choices, for ideal gas with γ = 5/3.
     pub fn scheme(self) -> Scheme {
         let published = Scheme {
             gamma: 5.0 / 3.0,
+            equation_of_state: EquationOfState::Ideal,
             kernel: Kernel::Hoct4,
             neighbours: Kernel::Hoct4.usual_neighbours(),
             gradient: Gradient::Kernel,

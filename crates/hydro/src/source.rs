@@ -53,6 +53,11 @@ impl Packing {
         Self { scheme, places: Places::of(table), own, shared, potential, stride }
     }
 
+    /// Takes over an equation of state that has changed with time.
+    pub fn follow(&mut self, scheme: &Scheme) {
+        self.scheme.equation_of_state = scheme.equation_of_state;
+    }
+
     /// How many of a source's [`Fields`] the first loop reads, as predicted.
     #[inline]
     pub fn read_early(&self) -> usize {

@@ -1,7 +1,8 @@
-//! From a particle's thermal variable, which is u or A as the scheme says, to the state of its gas.
+//! From a particle to the state of its gas. That of ideal gas follows from the thermal variable, which is u or A as
+//! the scheme says.
 
 use sphs_particles::Gas;
-use sphs_physics::IdealGas;
+use sphs_physics::{IdealGas, PrescribedState};
 
 use crate::{Scheme, Thermal};
 
@@ -17,7 +18,7 @@ pub struct ThermalState {
 }
 
 impl Scheme {
-    /// The gas that it is for.
+    /// The ideal gas of its γ.
     #[inline]
     pub fn ideal_gas(&self) -> IdealGas {
         IdealGas { gamma: self.gamma }
@@ -32,20 +33,41 @@ impl Scheme {
         }
     }
 
+    #[inline]
+    fn prescribed(&self, gas: &Gas) -> Option<PrescribedState> {
+        self.equation_of_state.prescribed(self.gamma, gas.body.position, gas.density.into())
+    }
+
+    /// u and c². Gas that is not ideal has the u of ideal gas at its pressure and density.
+    #[inline]
+    fn energy_and_squared_sound_speed(&self, gas: &Gas) -> (f64, f64) {
+        if let Some(state) = self.prescribed(gas) {
+            return (state.pressure_per_density / (self.gamma - 1.0), state.squared_sound_speed);
+        }
+        let energy = gas.thermal * self.energy_per_thermal(gas.density);
+        (energy, self.ideal_gas().squared_sound_speed(energy))
+    }
+
     /// The specific internal energy u.
     #[inline]
     pub fn internal_energy(&self, gas: &Gas) -> f64 {
-        gas.thermal * self.energy_per_thermal(gas.density)
+        self.energy_and_squared_sound_speed(gas).0
+    }
+
+    /// c², which is dP/dρ.
+    #[inline]
+    pub fn squared_sound_speed(&self, gas: &Gas) -> f64 {
+        self.energy_and_squared_sound_speed(gas).1
     }
 
     /// u, P and c.
     #[inline]
     pub fn thermal_state(&self, gas: &Gas) -> ThermalState {
-        let (ideal_gas, energy) = (self.ideal_gas(), self.internal_energy(gas));
+        let (energy, squared_sound_speed) = self.energy_and_squared_sound_speed(gas);
         ThermalState {
             energy,
-            pressure: ideal_gas.pressure(gas.density.into(), energy),
-            sound_speed: (ideal_gas.squared_sound_speed(energy) as f32).sqrt(),
+            pressure: self.ideal_gas().pressure(gas.density.into(), energy),
+            sound_speed: (squared_sound_speed as f32).sqrt(),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use sphs_formats::{Conventions, Header, Units, Universe};
 use sphs_particles::{Space, TYPE_COUNT, Vector};
+use sphs_physics::EquationOfState;
 use sphs_problems::{Problem, Settings};
 
 use crate::UnitChange;
@@ -19,6 +20,8 @@ pub(crate) struct Defaults {
     pub periodic: Option<bool>,
     pub sides: Option<Vector>,
     pub units: Option<Units>,
+    /// The usual one. Nothing if the gas must be ideal.
+    pub equation_of_state: Option<EquationOfState>,
     /// G and the softening length.
     pub gravity: Option<(f64, f64)>,
     /// The particles of each type; for a very large problem, nearly.
@@ -45,6 +48,7 @@ impl Defaults {
             periodic: Some(sides.is_some()),
             sides,
             units: None,
+            equation_of_state: problem.equation_of_state(),
             gravity: problem.gravity().map(|gravity| (gravity.constant, gravity.softening)),
             counts: std::array::from_fn(|kind| {
                 u64::from(kind == usize::from(!problem.has_gas())) * problem.expected_count()
@@ -65,6 +69,7 @@ impl Defaults {
             periodic: header.periodic,
             sides: header.box_sides,
             units: header.units,
+            equation_of_state: Some(EquationOfState::Ideal),
             gravity: None,
             counts: header.counts,
         })

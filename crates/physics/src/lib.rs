@@ -1,17 +1,25 @@
 //! What acts on one particle at a time, one model to a file.
 
+mod barotropic;
 mod cosmology;
 mod damping;
 mod drag;
+mod equation_of_state;
 mod expansion;
 mod ideal_gas;
+mod isothermal;
+mod locally_isothermal;
 mod rigid;
 mod term;
 
+pub use barotropic::Barotropic;
 pub use cosmology::{Cosmology, HUBBLE_UNIT};
 pub use damping::Damping;
 pub use drag::Drag;
+pub use equation_of_state::{EquationOfState, PrescribedState};
 pub use expansion::ExpansionCooling;
 pub use ideal_gas::IdealGas;
+pub use isothermal::Isothermal;
+pub use locally_isothermal::LocallyIsothermal;
 pub use rigid::{RigidMotion, cross};
 pub use term::{Rates, Term};

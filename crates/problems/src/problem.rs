@@ -3,6 +3,7 @@
 use std::fmt;
 
 use sphs_particles::{InitialParticle, Space, Vector};
+use sphs_physics::EquationOfState;
 
 use crate::setups::Setup;
 use crate::{Analysis, Error, Settings, View};
@@ -71,6 +72,12 @@ impl Problem {
     /// The problem's gravity, if it has any.
     pub fn gravity(&self) -> Option<GravityDefaults> {
         self.setup.gravity()
+    }
+
+    /// The equation of state that the problem has unless the user names another. Nothing if its set-up or its known
+    /// answer holds for ideal gas alone.
+    pub fn equation_of_state(&self) -> Option<EquationOfState> {
+        self.setup.equation_of_state()
     }
 
     /// The number of places that may hold a particle. At least about half of them do.

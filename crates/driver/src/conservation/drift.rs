@@ -49,7 +49,8 @@ impl Quantity {
                     && simulation.state.relaxing.is_none()
                     && !simulation.has_shrinking_softening()
                     && (is_comoving || simulation.least_energy() == 0.0)
-                    && (!has_gas || (keeps_momentum && heat_matches_work))
+                    && (!has_gas
+                        || (keeps_momentum && heat_matches_work && scheme.equation_of_state.is_ideal()))
             }
             Self::Momentum => simulation.is_isolated() && !feels_background && (!has_gas || keeps_momentum),
             Self::Mass => true,

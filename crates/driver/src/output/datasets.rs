@@ -18,8 +18,7 @@ const OF_GAS: [Field; 6] = [
     Field::SmoothingLength,
     Field::BalsaraFactor,
 ];
-const DIAGNOSTICS_OF_GAS: [Field; 3] =
-    [Field::VelocityDivergence, Field::MassRate, Field::InternalEnergyRate];
+const DIAGNOSTICS_OF_GAS: [Field; 2] = [Field::VelocityDivergence, Field::MassRate];
 
 /// This rank's particles, type by type.
 pub struct Datasets<'a> {
@@ -61,6 +60,7 @@ impl<'a> Datasets<'a> {
             (gas && self.table(kind).place(&ALPHA).is_none(), &[Field::Alpha]),
             (diagnostics, &DIAGNOSTICS_OF_ALL),
             (gas && diagnostics, &DIAGNOSTICS_OF_GAS),
+            (gas && diagnostics && self.scheme.equation_of_state.is_ideal(), &[Field::InternalEnergyRate]),
             (gas && self.e0_errors.is_some(), &[Field::E0Error]),
         ];
         let fields = parts.into_iter().filter(|(wanted, _)| *wanted).flat_map(|(_, fields)| fields).copied();

@@ -39,6 +39,7 @@ impl<'a> Screening<'a> {
     fn fault(&self, particle: &InitialParticle) -> Option<String> {
         let &InitialParticle { position, velocity, mass, thermal, alpha, .. } = particle;
         let positive = |value: f64| value.is_normal() && value > 0.0;
+        let is_ideal = self.parameters.scheme.equation_of_state.is_ideal();
         let thermal_name = if self.holds_entropy { "entropy" } else { "internal energy" };
         Some(if usize::from(particle.kind) >= TYPE_COUNT {
             format!("has no such type; give it one from 0 to {}", TYPE_COUNT - 1)
@@ -52,11 +53,11 @@ impl<'a> Screening<'a> {
             });
         } else if !positive(mass) {
             format!("has the mass {mass:?}; give it a finite one above zero")
-        } else if thermal == 0.0 && !self.holds_entropy && self.keys.is_some() {
+        } else if is_ideal && thermal == 0.0 && !self.holds_entropy && self.keys.is_some() {
             "has no internal energy; give it one, or set initial_conditions.file.internal_energy \
              to start all such gas from that value"
                 .to_owned()
-        } else if !positive(thermal) {
+        } else if is_ideal && !positive(thermal) {
             format!("has the {thermal_name} {thermal:?}; give it a finite one above zero")
         } else if !(0.0..1e6).contains(&alpha) {
             format!("has an Alpha of {alpha:?}; give it one of 0 or more, and below 1e6")

@@ -1,5 +1,7 @@
 //! The first loop of a step, and what outputs ask of the gas.
 
+use sphs_particles::Gas;
+
 use super::health::Trouble;
 use super::{Phase, Simulation};
 use crate::error::Result;
@@ -40,6 +42,12 @@ impl Simulation {
             self.active.gas.bound_again(&self.store.gas);
             put_off = Some((self.group(indices), elapsed));
         }
+    }
+
+    /// c² = dP/dρ, whatever the equation of state.
+    #[inline]
+    pub fn squared_sound_speed(&self, gas: &Gas) -> f64 {
+        self.solver.scheme.squared_sound_speed(gas)
     }
 
     /// The E0 error of all this rank's gas, right after a step in which all was active.

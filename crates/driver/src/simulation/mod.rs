@@ -93,19 +93,12 @@ impl Simulation {
         store: Store,
     ) -> Self {
         let Constants { scales, equal_masses, max_smoothing_length, .. } = state.constants;
-        let space = scales.space(parameters.space);
-        let packing =
-            Packing::new(parameters.scheme, &store.gas_table, !equal_masses && parameters.gravity.is_some());
+        let (space, scheme) = (scales.space(parameters.space), scales.scheme(parameters.scheme));
+        let packing = Packing::new(scheme, &store.gas_table, !equal_masses && parameters.gravity.is_some());
         Self {
             world: world.clone(),
             store,
-            solver: Solver {
-                scheme: parameters.scheme,
-                instructions: on,
-                max_smoothing_length,
-                equal_masses,
-                hubble_rate: 0.0,
-            },
+            solver: Solver { scheme, instructions: on, max_smoothing_length, equal_masses, hubble_rate: 0.0 },
             profile: Profile::new(),
             space,
             transfers: Transfers::new(world, models::accounts(parameters), &state.transfers),

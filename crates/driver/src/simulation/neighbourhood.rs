@@ -123,6 +123,7 @@ impl Lists<'_> {
 impl Simulation {
     /// Collects the sources for the active gas, from this rank and from others.
     pub(super) fn gather(&mut self) {
+        self.neighbourhood.packing.follow(&self.solver.scheme);
         let (now, ticks, packing) = (self.state.clock.now, self.ticks(), self.neighbourhood.packing);
         let present = Present { store: &self.store, packing: &packing, now, ticks };
         let (gas, index, width) = (&self.store.gas, &self.index, HEAD + packing.stride());

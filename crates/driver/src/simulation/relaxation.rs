@@ -4,7 +4,9 @@
 
 use std::array::from_fn;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use sphs_domain::ExactSum;
 use sphs_parameters::Relaxation;
 use sphs_particles::{Body, Space, TYPE_COUNT, Vector, norm};
 use sphs_physics::{Damping, RigidMotion, cross};
@@ -96,11 +98,11 @@ impl Simulation {
     }
 
     fn survey(&self, keys: &Relaxation) -> Relaxing {
-        let (time, gas) = (self.state.clock.time(), self.solver.scheme.ideal_gas());
+        let (time, scheme) = (self.state.clock.time(), &self.solver.scheme);
         let (motion, angular_momentum, squared_radius) = self.rigid_motion(keys);
-        let [mass, slip, sound] = self.sum_damped(keys, |body, energy| {
-            [1.0, norm(motion.slip(body)).powi(2), gas.squared_sound_speed(energy)]
-        });
+        let [mass, slip] = self.sum_damped(keys, |body, _| [1.0, norm(motion.slip(body)).powi(2)]);
+        let sounds = self.store.gas.par_iter().map(|gas| [scheme.squared_sound_speed(gas) * gas.body.mass]);
+        let [sound] = ExactSum::of(&self.world, sounds);
         // The unit of length is near h, and nothing is smaller than that.
         let crossing = (squared_radius.max(1.0) * mass / sound).sqrt() * self.state.constants.scales.time();
         let usual = USUAL_DAMPING_TIME * crossing;

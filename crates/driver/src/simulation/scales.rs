@@ -3,6 +3,7 @@
 //! They are powers of two, so converting loses nothing.
 
 use serde::{Deserialize, Serialize};
+use sphs_hydro::Scheme;
 use sphs_particles::{Dimensions, Space};
 
 /// The internal units, in the user's.
@@ -30,6 +31,12 @@ impl Scales {
     /// Of a quantity with these powers of length, mass and velocity.
     pub fn unit(self, [length, mass, speed]: Dimensions) -> f64 {
         self.length.powi(length) * self.mass.powi(mass) * self.speed.powi(speed)
+    }
+
+    /// The user's scheme in internal units.
+    pub fn scheme(self, scheme: Scheme) -> Scheme {
+        let equation_of_state = scheme.equation_of_state.in_units(self.length, self.density(), self.speed);
+        Scheme { equation_of_state, ..scheme }
     }
 
     /// The user's space in internal units.

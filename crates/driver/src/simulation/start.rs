@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use sphs_domain::{Decomposition, World};
-use sphs_hydro::{Density, Gradient, LONGEST_SMOOTHING_LENGTH, Thermal};
+use sphs_hydro::{Density, Gradient, LONGEST_SMOOTHING_LENGTH, Scheme, Thermal};
 use sphs_parameters::Parameters;
 use sphs_particles::math::{cbrt, pow};
 use sphs_particles::{Cell, RootCube, Space, Store, TYPE_COUNT, Ticks};
@@ -106,6 +106,18 @@ fn choose_scales(world: &World, beginning: &Beginning, guesses: &[Guess], parame
     Scales { length, mass, speed: power_below(energy.or(potential).unwrap_or(1.0).sqrt()) }
 }
 
+/// Gas that is not ideal has no use for what was given. It holds the P/ρ of thin gas, which sets the unit of speed.
+fn prescribe_heat(beginning: &mut Beginning, scheme: &Scheme) {
+    if scheme.equation_of_state.is_ideal() {
+        return;
+    }
+    beginning.given = Given::Energy;
+    beginning.store.gas.par_iter_mut().for_each(|gas| {
+        let state = scheme.equation_of_state.prescribed(scheme.gamma, gas.body.position, 0.0);
+        gas.thermal = state.map_or(gas.thermal, |state| state.pressure_per_density);
+    });
+}
+
 /// From GADGET's v_pec/√a and physical u or A, in a comoving run.
 fn make_supercomoving(beginning: &mut Beginning, parameters: &Parameters) {
     if parameters.cosmology.is_none() {
@@ -179,6 +191,7 @@ impl Simulation {
         parameters: &Parameters,
         mut beginning: Beginning,
     ) -> Result<Self> {
+        prescribe_heat(&mut beginning, &parameters.scheme);
         make_supercomoving(&mut beginning, parameters);
         beginning.store.set_columns(&super::columns(parameters));
         let cube = assign_keys(world, &mut beginning.store, parameters.space, 0, Ticks { length: 0.0 });

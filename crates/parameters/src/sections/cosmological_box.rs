@@ -122,6 +122,7 @@ impl CosmologicalBox {
             periodic: Some(true),
             sides: Some([tidy_sum(50.0 * megaparsec(units), 0.0); 3]),
             units: Some(GADGET_UNITS),
+            equation_of_state: None,
             gravity: None,
             counts: self.counts(),
         };

@@ -3,7 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sphs_hydro::{Density, Gradient, Kernel, MassFlux, Momentum, Preset, Scheme, Thermal};
+use sphs_particles::Space;
+use sphs_physics::EquationOfState;
 
+use crate::defaults::Defaults;
 use crate::error::Fault;
 use crate::marks::{AtMost, DefaultIs, NonNegative, Positive};
 use crate::{record, yaml};
@@ -18,6 +21,10 @@ pub struct Hydro {
     #[serde(rename = "scheme")]
     #[schemars(transform = DefaultIs("[by the physics](#schemes-and-kernels)"))]
     preset_key: Option<Preset>,
+    /// [What gives the pressure](physics.md#equations-of-state), as in `{isothermal: {sound_speed: 1}}`. Only ideal gas
+    /// needs an internal energy in the initial conditions.
+    #[schemars(transform = DefaultIs("the problem's, or `ideal`"))]
+    pub(super) equation_of_state: Option<EquationOfState>,
     /// The adiabatic index, above 1.
     #[schemars(transform = DefaultIs("`5/3`"))]
     gamma: Option<f64>,
@@ -95,6 +102,56 @@ impl Hydro {
         })
     }
 
+    /// Refuses what has a meaning only for gas with a thermal variable.
+    fn check_without_heat(&self) -> Result<(), Fault> {
+        if self.preset == Preset::Osph {
+            let message = "osph weights the density by entropy, so it needs ideal gas; use sphs-matrix";
+            return Err(Fault::at("hydro.scheme", message));
+        }
+        let of_ideal_gas = [
+            ("hydro.thermal", self.thermal.is_some()),
+            ("hydro.alpha_entropy", self.alpha_entropy.is_some_and(|alpha| alpha > 0.0)),
+            ("hydro.min_internal_energy", self.min_internal_energy.is_some()),
+        ];
+        let message =
+            "hydro.equation_of_state sets the temperature of this gas; remove this key, or use ideal gas";
+        of_ideal_gas
+            .into_iter()
+            .find(|(_, is_given)| *is_given)
+            .map_or(Ok(()), |(key, _)| Err(Fault::at(key, message)))
+    }
+
+    /// Whether the gas is ideal.
+    pub(crate) fn has_ideal_gas(&self) -> bool {
+        self.equation_of_state.is_none_or(|chosen| chosen.is_ideal())
+    }
+
+    /// Takes the equation of state of a problem unless one is named, and fits it to the run.
+    pub(super) fn resolve_equation_of_state(
+        &mut self,
+        defaults: &Defaults,
+        space: Space,
+        is_comoving: bool,
+    ) -> Result<(), Fault> {
+        let refuse = |message: &str| Err(Fault::at("hydro.equation_of_state", message));
+        let chosen = self.equation_of_state.get_or_insert(defaults.equation_of_state.unwrap_or_default());
+        if let (EquationOfState::LocallyIsothermal(disc), Space::Periodic(sides)) = (&mut *chosen, space) {
+            disc.sides = Some(sides);
+        }
+        if chosen.is_ideal() {
+            Ok(())
+        } else if is_comoving {
+            refuse("a comoving run needs ideal gas; remove this key, or `cosmology`")
+        } else if defaults.equation_of_state.is_none() {
+            refuse(
+                "this problem and its known answer are for ideal gas; remove this key, or start from the problem's \
+                 first snapshot as a file",
+            )
+        } else {
+            Ok(())
+        }
+    }
+
     /// `usual` is the preset for a user who names none, if the keys allow it.
     fn choose_preset(&self, usual: Preset) -> Result<Preset, Fault> {
         match (self.preset_key, usual, self.unfit_for_matrix()) {
@@ -114,18 +171,31 @@ impl Hydro {
         let is_matrix = preset.gradient == Gradient::Matrix;
         // In a star the exchange would level masses that were meant to differ, and cost angular momentum.
         let alpha_mass = if is_matrix && has_gravity { 0.0 } else { preset.alpha_mass };
+        let equation_of_state = *self.equation_of_state.get_or_insert_default();
+        let is_ideal = equation_of_state.is_ideal();
+        if !is_ideal {
+            self.check_without_heat()?;
+        }
         let mut scheme = Scheme {
             gamma: self.gamma()?,
+            equation_of_state,
+            thermal: Thermal::Energy,
             kernel,
             neighbours: *self.neighbours.get_or_insert(usual),
             alpha_viscosity: *self.alpha_viscosity.get_or_insert(preset.alpha_viscosity),
-            alpha_entropy: *self.alpha_entropy.get_or_insert(preset.alpha_entropy),
+            alpha_entropy: *self.alpha_entropy.get_or_insert(if is_ideal {
+                preset.alpha_entropy
+            } else {
+                0.0
+            }),
             alpha_mass: *self.alpha_mass.get_or_insert(alpha_mass),
             ..preset
         };
         if !is_matrix {
             scheme.momentum = *self.momentum.get_or_insert(preset.momentum);
-            scheme.thermal = *self.thermal.get_or_insert(preset.thermal);
+            if is_ideal {
+                scheme.thermal = *self.thermal.get_or_insert(preset.thermal);
+            }
             scheme.mass_flux = *self.mass_flux.get_or_insert(preset.mass_flux);
             scheme.alpha_min = *self.alpha_min.get_or_insert(preset.alpha_min);
             scheme.noise = *self.noise.get_or_insert(preset.noise);

@@ -121,7 +121,7 @@ fn default_scheme() -> Scheme {
 impl Parameters {
     /// The scheme of a new run that names none. Plain gas dynamics keeps the results that it has always had.
     fn usual_preset(&self, has_gas: bool, has_gravity: bool) -> Preset {
-        let has_more_physics = has_gravity || self.cosmology.is_some();
+        let has_more_physics = has_gravity || self.cosmology.is_some() || !self.hydro.has_ideal_gas();
         if has_gas && has_more_physics { Preset::SphsMatrix } else { Preset::SphsEnergy }
     }
 
@@ -153,6 +153,7 @@ impl Parameters {
         self.space = self.box_keys.resolve(&defaults)?;
         let is_comoving = self.cosmology.is_some();
         self.gravity = Gravity::chosen(self.gravity_keys, defaults.gravity.is_some() || is_comoving);
+        self.hydro.resolve_equation_of_state(&defaults, self.space, is_comoving)?;
         let usual = kept.unwrap_or(self.usual_preset(defaults.counts[0] > 0, self.gravity.is_some()));
         self.scheme = self.hydro.resolve(usual, self.gravity.is_some())?;
         self.time.resolve(&defaults, self.hydro.preset, is_comoving)?;

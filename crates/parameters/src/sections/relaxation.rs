@@ -42,7 +42,10 @@ impl Relaxation {
             let message = format!("there are no particles of type {kind}; take it off the list");
             return Err(Fault::at("relaxation.collisionless_types", message));
         }
-        (scheme.thermal, scheme.alpha_mass) = (Thermal::Entropy, 0.0);
+        if scheme.equation_of_state.is_ideal() {
+            scheme.thermal = Thermal::Entropy;
+        }
+        scheme.alpha_mass = 0.0;
         Ok(())
     }
 }

@@ -16,6 +16,7 @@ mod star;
 mod uniform;
 
 use sphs_particles::{InitialParticle, Space, Vector};
+use sphs_physics::EquationOfState;
 
 pub use blob::Blob;
 pub use evrard::Evrard;
@@ -61,6 +62,10 @@ pub(crate) trait Setup: Send + Sync {
     }
 
     fn gravity(&self) -> Option<GravityDefaults> {
+        None
+    }
+
+    fn equation_of_state(&self) -> Option<EquationOfState> {
         None
     }
 

@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sphs_particles::math::sin;
 use sphs_particles::{InitialParticle, Space, Vector};
+use sphs_physics::EquationOfState;
 
 use super::{Setup, gas, pattern_label};
 use crate::error::{at_least, countable, finite, within};
@@ -74,6 +75,10 @@ impl Setup for StirredBox {
     /// The number of steps is then the same at any resolution.
     fn end_time(&self) -> f64 {
         1.5 / self.settings.resolution as f64
+    }
+
+    fn equation_of_state(&self) -> Option<EquationOfState> {
+        Some(EquationOfState::Ideal)
     }
 
     fn sites(&self) -> u64 {
