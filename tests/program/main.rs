@@ -29,6 +29,7 @@ mod refused_particles;
 mod relaxation;
 mod resuming;
 mod same_bits;
+mod sinks;
 mod snapshots;
 mod stopping;
 mod subcommands;

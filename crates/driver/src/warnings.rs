@@ -5,7 +5,7 @@ use sphs_parameters::{ParameterFile, Parameters};
 use sphs_particles::{Gas, Space, norm};
 
 use crate::setup::Origin;
-use crate::simulation::Simulation;
+use crate::simulation::{Doubts, Simulation};
 use crate::text::{counted, number};
 
 /// Those of all that can be seen before a particle is read.
@@ -21,6 +21,16 @@ pub fn of_parameters(file: &ParameterFile, parameters: &Parameters, origin: &Ori
              dynamical times; for a body that pressure holds up against its own gravity, use hydro.scheme: sphs-matrix"
                 .to_owned(),
         );
+    }
+    if let (Some(sinks), Some(gravity)) =
+        (parameters.sinks.filter(|sinks| sinks.density.is_some()), parameters.gravity)
+        && gravity.softening[0] > sinks.radius
+    {
+        warnings.push(format!(
+            "the softening of the gas is longer than sinks.radius, so gravity is weakened where sinks are to form; \
+             give a gravity.softening of {} or less",
+            number(sinks.softening())
+        ));
     }
     let end = parameters.time.end;
     if parameters.cosmology.is_some() && end > 1.0 {
@@ -97,5 +107,35 @@ impl SpeedWatch {
     /// For when all particles are in step.
     pub fn look(&mut self, simulation: &Simulation) -> Option<String> {
         self.is_wary.then(|| of_supersonic_flow(simulation)).flatten().inspect(|_| self.is_wary = false)
+    }
+}
+
+/// Warns once of each doubt about sinks.
+#[derive(Default)]
+pub struct SinkWatch {
+    told: Doubts,
+}
+
+impl SinkWatch {
+    /// For after any step.
+    pub fn look(&mut self, simulation: &Simulation) -> Vec<String> {
+        let (now, mut warnings) = (simulation.state.doubts, Vec::new());
+        if let (Some((time, share)), None) = (now.unresolved, self.told.unresolved) {
+            warnings.push(format!(
+                "at time {}, the Jeans mass of some gas is {share:.2} of two kernel masses, so fragments may be \
+                 artificial; use {:.1} times as many particles or more, or a lower sinks.density",
+                number(time),
+                (10.0 / share).ceil() / 10.0
+            ));
+        }
+        if let (Some(time), None) = (now.unbound, self.told.unbound) {
+            warnings.push(format!(
+                "at time {}, gas far above sinks.density makes no sink, as what lies within sinks.radius is not bound; \
+                 give a radius of half the Jeans length or more",
+                number(time)
+            ));
+        }
+        self.told = now;
+        warnings
     }
 }

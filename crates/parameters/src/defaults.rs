@@ -3,7 +3,7 @@
 use sphs_formats::{Conventions, Header, Units, Universe};
 use sphs_particles::{Space, TYPE_COUNT, Vector};
 use sphs_physics::EquationOfState;
-use sphs_problems::{Problem, Settings};
+use sphs_problems::{Problem, Settings, SinkDefaults};
 
 use crate::UnitChange;
 use crate::error::Fault;
@@ -24,6 +24,7 @@ pub(crate) struct Defaults {
     pub equation_of_state: Option<EquationOfState>,
     /// G and the softening length.
     pub gravity: Option<(f64, f64)>,
+    pub sinks: Option<SinkDefaults>,
     /// The particles of each type; for a very large problem, nearly.
     pub counts: [u64; TYPE_COUNT],
 }
@@ -50,9 +51,8 @@ impl Defaults {
             units: None,
             equation_of_state: problem.equation_of_state(),
             gravity: problem.gravity().map(|gravity| (gravity.constant, gravity.softening)),
-            counts: std::array::from_fn(|kind| {
-                u64::from(kind == usize::from(!problem.has_gas())) * problem.expected_count()
-            }),
+            sinks: problem.sinks(),
+            counts: problem.counts(),
         })
     }
 
@@ -71,6 +71,7 @@ impl Defaults {
             units: header.units,
             equation_of_state: Some(EquationOfState::Ideal),
             gravity: None,
+            sinks: None,
             counts: header.counts,
         })
     }

@@ -68,6 +68,9 @@ impl ParameterFile {
                 });
             }
             keys.output.resolve(Path::new(path.and_then(Path::file_stem).unwrap_or("run".as_ref())))?;
+            if let InitialConditions::Problem(settings) = &keys.initial_conditions {
+                keys.hydro.gamma = keys.hydro.gamma.or(settings.gamma());
+            }
             let gamma = keys.hydro.gamma()?;
             match &keys.initial_conditions {
                 InitialConditions::Memory => {}

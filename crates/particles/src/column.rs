@@ -29,8 +29,8 @@ pub struct Column {
     pub width: usize,
     /// What turns them into the user's units.
     pub dimensions: Dimensions,
-    /// Whether collisionless particles have it as well as gas.
-    pub of_all: bool,
+    /// The one type that has it, unless all do.
+    pub kind: Option<u8>,
     /// Whether the pair loops can read it of a neighbour, on any rank.
     pub shared: bool,
     /// Which snapshots hold it.
@@ -40,12 +40,22 @@ pub struct Column {
 impl Column {
     /// A column of the gas that stays out of ghosts and snapshots.
     pub const fn new(name: &'static str, width: usize, dimensions: Dimensions) -> Self {
-        Self { name, width, dimensions, of_all: false, shared: false, written: Written::Never }
+        Self { name, width, dimensions, kind: Some(0), shared: false, written: Written::Never }
     }
 
     /// Of particles of all types.
     pub const fn of_all(self) -> Self {
-        Self { of_all: true, ..self }
+        Self { kind: None, ..self }
+    }
+
+    /// Of this type in place of the gas. All collisionless types share a table, so the others have room for it too.
+    pub const fn of_type(self, kind: u8) -> Self {
+        Self { kind: Some(kind), ..self }
+    }
+
+    /// Whether particles of this type have it.
+    pub fn belongs_to(&self, kind: u8) -> bool {
+        self.kind.is_none_or(|own| own == kind)
     }
 
     /// For the pair loops to read of a neighbour.

@@ -69,9 +69,10 @@ impl Store {
 
     /// Gives the particles just these columns. Those that they have already keep their values.
     pub fn set_columns(&mut self, columns: &[Column]) {
-        let of_all = columns.iter().copied().filter(|column| column.of_all);
-        self.gas_table = self.gas_table.with_columns(columns.iter().copied(), self.gas.len());
-        self.collisionless_table = self.collisionless_table.with_columns(of_all, self.collisionless.len());
+        let of_gas = columns.iter().copied().filter(|column| column.belongs_to(0));
+        let of_others = columns.iter().copied().filter(|column| column.kind != Some(0));
+        self.gas_table = self.gas_table.with_columns(of_gas, self.gas.len());
+        self.collisionless_table = self.collisionless_table.with_columns(of_others, self.collisionless.len());
     }
 
     /// What all particles have, gas first.

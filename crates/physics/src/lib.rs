@@ -10,6 +10,7 @@ mod ideal_gas;
 mod isothermal;
 mod locally_isothermal;
 mod rigid;
+mod sink;
 mod term;
 
 pub use barotropic::Barotropic;
@@ -22,4 +23,5 @@ pub use ideal_gas::IdealGas;
 pub use isothermal::Isothermal;
 pub use locally_isothermal::LocallyIsothermal;
 pub use rigid::{RigidMotion, cross};
+pub use sink::{Parcel, SinkRules, jeans_mass};
 pub use term::{Rates, Term};

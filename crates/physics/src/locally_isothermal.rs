@@ -30,6 +30,8 @@ pub struct LocallyIsothermal {
     #[serde(default)]
     #[schemars(extend("defaultIs" = "the origin"))]
     pub centre: Vector,
+    /// The id of a sink that the axis is to pass through instead, wherever it moves.
+    pub sink: Option<u64>,
     /// The sides of a periodic box, in which the nearest image of the axis counts.
     #[serde(skip)]
     pub sides: Option<Vector>,
@@ -53,6 +55,7 @@ impl LocallyIsothermal {
             exponent: self.exponent,
             inner_radius: self.inner_radius.map(|inner| inner / length),
             centre: self.centre.map(|x| x / length),
+            sink: self.sink,
             sides: self.sides.map(|sides| sides.map(|side| side / length)),
         }
     }
@@ -70,6 +73,7 @@ mod tests {
             exponent: 0.5,
             inner_radius: None,
             centre: [1.0, 2.0, 3.0],
+            sink: None,
             sides: None,
         };
         let periodic = LocallyIsothermal { sides: Some([20.0, 30.0, 1.0]), ..open };

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use sphs_particles::{InitialParticle, Space, Vector};
+use sphs_particles::{InitialParticle, SINK_TYPE, Space, TYPE_COUNT, Vector};
 use sphs_physics::EquationOfState;
 
 use crate::setups::Setup;
@@ -15,6 +15,17 @@ pub struct GravityDefaults {
     pub constant: f64,
     /// The Plummer-equivalent softening length.
     pub softening: f64,
+}
+
+/// The sinks that a problem is meant to run with.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SinkDefaults {
+    /// The distance within which they take gas.
+    pub radius: f64,
+    /// That above which gas makes one.
+    pub density: Option<f64>,
+    /// How many of the problem's particles are sinks.
+    pub given: u64,
 }
 
 /// A built-in problem. It holds no particles, whatever its size.
@@ -48,6 +59,8 @@ impl Problem {
             Settings::Glass(glass) => Box::new(glass.set_up(gamma)?),
             Settings::Evrard(evrard) => Box::new(evrard.set_up()?),
             Settings::Star(star) => Box::new(star.set_up(gamma)?),
+            Settings::BossBodenheimer(cloud) => Box::new(cloud.set_up()?),
+            Settings::Disc(disc) => Box::new(disc.set_up()?),
             Settings::Plummer(plummer) => Box::new(plummer.set_up()?),
             Settings::Uniform(uniform) => Box::new(uniform.set_up(gamma, glass)?),
         };
@@ -80,6 +93,11 @@ impl Problem {
         self.setup.equation_of_state()
     }
 
+    /// The problem's sinks, if it has or makes any.
+    pub fn sinks(&self) -> Option<SinkDefaults> {
+        self.setup.sinks()
+    }
+
     /// The number of places that may hold a particle. At least about half of them do.
     pub fn sites(&self) -> u64 {
         self.setup.sites()
@@ -99,7 +117,15 @@ impl Problem {
         self.setup.count()
     }
 
-    /// Whether the particles are gas.
+    /// The same, by type.
+    pub fn counts(&self) -> [u64; TYPE_COUNT] {
+        let (mut counts, sinks) = ([0; TYPE_COUNT], self.sinks().map_or(0, |sinks| sinks.given));
+        counts[usize::from(SINK_TYPE)] = sinks;
+        counts[usize::from(!self.has_gas())] = self.expected_count() - sinks;
+        counts
+    }
+
+    /// Whether the particles other than sinks are gas.
     pub fn has_gas(&self) -> bool {
         self.setup.has_gas()
     }

@@ -6,8 +6,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Blob, Error, Evrard, Glass, Gresho, KelvinHelmholtz, Noh, Plummer, Problem, Sedov, ShearLayer, Sod,
-    SoundWave, Square, Star, Uniform,
+    Blob, BossBodenheimer, Disc, Error, Evrard, Glass, Gresho, KelvinHelmholtz, Noh, Plummer, Problem, Sedov,
+    ShearLayer, Sod, SoundWave, Square, Star, Uniform,
 };
 
 /// A built-in problem with its settings.
@@ -38,6 +38,10 @@ pub enum Settings {
     Evrard(Evrard),
     /// A polytrope in equilibrium.
     Star(Star),
+    /// A turning cloud that fragments.
+    BossBodenheimer(BossBodenheimer),
+    /// A disc around a star, with a planet.
+    Disc(Disc),
     /// A collisionless sphere in equilibrium.
     Plummer(Plummer),
     /// Uniform gas in gentle motion.
@@ -60,6 +64,8 @@ impl Settings {
             Self::Glass(_) => "glass",
             Self::Evrard(_) => "evrard",
             Self::Star(_) => "star",
+            Self::BossBodenheimer(_) => "boss_bodenheimer",
+            Self::Disc(_) => "disc",
             Self::Plummer(_) => "plummer",
             Self::Uniform(_) => "uniform",
         }
@@ -71,6 +77,11 @@ impl Settings {
             Err(error) if error.key != "gamma" => Err(error),
             _ => Ok(()),
         }
+    }
+
+    /// The adiabatic index of a problem that is not of monatomic gas.
+    pub fn gamma(&self) -> Option<f64> {
+        matches!(self, Self::BossBodenheimer(_)).then_some(7.0 / 5.0)
     }
 
     /// The glass to tile, if the settings name one.

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use sphs_formats::{Field, Header, ParticleFiles};
-use sphs_particles::{Space, TYPE_COUNT, Vector};
+use sphs_particles::{SINK_TYPE, Space, TYPE_COUNT, Vector};
 
 use crate::Error;
 use crate::draw::number;
@@ -76,6 +76,17 @@ impl Snapshot {
     /// Whether the particles have what an SPH sum needs.
     pub fn is_smoothed(&self, kind: u8) -> bool {
         self.has(kind, Field::SmoothingLength) && self.has(kind, Field::Density)
+    }
+
+    /// Whether there are particles of type 5, and they are sinks.
+    pub fn has_sinks(&self) -> bool {
+        self.count(SINK_TYPE) > 0 && self.datasets(SINK_TYPE).iter().any(|(name, _)| name == "SinkRadius")
+    }
+
+    /// The positions of the sinks.
+    pub fn sinks(&mut self) -> Result<Vec<Vector>, Error> {
+        let count = if self.has_sinks() { self.count(SINK_TYPE) } else { return Ok(Vec::new()) };
+        self.vectors(&Piece { kind: SINK_TYPE, rows: 0..count }, Field::Coordinates)
     }
 
     /// Whether all particles of the type are tracers.

@@ -10,6 +10,8 @@ use crate::simulation::{Phase, Simulation};
 pub struct Ledger {
     pub next_snapshot: u32,
     pub statistics_bytes: u64,
+    #[serde(default)]
+    pub sink_table_bytes: u64,
     pub seconds: Seconds,
     /// The longest that one step and its output are expected to take.
     pub longest_step_seconds: f64,

@@ -26,6 +26,7 @@ impl Totals {
                     (0.5 * norm(body.velocity).powi(2), 0.5 * f64::from(body.potential));
                 [1.0, kinetic, energy, potential, u, v, w, y * w - z * v, z * u - x * w, x * v - y * u]
             });
+        let spin = simulation.spin_of_sinks();
         let transferred = simulation.transfers.totals(&simulation.world);
         Self {
             mass,
@@ -33,7 +34,7 @@ impl Totals {
             thermal,
             potential,
             momentum: [px, py, pz],
-            angular_momentum: [lx, ly, lz],
+            angular_momentum: [lx + spin[0], ly + spin[1], lz + spin[2]],
             transferred,
         }
     }

@@ -4,6 +4,7 @@ pub use sphs_report::{FOLDER as PICTURES, PAGE as REPORT};
 
 pub const PARAMETERS: &str = "parameters.yaml";
 pub const STATISTICS: &str = "statistics.csv";
+pub const SINKS: &str = "sinks.csv";
 pub const SUMMARY: &str = "summary.json";
 pub const CHECKPOINTS: &str = "checkpoint";
 pub const STOP: &str = "STOP";
@@ -59,7 +60,7 @@ pub fn snapshot_number(name: &str) -> Option<u64> {
 
 /// Whether a run writes a file of this name directly into its directory.
 pub fn is_ours(name: &str) -> bool {
-    [PARAMETERS, STATISTICS, SUMMARY, REPORT].contains(&name.strip_suffix(PARTIAL).unwrap_or(name))
+    [PARAMETERS, STATISTICS, SINKS, SUMMARY, REPORT].contains(&name.strip_suffix(PARTIAL).unwrap_or(name))
         || snapshot_number(name).is_some()
         || matches!(hdf5_stem(name), Some(DUMP | RELAXED))
 }

@@ -6,7 +6,7 @@ use sphs_hydro::{ALPHA, Scheme};
 use sphs_particles::math::pow;
 use sphs_particles::{Body, Gas, Space, Store, TYPE_COUNT, Table, Written};
 
-use crate::simulation::{Clock, Scales, Simulation};
+use crate::simulation::{Clock, SPIN, Scales, Simulation};
 
 const OF_ALL: [Field; 3] = [Field::Coordinates, Field::Velocities, Field::Masses];
 const DIAGNOSTICS_OF_ALL: [Field; 3] = [Field::Acceleration, Field::Potential, Field::TimeStep];
@@ -48,12 +48,20 @@ impl<'a> Datasets<'a> {
         if kind == 0 { self.store.gas.len() } else { self.indices[kind].len() }
     }
 
+    /// Whether the particles of this type are sinks.
+    pub fn are_sinks(&self, kind: usize) -> bool {
+        SPIN.belongs_to(kind as u8) && self.store.collisionless_table.place(&SPIN).is_some()
+    }
+
     /// The datasets of a type, but for the ids.
     pub fn fields(&self, kind: usize) -> Vec<Field> {
         let (gas, diagnostics) = (kind == 0, self.diagnostics);
         let is_written =
             |written| written == Written::Always || (diagnostics && written == Written::WithDiagnostics);
-        let columns = self.table(kind).columns().filter(|(column, _)| is_written(column.written));
+        let columns = self
+            .table(kind)
+            .columns()
+            .filter(|(column, _)| column.belongs_to(kind as u8) && is_written(column.written));
         let parts = [
             (true, &OF_ALL[..]),
             (gas, &OF_GAS),

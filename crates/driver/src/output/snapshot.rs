@@ -112,7 +112,13 @@ impl Snapshot<'_> {
         let mut writer = SnapshotWriter::create(path, &self.info, counts)?;
         for (kind, sizes) in self.sizes.iter().enumerate() {
             for (field, &[least, most]) in self.datasets.fields(kind).into_iter().zip(sizes) {
-                writer.add_field(kind as u8, field, Precision::holding(least, most))?;
+                // A star gains less from its disc than f32 would show.
+                let precision = if self.datasets.are_sinks(kind) {
+                    Precision::Double
+                } else {
+                    Precision::holding(least, most)
+                };
+                writer.add_field(kind as u8, field, precision)?;
             }
         }
         Ok(writer)

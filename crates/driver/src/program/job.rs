@@ -19,10 +19,10 @@ use crate::files::{names, replace_file};
 use crate::machine::Machine;
 use crate::output::catalogue;
 use crate::output::snapshot::{self, Occasion};
-use crate::output::{Directory, PowerTables, Statistics, summary};
+use crate::output::{Directory, PowerTables, SinkTable, Statistics, summary};
 use crate::simulation::{Profile, Simulation};
 use crate::text::{counted, moment};
-use crate::warnings::{self, SpeedWatch};
+use crate::warnings::{self, SinkWatch, SpeedWatch};
 
 /// One rank draws the report. For more particles than this, the others would idle for minutes.
 const MOST_REPORTED_AMONG_RANKS: u64 = 50_000_000;
@@ -47,6 +47,7 @@ pub struct Job<'a> {
     ledger: Ledger,
     directory: Directory,
     statistics: Statistics,
+    sink_table: Option<SinkTable>,
     power_tables: Option<PowerTables>,
     console: Console,
     watch: Watch<'a>,
@@ -57,6 +58,7 @@ pub struct Job<'a> {
     /// The snapshots below this number may be there already, from a stretch of the run that was lost.
     stale_snapshots: u64,
     speed_watch: SpeedWatch,
+    sink_watch: SinkWatch,
 }
 
 impl<'a> Job<'a> {
@@ -91,9 +93,17 @@ impl<'a> Job<'a> {
                 ledger.statistics_bytes,
                 console.warner(),
             )?,
+            sink_table: SinkTable::open(
+                &machine.world,
+                &parameters,
+                directory.path(),
+                ledger.sink_table_bytes,
+                console.warner(),
+            )?,
             power_tables: PowerTables::open(&machine.world, &parameters, console.warner()),
             watch: Watch::new(signals, parameters.checkpoint, directory.path(), started, checkpoint_seconds),
             speed_watch: SpeedWatch::of(&simulation),
+            sink_watch: SinkWatch::default(),
             machine,
             simulation,
             parameters,
@@ -165,13 +175,16 @@ impl<'a> Job<'a> {
             let scheduled = self.simulation.schedule(self.parameters.next_output_after(self.time()));
             scheduled.map_err(|error| self.dump(error))?;
         }
+        self.follow_sinks(self.time(), true)?;
         self.write_outputs(true)
     }
 
     fn step(&mut self) -> Result<()> {
         let (begun, next_output) = (Instant::now(), self.parameters.next_output_after(self.time()));
+        let before = self.time();
         self.simulation.step(next_output).map_err(|error| self.dump(error))?;
         self.ledger.seconds.steps += begun.elapsed().as_secs_f64();
+        self.follow_sinks(before, self.has_reached(next_output))?;
         if self.simulation.state.in_step {
             self.write_outputs(self.has_reached(next_output) || self.simulation.is_relaxed())?;
         }
@@ -181,6 +194,16 @@ impl<'a> Job<'a> {
         let earlier = if self.simulation.state.in_step { 0.0 } else { self.ledger.longest_step_seconds };
         self.ledger.longest_step_seconds = earlier.max(self.longest_step_seconds);
         Ok(())
+    }
+
+    /// After a step from the time `before`.
+    fn follow_sinks(&mut self, before: f64, with_snapshot: bool) -> Result<()> {
+        self.sink_watch.look(&self.simulation).into_iter().for_each(self.console.warner());
+        let times = [before, self.time()];
+        match &mut self.sink_table {
+            Some(table) if with_snapshot || table.is_due(times) => Ok(table.add_rows(&self.simulation)?),
+            _ => Ok(()),
+        }
     }
 
     /// Writes what is due when all particles are in step.
@@ -242,6 +265,7 @@ impl<'a> Job<'a> {
             return Ok(());
         }
         self.ledger.statistics_bytes = self.statistics.sync(world)?;
+        self.ledger.sink_table_bytes = self.sink_table.as_mut().map_or(Ok(0), |table| table.sync(world))?;
         let (header, state, ledger) =
             (self.header.as_ref(), self.simulation.state.clone(), self.ledger.clone());
         let manifest = Manifest::new(&self.parameters, header, self.machine.instructions, state, ledger);

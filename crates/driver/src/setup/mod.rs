@@ -181,10 +181,7 @@ impl<'a> Origin<'a> {
             Self::File { files, keys, .. } => keys.counts_of_copies(files.header().counts),
             Self::Memory { header, .. } => header.counts,
             Self::Cosmological(realisation) => realisation.keys.counts(),
-            Self::Problem { problem, .. } => {
-                let own_kind = usize::from(!problem.has_gas());
-                std::array::from_fn(|kind| if kind == own_kind { problem.expected_count() } else { 0 })
-            }
+            Self::Problem { problem, .. } => problem.counts(),
         }
     }
 

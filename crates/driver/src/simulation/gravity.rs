@@ -3,7 +3,7 @@
 use sphs_domain::World;
 use sphs_mesh::LongRange;
 use sphs_particles::{
-    Body, Cell, Column, Particle, Space, Store, TYPE_COUNT, Table, change_each_with_row, norm,
+    Body, Cell, Column, Particle, SINK_TYPE, Space, Store, TYPE_COUNT, Table, change_each_with_row, norm,
 };
 use sphs_physics::Cosmology;
 use sphs_tree::gravity::{Accuracy, GravityField, Octree, TargetGroups};
@@ -43,6 +43,7 @@ pub(super) struct Gravity {
     pub softening: [f64; TYPE_COUNT],
     /// With vacuum boundaries in a comoving run, this times x cancels the gravity of the mean density.
     background: f64,
+    has_sinks: bool,
     /// In the user's units.
     parameters: sphs_parameters::Gravity,
     accuracy: f64,
@@ -57,7 +58,13 @@ fn place_in(table: &Table) -> usize {
 }
 
 impl Gravity {
-    pub fn new(world: &World, parameters: &sphs_parameters::Gravity, scales: Scales, space: Space) -> Self {
+    pub fn new(
+        world: &World,
+        parameters: &sphs_parameters::Gravity,
+        scales: Scales,
+        space: Space,
+        has_sinks: bool,
+    ) -> Self {
         let long_range = match (parameters.mesh, space) {
             (Some(cells), Space::Periodic(sides)) => Some(LongRange::new(world, cells, sides)),
             _ => None,
@@ -66,6 +73,7 @@ impl Gravity {
             constant: parameters.constant * (scales.mass / scales.length) / scales.energy(),
             softening: parameters.softening.map(|length| length / scales.length),
             background: 0.0,
+            has_sinks,
             parameters: *parameters,
             accuracy: parameters.accuracy,
             step_accuracy: parameters.step_accuracy,
@@ -102,13 +110,30 @@ impl Gravity {
         self.tree = Octree::with_split(store, branches, self.long_range.as_ref().map(LongRange::split));
     }
 
+    /// The radius of a type's softened mass.
+    pub fn support(&self, kind: u8) -> f64 {
+        sphs_parameters::Gravity::SUPPORT_PER_SOFTENING * self.softening[usize::from(kind)]
+    }
+
+    /// The ε in the limit on a type's steps. A sink's own acts only on sinks, which have another limit.
+    #[inline]
+    fn step_softening(&self, kind: u8) -> f64 {
+        let own = self.softening[usize::from(kind)];
+        if !(self.has_sinks && kind == SINK_TYPE) {
+            return own;
+        }
+        let of_others =
+            self.softening[..usize::from(SINK_TYPE)].iter().copied().filter(|&length| length > 0.0);
+        of_others.reduce(f64::min).map_or(own, |least| least.max(own))
+    }
+
     /// sqrt(2 η ε/|a|) of a body, given its index in `table`.
     pub fn longest_step<'a>(&'a self, table: &'a Table) -> impl Fn(&Body, u32) -> f64 + 'a {
         let place = place_in(table);
         move |body, index| {
             let acceleration =
                 norm(body.acceleration.map(f64::from)).max(table.row(index as usize)[place].into());
-            (2.0 * self.step_accuracy * self.softening[usize::from(body.kind)] / acceleration).sqrt()
+            (2.0 * self.step_accuracy * self.step_softening(body.kind) / acceleration).sqrt()
         }
     }
 
@@ -136,7 +161,7 @@ impl Gravity {
             }
             (body.gravitational_acceleration, body.potential) = (norm(acceleration) as f32, potential as f32);
             let on_nearest = body.mass * f64::from(field.inverse_distance).powi(2);
-            let by_tide = self.softening[usize::from(body.kind)] * f64::from(field.tide);
+            let by_tide = self.step_softening(body.kind) * f64::from(field.tide);
             row[place] = (self.constant * on_nearest.max(by_tide)) as f32;
             Gravitation {
                 acceleration: acceleration.map(|a| a as f32),

@@ -25,6 +25,8 @@ pub(super) enum Trouble {
     OutOfRange(&'static str),
     Remote,
     Outweighed,
+    MasslessSink,
+    SmallSink { radius: f64, least: f64 },
 }
 
 fn first_bad(values: &[(&'static str, bool)]) -> Option<&'static str> {
@@ -81,6 +83,14 @@ impl Simulation {
                  would exchange mass faster than a step can follow; use more nearly equal masses, or set \
                  hydro.alpha_mass to 0"
             ),
+            Trouble::MasslessSink => format!(
+                "particle {id} is of type 5 and so a sink, but has no mass; give it one, or another type for a tracer"
+            ),
+            Trouble::SmallSink { radius, least } => format!(
+                "sink {id} has a SinkRadius of {}, within its softening of {}; give it a larger one, or lower sinks.radius",
+                number(radius),
+                number(least)
+            ),
             Trouble::Crowded => format!(
                 "particle {id} is so close to so many others at time {time} that it has no smoothing length; \
                  move them apart, or raise hydro.neighbours"
@@ -119,7 +129,7 @@ impl Simulation {
         self.fail_on_any(remote.map(|gas| gas.body.id).min().map(|id| (id, Trouble::Remote)))
     }
 
-    fn fail_on_any(&mut self, own: Option<(u64, Trouble)>) -> Result<()> {
+    pub(super) fn fail_on_any(&mut self, own: Option<(u64, Trouble)>) -> Result<()> {
         self.trouble = own;
         if self.world.sum([u64::from(own.is_some())]) == [0] { Ok(()) } else { Err(self.first_trouble()) }
     }

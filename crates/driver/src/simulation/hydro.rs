@@ -1,12 +1,37 @@
 //! The first loop of a step, and what outputs ask of the gas.
 
+use sphs_hydro::{LONGEST_SMOOTHING_LENGTH, Scheme};
 use sphs_particles::Gas;
+use sphs_particles::Space;
 
 use super::health::Trouble;
+use super::rebuild::extent;
 use super::{Phase, Simulation};
 use crate::error::Result;
 
+/// Where there is too little gas, h is capped at this many sides of the box around all particles.
+pub(super) const CAP_PER_SIDE: f64 = 4.0;
+
+/// Whether so many particles would lack neighbours at any h.
+pub(super) fn is_too_little_gas(count: u64, scheme: &Scheme, space: Space) -> bool {
+    space == Space::Open && count as f64 * scheme.kernel.own_neighbours() < 1.1 * scheme.neighbours
+}
+
 impl Simulation {
+    /// Caps h once sinks have left too little gas, unless it has a cap.
+    pub(super) fn cap_remaining_gas(&mut self) {
+        let remaining = self.state.constants.counts[0] - self.state.empty_records;
+        if self.solver.max_smoothing_length == LONGEST_SMOOTHING_LENGTH
+            && is_too_little_gas(remaining, &self.solver.scheme, self.space)
+        {
+            let (_, side) =
+                extent(&self.world, &self.store, self.state.clock.now, self.ticks()).longest_side();
+            // The unit of length is near the h of the start.
+            let cap = ((CAP_PER_SIDE * side.max(1.0)) as f32).min(LONGEST_SMOOTHING_LENGTH.next_down());
+            (self.solver.max_smoothing_length, self.state.constants.max_smoothing_length) = (cap, cap);
+        }
+    }
+
     /// The first loop, fetching more sources for as long as some h outgrows them. Returns the number of
     /// active particles of all types on all ranks.
     pub(super) fn find_densities(&mut self) -> Result<u64> {

@@ -19,6 +19,7 @@ mod rebuild;
 mod relaxation;
 mod scales;
 mod schedule;
+mod sinks;
 mod start;
 mod state;
 mod sums;
@@ -38,6 +39,8 @@ pub use models::columns;
 use neighbourhood::Neighbourhood;
 pub use profile::{Phase, Profile};
 pub use scales::Scales;
+use sinks::Sinks;
+pub use sinks::{Doubts, SPIN};
 pub use start::{Beginning, Given};
 use state::Constants;
 pub use state::State;
@@ -68,6 +71,7 @@ pub struct Simulation {
     limits: Time,
     gravity: Option<Gravity>,
     terms: Vec<Box<dyn Term>>,
+    sinks: Option<Sinks>,
     relaxation: Option<Relaxation>,
     /// Physical, and in the user's units.
     min_internal_energy: Option<f64>,
@@ -103,8 +107,11 @@ impl Simulation {
             space,
             transfers: Transfers::new(world, models::accounts(parameters), &state.transfers),
             limits: parameters.time,
-            gravity: parameters.gravity.map(|gravity| Gravity::new(world, &gravity, scales, space)),
+            gravity: parameters
+                .gravity
+                .map(|gravity| Gravity::new(world, &gravity, scales, space, parameters.sinks.is_some())),
             terms: models::terms(parameters, &state.constants),
+            sinks: Sinks::new(parameters, scales),
             relaxation: parameters.relaxation.clone(),
             min_internal_energy: parameters.hydro.min_internal_energy,
             index: GasIndex::new(space, on, GROWTH_ALLOWANCE),
@@ -144,7 +151,8 @@ impl Simulation {
         self.schedule(next_output)?;
         self.state.clock.now = self.next_tick()?;
         self.follow_expansion();
-        self.rebuild_if_due();
+        let sinks_have_changed = self.follow_sinks();
+        self.rebuild_if_due(sinks_have_changed);
         self.drift();
         self.take_mesh_step();
         let gravitations = self.find_gravity(false);
@@ -154,6 +162,7 @@ impl Simulation {
         self.check_health()?;
         if self.state.in_step {
             self.follow_relaxation();
+            self.check_jeans_mass();
         }
         Ok(())
     }
@@ -203,6 +212,7 @@ impl Simulation {
             None => self.group(found),
         };
         self.active = Active { gas, gas_kicks, collisionless, collisionless_kicks };
+        self.follow_central_sink();
         self.profile.lap(Phase::Drift);
     }
 

@@ -6,6 +6,7 @@ use sphs_physics::{Drag, Term};
 
 use super::gravity::ENCOUNTER_ACCELERATION;
 use super::mesh_columns::{MESH_ACCELERATION, MESH_POTENTIAL};
+use super::sinks::{SINK_RADIUS, SPIN};
 use super::state::Constants;
 use super::transfers::Account;
 
@@ -16,12 +17,17 @@ pub fn columns(parameters: &Parameters) -> Vec<Column> {
     if parameters.gravity.is_some_and(|gravity| gravity.mesh.is_some()) {
         columns.extend([MESH_ACCELERATION, MESH_POTENTIAL]);
     }
+    columns.extend(parameters.sinks.iter().flat_map(|_| [SPIN, SINK_RADIUS]));
     columns
 }
 
 /// The energies that leave or enter the particles, and are counted.
-pub(super) fn accounts(_parameters: &Parameters) -> Vec<Account> {
-    let accounts = [(Account::Driven, false), (Account::Accreted, false), (Account::Radiated, false)];
+pub(super) fn accounts(parameters: &Parameters) -> Vec<Account> {
+    let accounts = [
+        (Account::Driven, false),
+        (Account::Accreted, parameters.sinks.is_some()),
+        (Account::Radiated, false),
+    ];
     accounts.into_iter().filter_map(|(account, is_kept)| is_kept.then_some(account)).collect()
 }
 

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 use sphs_domain::{Decomposition, Outlines, World};
-use sphs_particles::{Body, RootCube, Space, Store, Tick, Ticks};
+use sphs_particles::{Body, RootCube, SINK_TYPE, Space, Store, Tick, Ticks};
 use sphs_tree::Extent;
 use sphs_tree::gravity::GROUP_CELL;
 
@@ -74,21 +74,36 @@ impl Simulation {
         }
     }
 
-    pub(super) fn rebuild_if_due(&mut self) {
+    /// Whether the particles are to get new keys.
+    fn is_rebuild_due(&self) -> bool {
         let (state, total) = (&self.state, self.state.constants.total());
         let (steps, updates) =
             (state.steps - state.steps_at_rebuild, state.updates - state.updates_at_rebuild);
-        let streaming = self.gravity.is_some() && state.constants.counts[0] < total;
-        if updates >= UPDATES_PER_REBUILD * total
+        let sinks = if self.has_sinks() { state.constants.counts[usize::from(SINK_TYPE)] } else { 0 };
+        let streaming = self.gravity.is_some() && state.constants.counts[0] + sinks < total;
+        updates >= UPDATES_PER_REBUILD * total
             || (steps >= STEPS_PER_REBUILD && 2 * updates >= total)
             || (streaming && COLLISIONLESS_SHARE * updates >= total)
-        {
-            let (now, ticks) = (state.clock.now, self.ticks());
+    }
+
+    /// Also removes the records that sinks have emptied, by the end of the base step at the latest.
+    pub(super) fn rebuild_if_due(&mut self, sinks_have_changed: bool) {
+        let (is_due, is_at_end) = (self.is_rebuild_due(), self.state.clock.is_at_end());
+        let recounts = sinks_have_changed || (self.state.empty_records > 0 && (is_due || is_at_end));
+        if recounts {
+            self.store.remove_empty();
+            self.state.constants.counts[0] -= std::mem::take(&mut self.state.empty_records);
+        }
+        if is_due {
+            let (now, ticks) = (self.state.clock.now, self.ticks());
             assign_keys(&self.world, &mut self.store, self.space, now, ticks);
             (self.state.steps_at_rebuild, self.state.updates_at_rebuild) =
                 (self.state.steps, self.state.updates);
             self.redistribute();
-        } else if (self.base_step_is_new || state.clock.is_at_end()) && self.is_out_of_balance() {
+        } else if recounts {
+            self.store.sort();
+            self.redistribute();
+        } else if (self.base_step_is_new || is_at_end) && self.is_out_of_balance() {
             self.redistribute();
         }
         self.base_step_is_new = false;
@@ -120,6 +135,7 @@ impl Simulation {
             gravity.build_tree(&self.store, &decomposition.branches(self.world.rank()));
         }
         self.groups_of_all = None;
+        self.find_own_sinks();
         self.index_gas();
     }
 

@@ -40,7 +40,10 @@ impl Simulation {
             .map(|&index| on_others(&store.collisionless[index as usize], index));
         let (unit, by_damping) = (self.state.constants.scales.time(), self.longest_damped_step());
         let by_mesh = if self.state.in_step { self.longest_mesh_step() } else { f64::INFINITY };
-        gas.chain(others).map(|step| (step.min(by_mesh) * unit).min(by_damping)).collect()
+        let mut wanted: Vec<f64> =
+            gas.chain(others).map(|step| (step.min(by_mesh) * unit).min(by_damping)).collect();
+        self.limit_sink_steps(&mut wanted[active.gas.active().len()..]);
+        wanted
     }
 
     /// Gives the active particles their next steps, in a new base step if all are in step. It does

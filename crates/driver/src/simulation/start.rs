@@ -12,6 +12,7 @@ use sphs_particles::{Cell, RootCube, Space, Store, TYPE_COUNT, Ticks};
 use sphs_physics::IdealGas;
 use sphs_tree::InstructionSet;
 
+use super::hydro::{CAP_PER_SIDE, is_too_little_gas};
 use super::rebuild::{assign_keys, atom};
 use super::scales::{exponent, power_below};
 use super::{Clock, Constants, Scales, Simulation, State};
@@ -169,11 +170,9 @@ fn constants(
     let [heaviest, lightest] =
         world.max(masses.fold([0; 2], |most, mass| [most[0].max(mass), most[1].max(!mass)]));
 
-    let scheme = &parameters.scheme;
-    let too_few = parameters.space == Space::Open
-        && counts[0] as f64 * scheme.kernel.own_neighbours() < 1.1 * scheme.neighbours;
-    let cap =
-        parameters.hydro.max_smoothing_length.unwrap_or(if too_few { 4.0 * side } else { f64::INFINITY });
+    let too_few = is_too_little_gas(counts[0], &parameters.scheme, parameters.space);
+    let usual_cap = if too_few { CAP_PER_SIDE * side } else { f64::INFINITY };
+    let cap = parameters.hydro.max_smoothing_length.unwrap_or(usual_cap);
     Constants {
         scales,
         counts,
@@ -227,11 +226,14 @@ impl Simulation {
             updates_by_step: Default::default(),
             transfers: Default::default(),
             relaxing: None,
+            empty_records: 0,
+            doubts: Default::default(),
         };
         let mut simulation = Self::assemble(world, on, parameters, state, beginning.store);
         simulation.follow_expansion();
         simulation.check_ranges()?;
         simulation.settle_in(&decomposition);
+        simulation.admit_sinks()?;
         simulation.drift();
         simulation.set_thermal_state(beginning.given)?;
         if parameters.scheme.gradient == Gradient::Matrix {
@@ -247,6 +249,7 @@ impl Simulation {
         simulation.follow_relaxation();
         simulation.kick(&gravitations);
         simulation.check_health()?;
+        simulation.check_jeans_mass();
         Ok(simulation)
     }
 

@@ -6,14 +6,15 @@ use serde::{Deserialize, Serialize};
 use sphs_particles::TYPE_COUNT;
 
 use super::relaxation::Relaxing;
+use super::sinks::Doubts;
 use super::transfers::SavedTransfers;
 use super::{Clock, Scales};
 
-/// What is settled at the start of a run.
+/// What is settled at the start of a run, and changed only by sinks.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Constants {
     pub scales: Scales,
-    /// The particles of each type, on all ranks.
+    /// The records of each type, on all ranks.
     pub counts: [u64; TYPE_COUNT],
     /// Whether all gas has one mass.
     pub equal_masses: bool,
@@ -51,4 +52,9 @@ pub struct State {
     pub transfers: SavedTransfers,
     #[serde(default)]
     pub relaxing: Option<Relaxing>,
+    /// The gas records on all ranks that sinks have emptied, and that still count.
+    #[serde(default)]
+    pub empty_records: u64,
+    #[serde(default)]
+    pub doubts: Doubts,
 }

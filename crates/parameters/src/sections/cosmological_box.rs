@@ -124,6 +124,7 @@ impl CosmologicalBox {
             units: Some(GADGET_UNITS),
             equation_of_state: None,
             gravity: None,
+            sinks: None,
             counts: self.counts(),
         };
         match keys.box_keys.clone().resolve(&defaults)? {

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sphs_formats::Units;
-use sphs_particles::{Space, TYPE_COUNT, Vector};
+use sphs_particles::{SINK_TYPE, Space, TYPE_COUNT, Vector};
 
 use super::mesh;
 use crate::defaults::Defaults;
@@ -22,9 +22,10 @@ pub struct Gravity {
     #[serde(rename = "constant")]
     #[schemars(transform = Positive, transform = DefaultIs("the problem's, or from `units`"))]
     constant_key: Option<f64>,
-    /// The Plummer-equivalent length ε: one for all particles, or one for each type that has particles.
+    /// The Plummer-equivalent length ε: one for all particles, or one for each type that has particles. That of
+    /// sinks is at most `sinks.radius`/2.8.
     #[serde(rename = "softening")]
-    #[schemars(transform = Positive, transform = DefaultIs("the problem's"))]
+    #[schemars(transform = Positive, transform = DefaultIs("the problem's, or that of the sinks"))]
     softening_key: Option<Form<f64, ByType>>,
     /// With `cosmology` the softening is comoving until its physical length reaches this one, and stays at this from
     /// then on. One for all particles, or one for each type that is to have such a cap.
@@ -135,8 +136,16 @@ impl Gravity {
         Ok(())
     }
 
-    pub(super) fn resolve(&mut self, defaults: &Defaults, space: Space, units: Units) -> Result<(), Fault> {
+    /// `of_sinks` is the longest softening that sinks may have, if there are any.
+    pub(super) fn resolve(
+        &mut self,
+        defaults: &Defaults,
+        space: Space,
+        units: Units,
+        of_sinks: Option<f64>,
+    ) -> Result<(), Fault> {
         let (own_constant, own_softening) = defaults.gravity.unzip();
+        let own_softening = own_softening.or(of_sinks);
         self.check(own_softening.is_some())?;
 
         self.constant = *self.constant_key.get_or_insert(own_constant.unwrap_or(Self::constant_in(units)));
@@ -154,6 +163,11 @@ impl Gravity {
                         format!("there are particles of type {kind}; give them a softening above 0");
                     Fault::at(&format!("gravity.softening.type{kind}"), message)
                 })?;
+        }
+        if let Some(longest) = of_sinks {
+            let sink = usize::from(SINK_TYPE);
+            self.softening[sink] =
+                lengths[sink].filter(|&length| length > 0.0).map_or(longest, |own| own.min(longest));
         }
         let in_use = self.softening.map(|length| (length > 0.0).then_some(length));
         self.softening_key = Some(Form::Long(ByType::of(in_use)));

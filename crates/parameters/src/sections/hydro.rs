@@ -25,9 +25,9 @@ pub struct Hydro {
     /// needs an internal energy in the initial conditions.
     #[schemars(transform = DefaultIs("the problem's, or `ideal`"))]
     pub(super) equation_of_state: Option<EquationOfState>,
-    /// The adiabatic index, above 1.
+    /// The adiabatic index, above 1. The problem `boss_bodenheimer` brings its own.
     #[schemars(transform = DefaultIs("`5/3`"))]
-    gamma: Option<f64>,
+    pub(crate) gamma: Option<f64>,
     /// The smoothing kernel.
     kernel: Option<Kernel>,
     /// The neighbour number, up to 1e5. The default and the lower limit depend on the kernel.

@@ -12,6 +12,7 @@ mod initial_conditions;
 mod mesh;
 mod output;
 mod relaxation;
+mod sinks;
 mod space;
 mod time;
 mod units;
@@ -33,6 +34,7 @@ pub use self::initial_conditions::{InitialConditions, ParticleFile, Placement};
 pub use self::output::Output;
 pub(crate) use self::output::{MAX_OUTPUTS, tidy_sum};
 pub use self::relaxation::Relaxation;
+pub use self::sinks::Sinks;
 use self::space::BoxKeys;
 pub use self::time::{Stepping, Time};
 use self::units::UnitKeys;
@@ -76,6 +78,10 @@ pub struct Parameters {
     /// [that of all images](method.md#periodic-gravity), less the mean density.
     #[serde(rename = "gravity")]
     gravity_keys: Option<Form<bool, Gravity>>,
+    /// With this section the particles of type 5 are [sinks](physics.md#sinks), and dense gas may make more. It switches
+    /// gravity on. `sinks: false` takes them out of a problem that makes them.
+    #[serde(rename = "sinks")]
+    sink_keys: Option<Form<bool, Sinks>>,
     /// With this section, or `relaxation: true`, the run brings a body to rest and leaves it in `relaxed.hdf5`. It ends
     /// as soon as the body is quiet, and at `time.end` at the latest. See [Relaxing a body](running.md#relaxing-a-body).
     #[serde(rename = "relaxation")]
@@ -105,6 +111,9 @@ pub struct Parameters {
     /// Self-gravity, if it is on.
     #[serde(skip)]
     pub gravity: Option<Gravity>,
+    /// The sinks, if there may be any.
+    #[serde(skip)]
+    pub sinks: Option<Sinks>,
     /// Relaxation, if it is on.
     #[serde(skip)]
     pub relaxation: Option<Relaxation>,
@@ -128,9 +137,10 @@ impl Parameters {
     /// Refuses what no header of a file could make up for.
     pub(crate) fn check_without_header(&self) -> Result<(), Fault> {
         self.time.check(None)?;
-        let gravity = Gravity::chosen(self.gravity_keys, false);
+        let has_sinks = self.sink_keys.and_then(Form::switched_on).is_some();
+        let gravity = Gravity::chosen(self.gravity_keys, has_sinks);
         { self.hydro }.resolve(self.usual_preset(true, gravity.is_some()), gravity.is_some())?;
-        gravity.map_or(Ok(()), |gravity| gravity.check(false))
+        gravity.map_or(Ok(()), |gravity| gravity.check(has_sinks))
     }
 
     /// Fills in all that the user left out. `kept` is the scheme of the run that is resumed, if one is.
@@ -152,7 +162,10 @@ impl Parameters {
         }
         self.space = self.box_keys.resolve(&defaults)?;
         let is_comoving = self.cosmology.is_some();
-        self.gravity = Gravity::chosen(self.gravity_keys, defaults.gravity.is_some() || is_comoving);
+        self.sinks = Sinks::chosen(self.sink_keys, &defaults)?;
+        self.sink_keys = self.sinks.map(Form::Long).or(defaults.sinks.map(|_| Form::Short(false)));
+        let needs_gravity = defaults.gravity.is_some() || is_comoving || self.sinks.is_some();
+        self.gravity = Gravity::chosen(self.gravity_keys, needs_gravity);
         self.hydro.resolve_equation_of_state(&defaults, self.space, is_comoving)?;
         let usual = kept.unwrap_or(self.usual_preset(defaults.counts[0] > 0, self.gravity.is_some()));
         self.scheme = self.hydro.resolve(usual, self.gravity.is_some())?;
@@ -170,7 +183,7 @@ impl Parameters {
                                set box.periodic to false for an isolated body, or to true";
                 return Err(Fault::at("gravity", message));
             }
-            gravity.resolve(&defaults, self.space, self.units)?;
+            gravity.resolve(&defaults, self.space, self.units, self.sinks.map(|sinks| sinks.softening()))?;
             gravity.resolve_caps(is_comoving)?;
         }
         let has_mean_density = self.space != Space::Open || (is_comoving && self.gravity.is_some());
@@ -187,6 +200,7 @@ impl Parameters {
             relaxation.resolve(&defaults, &mut self.scheme)?;
         }
         self.relaxation_keys = self.relaxation.clone().map(Form::Long);
+        Sinks::check(&self, &defaults)?;
         Ok(self)
     }
 

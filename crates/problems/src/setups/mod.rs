@@ -1,6 +1,8 @@
 //! One file for each problem: its settings, its particles and its measures.
 
 mod blob;
+mod boss_bodenheimer;
+mod disc;
 mod evrard;
 mod glass;
 mod gresho;
@@ -19,6 +21,8 @@ use sphs_particles::{InitialParticle, Space, Vector};
 use sphs_physics::EquationOfState;
 
 pub use blob::Blob;
+pub use boss_bodenheimer::BossBodenheimer;
+pub use disc::Disc;
 pub use evrard::Evrard;
 pub use glass::Glass;
 pub use gresho::Gresho;
@@ -34,7 +38,7 @@ pub use star::Star;
 pub use uniform::Uniform;
 
 use crate::measure::Tally;
-use crate::{GravityDefaults, View};
+use crate::{GravityDefaults, SinkDefaults, View};
 
 /// What each problem supplies. The methods of [`crate::Problem`] say what these mean.
 pub(crate) trait Setup: Send + Sync {
@@ -66,6 +70,10 @@ pub(crate) trait Setup: Send + Sync {
     }
 
     fn equation_of_state(&self) -> Option<EquationOfState> {
+        None
+    }
+
+    fn sinks(&self) -> Option<SinkDefaults> {
         None
     }
 

@@ -12,6 +12,8 @@ fn particles_are_distinct_valid_and_as_many_as_expected() {
         let problem = problem(json);
         let all = particles(&problem);
         assert_eq!(all.len() as u64, problem.expected_count(), "{json}");
+        let of_type = |kind| all.iter().filter(|particle| usize::from(particle.kind) == kind).count() as u64;
+        assert_eq!(std::array::from_fn(of_type), problem.counts(), "{json}");
         assert!(2 * problem.expected_count() >= problem.sites(), "{json}");
         assert_eq!(problem.particle(problem.sites()), None);
         let places: HashSet<_> = all.iter().map(|particle| particle.position.map(f64::to_bits)).collect();
@@ -21,7 +23,7 @@ fn particles_are_distinct_valid_and_as_many_as_expected() {
             assert!(
                 particle.mass > 0.0 && (length(particle.position) + length(particle.velocity)).is_finite()
             );
-            assert_eq!((particle.kind == 0, particle.thermal > 0.0), (problem.has_gas(), problem.has_gas()));
+            assert_eq!(particle.kind == 0, particle.thermal > 0.0);
             if let Space::Periodic(sides) = problem.space() {
                 assert!((0..3).all(|k| (0.0..sides[k]).contains(&particle.position[k])), "{json}");
             }
@@ -48,8 +50,11 @@ fn masses_add_up_to_the_density_times_the_volume() {
 #[test]
 fn masses_are_exactly_equal_unless_multimass_is_asked_for() {
     for json in SMALL.into_iter().filter(|json| !json.contains("shear_layer")) {
-        let masses: HashSet<_> =
-            particles(&problem(json)).iter().map(|particle| particle.mass.to_bits()).collect();
+        let masses: HashSet<_> = particles(&problem(json))
+            .iter()
+            .filter(|particle| particle.kind != 5)
+            .map(|particle| particle.mass.to_bits())
+            .collect();
         assert_eq!(masses.len(), if json.contains("multimass") { 2 } else { 1 }, "{json}");
     }
 }

@@ -15,7 +15,7 @@ use sphs_problems::{Findings, Problem, Sample, Settings};
 const GAMMA: f64 = 5.0 / 3.0;
 
 /// Every problem and every kind of layout, at a small size.
-const SMALL: [&str; 24] = [
+const SMALL: [&str; 26] = [
     r#"{"sod": {"resolution": 60, "layers": 2}}"#,
     r#"{"sod": {"resolution": 60, "multimass": true, "boost": 3}}"#,
     r#"{"sod": {"resolution": 61, "layers": 3, "right_density": 3.7}}"#,
@@ -40,6 +40,8 @@ const SMALL: [&str; 24] = [
     r#"{"noh": {"resolution": 20, "planar": true}}"#,
     r#"{"star": {"resolution": 12}}"#,
     r#"{"star": {"resolution": 13, "index": 4.9, "spin": 0.3}}"#,
+    r#"{"boss_bodenheimer": {"resolution": 12}}"#,
+    r#"{"disc": {"particles": 2000}}"#,
 ];
 
 fn settings(json: &str) -> Settings {

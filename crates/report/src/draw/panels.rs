@@ -1,12 +1,13 @@
 //! Maps side by side, with axes and one colour bar.
 
-use super::canvas::{Area, Canvas, Colour, MUTED};
+use super::canvas::{Area, Canvas, Colour, INK, MUTED, Point};
 use super::scale::Scale;
 use super::text::{Anchor, LABEL, TITLE};
 use super::ticks::{Edge, Ticks};
 
 /// Where a map has no value.
 const NOTHING: Colour = [226, 229, 233];
+const MARK: Colour = [110, 220, 255];
 const SHADES: usize = 256;
 
 /// Pixels around and between the panels.
@@ -43,6 +44,8 @@ pub struct Panel {
     pub image: Image,
     /// The coordinates along the horizontal and the vertical edge.
     pub scales: [Scale; 2],
+    /// Where to put dots, as shares of the width and the height.
+    pub marks: Vec<Point>,
 }
 
 pub struct Panels {
@@ -85,6 +88,12 @@ impl Panels {
             let area =
                 Area { left: LEFT_AXIS_ROOM + column * pitch[0], top: top + row * pitch[1], width, height };
             panel.image.paint(&mut canvas, area, self.bar.scale, &shades);
+            for &mark in
+                panel.marks.iter().filter(|mark| mark.iter().all(|share| (0.0..=1.0).contains(share)))
+            {
+                canvas.dot(area.at(mark), 4.5, INK, 1.0);
+                canvas.dot(area.at(mark), 3.0, MARK, 1.0);
+            }
             let lowest = index + self.columns >= self.panels.len();
             self.draw_axes(&mut canvas, area, panel, [lowest || !same_region, column == 0 || !same_region]);
         }

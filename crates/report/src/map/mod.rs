@@ -83,8 +83,13 @@ impl Map {
             caption = caption.replace("z =", "redshift");
             caption += &format!(",  {} = {}", AXIS_NAMES[window.axes[2]], number(window.centre[2]));
         }
+        let mark = |position| {
+            let offset = window.offset(position);
+            [0, 1].map(|k| 0.5 + offset[k] / window.size[k])
+        };
         Ok(Panel {
             caption,
+            marks: snapshot.sinks()?.into_iter().map(mark).collect(),
             image: self.image(snapshot, window, window.pixels(pixels))?,
             scales: window.scales(),
         })

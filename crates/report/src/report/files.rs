@@ -26,6 +26,8 @@ pub enum Picture {
     DensityTemperature,
     Profile(usize),
     Measure(usize),
+    SinkMasses,
+    SinkPaths,
     Energy,
     EnergyError,
     Momentum,
@@ -46,6 +48,8 @@ impl Picture {
             Self::DensityTemperature => "density_temperature",
             Self::Profile(number) => &format!("profile_{number}"),
             Self::Measure(number) => &format!("measure_{number}"),
+            Self::SinkMasses => "sink_masses",
+            Self::SinkPaths => "sink_paths",
             Self::Energy => "energy",
             Self::EnergyError => "energy_error",
             Self::Momentum => "momentum",
@@ -65,9 +69,9 @@ pub fn is_report_file(name: &str) -> bool {
     let number = last_word.and_then(|word| word.parse::<u8>().ok()).map_or(0, usize::from);
     let numbered = [SurfaceDensity, Profile, Measure].map(|picture| picture(number));
     let single = [Density, Alpha, Energy, EnergyError, Momentum, AngularMomentum, Mass, TimeSteps, Phases];
-    let comoving = [Power, MassFunction, DensityTemperature];
+    let rare = [Power, MassFunction, DensityTemperature, SinkMasses, SinkPaths];
     [FINDINGS, UNFINISHED].contains(&name)
-        || single.iter().chain(&numbered).chain(&comoving).any(|picture| picture.file_name() == name)
+        || single.iter().chain(&numbered).chain(&rare).any(|picture| picture.file_name() == name)
 }
 
 /// The names in a directory, but for those that are not Unicode and so not ours.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 use sphs_formats::Field;
-use sphs_particles::Space;
+use sphs_particles::{SINK_TYPE, Space};
 use sphs_problems::View;
 
 use super::files::Picture;
@@ -33,7 +33,10 @@ pub fn section(frames: &[&Path], view: Option<View>) -> Result<Option<Section>, 
         Sight::Slice
     };
     let mut figures = Vec::new();
-    for kind in first.kinds() {
+    // Sinks are marked on the maps of the others.
+    let (mut kinds, has_sinks) = (first.kinds(), first.has_sinks());
+    kinds.retain(|&kind| !(has_sinks && kind == SINK_TYPE));
+    for kind in kinds {
         let windows = windows(frames, kind, view)?;
         let column = Picture::SurfaceDensity(kind.into());
         let mut maps = Vec::new();

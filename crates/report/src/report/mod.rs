@@ -7,6 +7,7 @@ mod cost;
 mod files;
 mod maps;
 mod page;
+mod sinks;
 mod table;
 
 use std::path::{Path, PathBuf};
@@ -44,6 +45,7 @@ pub fn write_report(directory: &Path, problem: Option<&Problem>) -> Result<PathB
         cosmos::section(&snapshots)?,
         answers::profiles_section(&entries),
         answers::measures_section(&entries),
+        sinks::section(&directory.join("sinks.csv"))?,
         conservation::section(&directory.join("statistics.csv"))?,
         summary.section(),
         parameters.map(|listing| Section {

@@ -92,7 +92,7 @@ pub fn figure(epochs: &[Epoch]) -> Result<Option<Figure>, Error> {
     }
     let scales = ranges.map(|[low, high]| Scale::new(low, high, true).padded(0.03));
     let panel = |(gas, epoch): (&Gas, &&Epoch)| {
-        Ok(Panel { caption: epoch.label.clone(), image: gas.image(scales)?, scales })
+        Ok(Panel { caption: epoch.label.clone(), image: gas.image(scales)?, scales, marks: Vec::new() })
     };
     let panels = gases.par_iter().zip(&shown).map(panel).collect::<Result<Vec<_>, Error>>()?;
     let shares = panels.iter().flat_map(|panel| panel.image.values.iter().copied());
