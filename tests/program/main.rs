@@ -34,3 +34,4 @@ mod snapshots;
 mod stopping;
 mod subcommands;
 mod support;
+mod swift_layout;

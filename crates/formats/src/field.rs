@@ -114,25 +114,33 @@ impl Field {
 /// The dataset of the particles' ids.
 pub(crate) const IDS: &str = "ParticleIDs";
 
+/// The fields that SWIFT names in the plural, and GADGET does not.
+const PLURALS: [(Field, &str); 9] = [
+    (Field::InternalEnergy, "InternalEnergies"),
+    (Field::Density, "Densities"),
+    (Field::Pressure, "Pressures"),
+    (Field::Entropy, "Entropies"),
+    (Field::SmoothingLength, "SmoothingLengths"),
+    (Field::Acceleration, "Accelerations"),
+    (Field::Potential, "Potentials"),
+    (Field::TimeStep, "TimeSteps"),
+    (Field::VelocityDivergence, "VelocityDivergences"),
+];
+
+/// The name in SWIFT's layout of a dataset of ours.
+pub(crate) fn swifts_name(name: &str) -> &str {
+    PLURALS.iter().find(|(field, _)| field.name() == name).map_or(name, |(_, plural)| plural)
+}
+
 /// Our name for a dataset that another code may have named in the singular or the plural.
 pub(crate) fn our_name(name: &str) -> &str {
-    let field = match name {
-        "Coordinate" => Field::Coordinates,
-        "Velocity" => Field::Velocities,
-        "Mass" => Field::Masses,
-        "InternalEnergies" => Field::InternalEnergy,
-        "Densities" => Field::Density,
-        "Pressures" => Field::Pressure,
-        "Entropies" => Field::Entropy,
-        "SmoothingLengths" => Field::SmoothingLength,
-        "Accelerations" => Field::Acceleration,
-        "Potentials" => Field::Potential,
-        "TimeSteps" => Field::TimeStep,
-        "VelocityDivergences" => Field::VelocityDivergence,
-        "ParticleID" => return IDS,
-        _ => return name,
-    };
-    field.name()
+    match name {
+        "Coordinate" => Field::Coordinates.name(),
+        "Velocity" => Field::Velocities.name(),
+        "Mass" => Field::Masses.name(),
+        "ParticleID" => IDS,
+        _ => PLURALS.iter().find(|(_, plural)| *plural == name).map_or(name, |(field, _)| field.name()),
+    }
 }
 
 /// The floating-point type of a dataset.

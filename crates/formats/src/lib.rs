@@ -19,7 +19,7 @@ mod set_names;
 pub use error::{Error, Result};
 pub use field::{Field, Precision};
 pub use hdf::{
-    CatalogueInfo, CatalogueWriter, Group, SnapshotInfo, SnapshotWriter, read_group_masses,
+    CatalogueInfo, CatalogueWriter, Group, SnapshotInfo, SnapshotWriter, SwiftInfo, read_group_masses,
     recorded_parameters,
 };
 pub use header::{Conventions, Header, Units, Universe};

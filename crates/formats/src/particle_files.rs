@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use sphs_particles::{InitialParticle, TYPE_COUNT};
 
-use crate::contents::Summary;
+use crate::contents::{Columns, Summary};
 use crate::error::{Error, Fault, Result, refuse};
-use crate::header::Header;
+use crate::field::Field;
+use crate::header::{Conventions, Header};
 use crate::member::Member;
 use crate::set_names::{MemberName, locate};
 
@@ -22,6 +23,8 @@ pub struct ParticleFiles {
     fields: [Option<Vec<(String, usize)>>; TYPE_COUNT],
     /// The open file and its place in `paths`.
     current: (usize, Member),
+    /// Whether values are brought into GADGET's conventions as they are read.
+    converts: bool,
 }
 
 impl ParticleFiles {
@@ -37,6 +40,7 @@ impl ParticleFiles {
             counts: Vec::new(),
             fields: Default::default(),
             current: (given.place as usize, member),
+            converts: false,
         };
         let mut gas_has_thermal = None;
         for index in 0..summary.files {
@@ -73,7 +77,19 @@ impl ParticleFiles {
             counts,
             fields: Default::default(),
             current: (given.place as usize, member),
+            converts: false,
         })
+    }
+
+    /// Makes a snapshot in SWIFT's layout read as if it were in GADGET's: per h, with GADGET's powers of a, and with
+    /// the kernel's support as the smoothing length. The header's `conventions` tell if the file said too little.
+    pub fn in_gadget_conventions(mut self) -> Self {
+        let hubble = self.current.1.as_hdf5().and_then(|file| file.lacking_hubble());
+        if let Some(hubble) = hubble.filter(|_| !self.converts) {
+            self.header.box_sides = self.header.box_sides.map(|sides| sides.map(|side| side * hubble));
+            self.header.conventions = Conventions::Gadget;
+        }
+        Self { converts: true, ..self }
     }
 
     /// The header, with the counts of the whole set.
@@ -97,10 +113,24 @@ impl ParticleFiles {
     /// Particles without ids are numbered from 1, through all types in order.
     pub fn read(&mut self, kind: u8, range: Range<u64>) -> Result<Vec<InitialParticle>> {
         let first_id = self.header.counts.iter().take(kind.into()).sum::<u64>() + 1;
-        let start = range.start;
+        let (start, converts) = (range.start, self.converts);
         let mut particles = Vec::new();
         self.for_each_part(kind, range, |member, rows| {
-            let columns = member.columns(kind.into(), rows)?;
+            let mut columns = member.columns(kind.into(), rows)?;
+            if let Some(file) = member.as_hdf5().filter(|_| converts) {
+                let Columns { positions, velocities, masses, thermal, .. } = &mut columns;
+                let of_all = [
+                    (Field::Coordinates, positions),
+                    (Field::Velocities, velocities),
+                    (Field::Masses, masses),
+                ];
+                for (field, values) in
+                    of_all.into_iter().chain(thermal.as_mut().map(|u| (Field::InternalEnergy, u)))
+                {
+                    let factor = file.factor(kind.into(), field.name())?;
+                    values.iter_mut().for_each(|value| *value *= factor);
+                }
+            }
             let next_id = first_id + start + particles.len() as u64;
             let (positions, velocities) = (columns.positions.as_chunks().0, columns.velocities.as_chunks().0);
             particles.extend(columns.masses.iter().enumerate().map(|(i, &mass)| InitialParticle {
@@ -126,15 +156,17 @@ impl ParticleFiles {
 
     /// Reads a dataset of an HDF5 set for the particles `range` of type `kind`, particle by particle.
     ///
-    /// Singular and plural names find each other, and `Masses` may come from the header. Values are as stored:
-    /// SWIFT's smoothing lengths, unlike ours and GADGET's, are about half the kernel's support.
+    /// Singular and plural names find each other, and `Masses` may come from the header. Values are as stored,
+    /// unless [`Self::in_gadget_conventions`].
     pub fn read_field(&mut self, kind: u8, name: &str, range: Range<u64>) -> Result<Vec<f64>> {
-        let mut values = Vec::new();
+        let (mut values, converts) = (Vec::new(), self.converts);
         self.for_each_part(kind, range, |member, rows| {
             let Some(file) = member.as_hdf5() else {
                 refuse!("is a binary file, whose blocks cannot be read by name; give an HDF5 snapshot");
             };
-            values.extend(file.checked_field(kind.into(), name, rows)?);
+            let stored = file.checked_field(kind.into(), name, rows)?;
+            let factor = if converts { file.factor(kind.into(), name)? } else { 1.0 };
+            values.extend(stored.into_iter().map(|value| value * factor));
             Ok(())
         })?;
         Ok(values)

@@ -33,7 +33,7 @@ pub use record::Change;
 pub use schema::schema;
 pub use sections::{
     Checkpoint, CosmologicalBox, Expansion, Gravity, Hydro, InitialConditions, Output, Parameters,
-    ParticleFile, Placement, Relaxation, Sinks, Stepping, Time,
+    ParticleFile, Placement, Relaxation, Sinks, SnapshotLayout, Stepping, Time,
 };
 pub use span::Span;
 pub use text::read_bytes;

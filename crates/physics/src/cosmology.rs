@@ -51,6 +51,11 @@ impl Cosmology {
         self.squared_rate(a) > 0.0 && !stalls
     }
 
+    /// The time since the big bang. That before a e⁻²⁴ is lost in rounding.
+    pub fn age(&self, a: f64) -> f64 {
+        integral(ln(a) - 24.0, ln(a), |a| 1.0 / self.hubble_rate(a))
+    }
+
     /// The comoving density of matter, given G.
     pub fn mean_density(&self, constant: f64) -> f64 {
         3.0 * self.omega_matter * self.hubble_constant.powi(2) / (8.0 * std::f64::consts::PI * constant)
@@ -119,6 +124,7 @@ mod tests {
             let time = 2.0 / 0.1 * (1.0 / f64::sqrt(from) - 1.0 / f64::sqrt(to));
             assert_near(universe.supercomoving_time(from, to), time, 1e-12);
             assert_near(universe.scale_factor_after(from, time, 2.0 * to), to, 1e-12);
+            assert_near(universe.age(to), 2.0 / 3.0 / 0.1 * to * to.sqrt(), 1e-10);
             assert_near(universe.growth(to), to, 1e-9);
             assert_near(universe.growth_rate(to), 1.0, 1e-9);
         }

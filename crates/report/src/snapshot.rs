@@ -28,7 +28,7 @@ pub struct Piece {
 
 impl Snapshot {
     pub fn open(path: &Path) -> Result<Self, Error> {
-        Ok(Self { path: path.to_owned(), files: ParticleFiles::open(path)? })
+        Ok(Self { path: path.to_owned(), files: ParticleFiles::open(path)?.in_gadget_conventions() })
     }
 
     pub fn time(&self) -> f64 {

@@ -154,6 +154,7 @@ impl Search {
             files: 1,
             parameters,
             program_version: VERSION.to_owned(),
+            swift: None,
         };
         let totals = world.sum([groups.len(), members.ids().len()].map(|count| count as u64));
         let info = CatalogueInfo {
@@ -181,8 +182,9 @@ pub fn write(world: &World, parameters: &Parameters, snapshot: &str, number: u32
     let length = Length::Spacings { spacings: LINKING_PARAMETER, mean_density: mean_density(parameters) };
     let search = Search { space: parameters.space, length, least: LEAST_LINKED };
     let path = directory.join(names::catalogue(number.into()));
-    let written = agree(world, open_files(world, &directory.join(snapshot)))
-        .and_then(|mut files| search.write(world, &mut files, parameters.to_yaml(), &path));
+    let written = agree(world, open_files(world, &directory.join(snapshot))).and_then(|files| {
+        search.write(world, &mut files.in_gadget_conventions(), parameters.to_yaml(), &path)
+    });
     // The run has started, so whatever stands in the way is no longer a fault of its input.
     written.map_err(|error| Error::Io { path, message: error.to_string() })
 }

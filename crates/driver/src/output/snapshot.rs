@@ -6,12 +6,12 @@ use std::ops::Range;
 use std::path::Path;
 
 use sphs_domain::World;
-use sphs_formats::{Field, FinishedFile, Precision, SnapshotInfo, SnapshotWriter};
-use sphs_parameters::Parameters;
+use sphs_formats::{Field, FinishedFile, Precision, SnapshotInfo, SnapshotWriter, SwiftInfo};
+use sphs_parameters::{Parameters, SnapshotLayout};
 use sphs_particles::TYPE_COUNT;
 
 use super::datasets::Datasets;
-use crate::agreement::agree;
+use crate::agreement::{agree, on_root};
 use crate::error::{Error, Result};
 use crate::files::names;
 use crate::simulation::Simulation;
@@ -87,6 +87,10 @@ impl Layout {
         start(file)..start(file + 1)
     }
 
+    fn counts_in_file(&self, file: usize) -> [u64; TYPE_COUNT] {
+        std::array::from_fn(|kind| self.rows_in_file(file, kind).count() as u64)
+    }
+
     /// The ranks that hold some of these rows, each with the first row and its own numbers for them.
     fn holders(&self, kind: usize, rows: Range<u64>) -> impl Iterator<Item = (usize, u64, Range<usize>)> {
         let first = self.rank_starts.partition_point(|starts| starts[kind] <= rows.start) - 1;
@@ -107,21 +111,31 @@ struct Snapshot<'a> {
 }
 
 impl Snapshot<'_> {
-    fn create(&self, file: usize, path: &Path) -> sphs_formats::Result<SnapshotWriter> {
-        let counts = std::array::from_fn(|kind| self.layout.rows_in_file(file, kind).count() as u64);
-        let mut writer = SnapshotWriter::create(path, &self.info, counts)?;
+    fn add_fields(&self, mut writer: SnapshotWriter) -> sphs_formats::Result<SnapshotWriter> {
         for (kind, sizes) in self.sizes.iter().enumerate() {
             for (field, &[least, most]) in self.datasets.fields(kind).into_iter().zip(sizes) {
                 // A star gains less from its disc than f32 would show.
                 let precision = if self.datasets.are_sinks(kind) {
                     Precision::Double
                 } else {
-                    Precision::holding(least, most)
+                    Precision::holding(least * self.info.factor(field), most * self.info.factor(field))
                 };
                 writer.add_field(kind as u8, field, precision)?;
             }
         }
         Ok(writer)
+    }
+
+    fn create(&self, file: usize, path: &Path) -> sphs_formats::Result<SnapshotWriter> {
+        self.add_fields(SnapshotWriter::create(path, &self.info, self.layout.counts_in_file(file))?)
+    }
+
+    /// Writes the file that shows the whole set as one.
+    fn join(&self, stem: &str, path: &Path) -> sphs_formats::Result<()> {
+        let files = self.layout.files;
+        let member = |file| (names::snapshot_file(stem, file, files), self.layout.counts_in_file(file));
+        let writer = SnapshotWriter::create_virtual(path, &self.info, (0..files).map(member).collect())?;
+        self.add_fields(writer)?.finish()?.publish()
     }
 
     /// Does this rank's part for one file. Its writer gets the outcome, and goes on receiving after a
@@ -156,11 +170,27 @@ impl Snapshot<'_> {
     fn overflowing(&self) -> Option<Field> {
         let fields =
             (0..TYPE_COUNT).flat_map(|kind| self.datasets.fields(kind).into_iter().zip(&self.sizes[kind]));
-        fields.into_iter().find(|(_, [_, most])| most.is_infinite()).map(|(field, _)| field)
+        fields
+            .into_iter()
+            .find(|&(field, [_, most])| (most * self.info.factor(field)).is_infinite())
+            .map(|(field, _)| field)
     }
 }
 
-/// Writes the particles at the present time, and returns the name of the first file.
+fn swift_info(simulation: &Simulation, parameters: &Parameters) -> SwiftInfo {
+    let info = SwiftInfo { gamma: parameters.scheme.gamma, ..SwiftInfo::default() };
+    parameters.cosmology.map_or(info, |expansion| {
+        let [gas, all] = simulation.sum_by_mass(|body, _| [f64::from(body.kind == 0), 1.0]);
+        SwiftInfo {
+            age: expansion.background.age(simulation.state.clock.time()),
+            hubble_constant: expansion.background.hubble_constant,
+            gas_share: if all > 0.0 { gas / all } else { 0.0 },
+            ..info
+        }
+    })
+}
+
+/// Writes the particles at the present time, and returns the name of the file by which to open them.
 pub fn write(simulation: &mut Simulation, parameters: &Parameters, occasion: Occasion) -> Result<String> {
     let (stem, diagnostics) = match occasion {
         Occasion::Output(number) => (names::snapshot_stem(number), parameters.output.diagnostics),
@@ -181,6 +211,8 @@ pub fn write(simulation: &mut Simulation, parameters: &Parameters, occasion: Occ
         files: layout.files as u32,
         parameters: parameters.to_yaml(),
         program_version: VERSION.to_owned(),
+        swift: (parameters.output.layout == SnapshotLayout::Swift)
+            .then(|| swift_info(simulation, parameters)),
     };
     let files = layout.files;
     let snapshot = Snapshot { world, datasets, layout, info, sizes };
@@ -199,5 +231,11 @@ pub fn write(simulation: &mut Simulation, parameters: &Parameters, occasion: Occ
     let finished: sphs_formats::Result<Vec<FinishedFile>> = outcomes.into_iter().collect();
     let finished = agree(world, finished.map_err(unwritten))?;
     agree(world, finished.into_iter().try_for_each(FinishedFile::publish).map_err(unwritten))?;
-    Ok(names::snapshot_file(&stem, 0, files))
+    if files == 1 || snapshot.info.swift.is_none() {
+        return Ok(names::snapshot_file(&stem, 0, files));
+    }
+    // swiftsimio reads one file, as SWIFT too joins its sets.
+    let name = names::snapshot_file(&stem, 0, 1);
+    on_root(world, || snapshot.join(&stem, &parameters.output.directory.join(&name)).map_err(unwritten))?;
+    Ok(name)
 }

@@ -65,7 +65,7 @@ impl GroupsArguments {
         let Self { snapshot, spacings, linking_length, least, open, output, machine } = self;
         check_same_options(world, (&snapshot, spacings, linking_length, least, open, &output))?;
         machine.prepare(world)?;
-        let mut files = agree(world, open_files(world, &snapshot))?;
+        let mut files = agree(world, open_files(world, &snapshot))?.in_gadget_conventions();
         let output = output.unwrap_or_else(|| beside(files.paths()));
         // So that a slip of the hand cannot replace a snapshot.
         if from_root(world, || Ok(output.exists() && read_group_masses(&output).is_err()))? {
@@ -77,8 +77,8 @@ impl GroupsArguments {
         let header = files.header();
         if header.comoving && header.conventions != Conventions::Gadget {
             return Err(Failure::bad_input(format!(
-                "{}: has SWIFT's factors of a and h, and a catalogue needs GADGET's; start a run from it that ends at \
-                 once, with output.groups",
+                "{}: is SWIFT's, but lacks the attributes that give its factors of a and h; start a run from it that \
+                 ends at once, with output.groups",
                 snapshot.display()
             )));
         }

@@ -1,27 +1,32 @@
 //! Attributes read whatever their width, and whether they are scalars or arrays.
 
 use hdf5::types::{FixedAscii, FixedUnicode, TypeDescriptor, VarLenAscii, VarLenUnicode};
-use hdf5::{Attribute, Container, File, Group, H5Type};
+use hdf5::{Attribute, Container, File, H5Type, Location};
 
 use crate::error::{Fault, damaged};
 
 /// Fixed-length strings are cut to this many bytes. We read only short settings from them.
 const FIXED_TEXT: usize = 256;
 
-/// The attributes of a group. One that does not exist has none.
+/// The attributes of a group or a dataset. One that does not exist has none.
 pub(super) struct Attributes {
-    name: &'static str,
-    group: Option<Group>,
+    name: String,
+    owner: Option<Location>,
 }
 
 impl Attributes {
     pub(super) fn of(file: &File, name: &'static str) -> Result<Self, Fault> {
         // A group that is there but cannot be read must not pass for one that says nothing.
-        Ok(Self { name, group: file.link_exists(name).then(|| file.group(name)).transpose()? })
+        let group = file.link_exists(name).then(|| file.group(name)).transpose()?;
+        Ok(Self { name: name.to_owned(), owner: group.map(|group| Location::clone(&group)) })
+    }
+
+    pub(super) fn at(owner: &Location) -> Self {
+        Self { name: owner.name(), owner: Some(owner.clone()) }
     }
 
     pub(super) fn exist(&self) -> bool {
-        self.group.is_some()
+        self.owner.is_some()
     }
 
     pub(super) fn has(&self, name: &str) -> bool {
@@ -76,7 +81,7 @@ impl Attributes {
     }
 
     fn get(&self, name: &str) -> Option<Attribute> {
-        self.group.as_ref()?.attr(name).ok()
+        self.owner.as_ref()?.attr(name).ok()
     }
 }
 

@@ -7,12 +7,12 @@ use hdf5::types::TypeDescriptor;
 use hdf5::{Dataset, H5Type};
 use ndarray::IxDyn;
 
-use super::attributes::{holds_numbers, whole_number};
+use super::attributes::{Attributes, holds_numbers, whole_number};
 use super::virtual_dataset::check_members;
 use crate::error::{Fault, refuse};
 
 #[derive(Debug)]
-pub(super) struct Column {
+pub(crate) struct Column {
     dataset: Dataset,
     pub(super) components: usize,
     sources_found: OnceLock<()>,
@@ -28,6 +28,10 @@ impl Column {
             _ => return None,
         };
         holds_numbers(&dataset).then_some(Self { dataset, components, sources_found: OnceLock::new() })
+    }
+
+    pub(super) fn attributes(&self) -> Attributes {
+        Attributes::at(&self.dataset)
     }
 
     /// Fails if the dataset is virtual, and one of its members is missing.

@@ -25,7 +25,7 @@ const COMOVING_FLAGS: [(&str, &str); 3] = [
 ];
 const SWIFT_COMOVING_FLAG: (&str, &str) = ("Cosmology", "Cosmological run");
 
-const SWIFT_UNITS: [&str; 3] =
+pub(super) const SWIFT_UNITS: [&str; 3] =
     ["Unit length in cgs (U_L)", "Unit mass in cgs (U_M)", "Unit time in cgs (U_t)"];
 
 /// Refuses a snapshot of ours whose format we do not know.

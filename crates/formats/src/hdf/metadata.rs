@@ -36,17 +36,59 @@ pub struct SnapshotInfo {
     pub parameters: String,
     /// The version of the program.
     pub program_version: String,
+    /// Set for SWIFT's layout in place of GADGET's. Values, here and for the writer, are GADGET's all the same.
+    pub swift: Option<SwiftInfo>,
+}
+
+/// What only SWIFT's layout records. But for γ it concerns comoving runs alone.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SwiftInfo {
+    /// The adiabatic index, on which some powers of a depend.
+    pub gamma: f64,
+    /// The time since the big bang, per h.
+    pub age: f64,
+    /// H₀ in the inverse of that unit.
+    pub hubble_constant: f64,
+    /// The gas's share of the mass.
+    pub gas_share: f64,
+}
+
+impl SnapshotInfo {
+    /// a and h, in a comoving run.
+    pub(super) fn expansion(&self) -> Option<(f64, f64)> {
+        self.cosmology.map(|universe| (self.time, universe.hubble))
+    }
+
+    /// The side of a cube that other programs may take to be periodic.
+    pub(super) fn box_size(&self) -> f64 {
+        match self.space {
+            Space::Periodic(sides) => sides.into_iter().fold(0.0, f64::max),
+            Space::Open => Some(4.0 * self.extent).filter(|size| size.is_finite()).unwrap_or(0.0),
+        }
+    }
 }
 
 /// A group without time stamps, so that equal runs give equal bytes.
-pub(super) fn create_group(file: &File, name: &str) -> hdf5::Result<Group> {
-    file.create_group_builder().obj_track_times(false).create(name)
+pub(super) fn create_group(parent: &Group, name: &str) -> hdf5::Result<Group> {
+    parent.create_group_builder().obj_track_times(false).create(name)
+}
+
+/// The attributes that both layouts have for each type.
+pub(super) fn write_counts(
+    header: &Group,
+    info: &SnapshotInfo,
+    counts: [u64; TYPE_COUNT],
+) -> Result<(), Fault> {
+    array(header, "NumPart_ThisFile", &counts.map(u64::cast_signed))?;
+    array(header, "NumPart_Total", &info.total_counts.map(|total| total as u32))?;
+    array(header, "NumPart_Total_HighWord", &info.total_counts.map(|total| (total >> 32) as u32))?;
+    array(header, "MassTable", &[0.0; TYPE_COUNT])
 }
 
 pub(super) fn write_header(file: &File, info: &SnapshotInfo, counts: [u64; TYPE_COUNT]) -> Result<(), Fault> {
-    let (periodic, sides, box_size) = match info.space {
-        Space::Periodic(sides) => (1, sides, sides.into_iter().fold(0.0, f64::max)),
-        Space::Open => (0, [0.0; 3], Some(4.0 * info.extent).filter(|size| size.is_finite()).unwrap_or(0.0)),
+    let (periodic, sides) = match info.space {
+        Space::Periodic(sides) => (1, sides),
+        Space::Open => (0, [0.0; 3]),
     };
     let Units { length_cm, mass_g, velocity_cm_s } = info.units;
     let (redshift, universe) = match info.cosmology {
@@ -58,10 +100,7 @@ pub(super) fn write_header(file: &File, info: &SnapshotInfo, counts: [u64; TYPE_
     };
 
     let header = create_group(file, "Header")?;
-    array(&header, "NumPart_ThisFile", &counts.map(u64::cast_signed))?;
-    array(&header, "NumPart_Total", &info.total_counts.map(|total| total as u32))?;
-    array(&header, "NumPart_Total_HighWord", &info.total_counts.map(|total| (total >> 32) as u32))?;
-    array(&header, "MassTable", &[0.0; TYPE_COUNT])?;
+    write_counts(&header, info, counts)?;
     array(&header, "BoxSides", &sides)?;
     scalar(&header, "Time", info.time)?;
     match info.cosmology {
@@ -70,7 +109,7 @@ pub(super) fn write_header(file: &File, info: &SnapshotInfo, counts: [u64; TYPE_
         None => scalar(&header, "Time_GYR", info.time * (length_cm / velocity_cm_s / SECONDS_PER_GYR))?,
     }
     for (name, value) in [
-        ("BoxSize", box_size),
+        ("BoxSize", info.box_size()),
         ("Redshift", redshift),
         ("Omega0", universe.omega_matter),
         ("OmegaLambda", universe.omega_lambda),
@@ -133,7 +172,7 @@ pub(super) fn array<T: H5Type>(owner: &Location, name: &str, values: &[T]) -> Re
     Ok(owner.new_attr::<T>().shape(values.len()).create(name)?.write_raw(values)?)
 }
 
-fn text(owner: &Location, name: &str, value: &str) -> Result<(), Fault> {
+pub(super) fn text(owner: &Location, name: &str, value: &str) -> Result<(), Fault> {
     let unstorable = |_| Fault::Refused(format!("the text of {name} holds a NUL character; remove it"));
     scalar(owner, name, value.parse::<VarLenUnicode>().map_err(unstorable)?)
 }

@@ -1,4 +1,4 @@
-//! GADGET's HDF5 layout: a group `Header` of attributes, and a group of datasets for each particle type.
+//! GADGET's HDF5 layout, and SWIFT's: a group `Header` of attributes, and a group of datasets for each particle type.
 
 mod attributes;
 mod catalogue;
@@ -8,12 +8,13 @@ mod layout;
 mod metadata;
 mod provenance;
 mod reader;
+mod swift;
 mod virtual_dataset;
 mod virtual_map;
 mod writer;
 
 pub use catalogue::{CatalogueInfo, CatalogueWriter, Group, read_group_masses};
-pub use metadata::SnapshotInfo;
+pub use metadata::{SnapshotInfo, SwiftInfo};
 pub use provenance::recorded_parameters;
 pub(crate) use reader::Hdf5File;
 pub use writer::SnapshotWriter;

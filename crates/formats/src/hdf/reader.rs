@@ -11,6 +11,7 @@ use super::attributes::holds_numbers;
 use super::column::Column;
 use super::header;
 use super::layout::{file_options, group_name};
+use super::swift::Conversion;
 use crate::contents::{Columns, Summary};
 use crate::error::{Fault, damaged, refuse};
 use crate::field::{Field, IDS, our_name};
@@ -40,6 +41,7 @@ pub(crate) struct Hdf5File {
     pub(crate) summary: Summary,
     mass_table: [f64; TYPE_COUNT],
     tables: Vec<Table>,
+    conversion: Conversion,
 }
 
 impl Hdf5File {
@@ -62,9 +64,22 @@ impl Hdf5File {
         let (summary, mass_table) = header::read(file)?;
         let counts = summary.header.counts;
         let tables = (0..TYPE_COUNT).map(|kind| open_table(file, kind, counts[kind], mass_table[kind]));
-        let mut opened = Self { summary, mass_table, tables: tables.collect::<Result<_, _>>()? };
+        let tables: Vec<Table> = tables.collect::<Result<_, _>>()?;
+        let positions = tables.iter().filter_map(|table| table.get(Field::Coordinates.name()));
+        let conversion = Conversion::stated(file, &summary.header, positions)?;
+        let mut opened = Self { summary, mass_table, tables, conversion };
         opened.summary.has_thermal = opened.thermal().is_some();
         Ok(opened)
+    }
+
+    /// h, if [`Self::factor`] puts it into the values.
+    pub(crate) fn lacking_hubble(&self) -> Option<f64> {
+        self.conversion.hubble()
+    }
+
+    /// What takes a dataset's values into GADGET's conventions.
+    pub(crate) fn factor(&self, kind: usize, name: &str) -> Result<f64, Fault> {
+        self.conversion.factor_of(our_name(name), self.tables[kind].get(our_name(name)))
     }
 
     pub(crate) fn fields(&self, kind: usize) -> Vec<(String, usize)> {

@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use hdf5::dataset::{AllocTime, FillTime};
-use hdf5::{Dataset, File, H5Type};
+use hdf5::{Dataset, File, H5Type, Selection};
 use ndarray::ArrayView;
 use sphs_particles::TYPE_COUNT;
 
 use super::layout::{file_options, group_name};
 use super::metadata::{SnapshotInfo, create_group, write_header, write_provenance, write_units};
+use super::swift::{self, Conversion, Scaling};
 use crate::error::{Error, Fault, Result, refuse};
-use crate::field::{Dimensions, Field, IDS, Precision};
-use crate::header::Units;
+use crate::field::{Field, IDS, Precision, swifts_name};
 use crate::partial::{FinishedFile, Partial};
 
 /// A dataset being filled.
@@ -34,9 +34,19 @@ pub struct SnapshotWriter {
     file: OpenFile,
     partial: Partial,
     counts: [u64; TYPE_COUNT],
-    total_counts: [u64; TYPE_COUNT],
-    units: Units,
-    is_comoving: bool,
+    info: SnapshotInfo,
+    /// The name and the counts of each file that holds a part of this one's datasets, if they are virtual.
+    members: Vec<Member>,
+}
+
+type Member = (String, [u64; TYPE_COUNT]);
+
+impl SnapshotInfo {
+    /// What the writer multiplies a field's values by.
+    pub fn factor(&self, field: Field) -> f64 {
+        let conversion = Conversion::new(self.expansion());
+        self.swift.map_or(1.0, |swift| 1.0 / conversion.factor(field.name(), Scaling::of(field, swift.gamma)))
+    }
 }
 
 impl SnapshotWriter {
@@ -46,24 +56,32 @@ impl SnapshotWriter {
         info: &SnapshotInfo,
         counts_in_this_file: [u64; TYPE_COUNT],
     ) -> Result<Self> {
-        Self::start(final_path, info, counts_in_this_file).map_err(|fault| fault.writing(final_path))
+        Self::start(final_path, info.clone(), counts_in_this_file, Vec::new())
+            .map_err(|fault| fault.writing(final_path))
+    }
+
+    /// Starts a file that shows a whole set as one, given the name and the counts of each file beside it. It needs
+    /// the fields that they have, and no values.
+    pub fn create_virtual(final_path: &Path, info: &SnapshotInfo, members: Vec<Member>) -> Result<Self> {
+        let whole = SnapshotInfo { files: 1, ..info.clone() };
+        Self::start(final_path, whole, info.total_counts, members).map_err(|fault| fault.writing(final_path))
     }
 
     /// Makes room for `field` of type `kind`. Does nothing if the snapshot has no particles of that type.
     pub fn add_field(&mut self, kind: u8, field: Field, precision: Precision) -> Result<()> {
-        let (name, components) = (field.name(), field.components());
-        let scaling = field.dimensions().map(|dimensions| (dimensions, field.a_scaling()));
         let outcome = if precision == Precision::Double || field == Field::Coordinates {
-            self.add::<f64>(kind, name, components, scaling)
+            self.add::<f64>(kind, Some(field))
         } else {
-            self.add::<f32>(kind, name, components, scaling)
+            self.add::<f32>(kind, Some(field))
         };
         outcome.map_err(|fault| self.error(fault))
     }
 
     /// Writes `values`, particle by particle, from `first_row` of this file's particles of type `kind`.
     pub fn write(&mut self, kind: u8, field: Field, first_row: u64, values: &[f64]) -> Result<()> {
-        self.write_floats(kind, field.name(), first_row, values).map_err(|fault| self.error(fault))
+        let factor = self.info.factor(field);
+        let values: Vec<f64> = values.iter().map(|value| value * factor).collect();
+        self.write_floats(kind, field.name(), first_row, &values).map_err(|fault| self.error(fault))
     }
 
     /// Writes `ids` from `first_row` of this file's particles of type `kind`.
@@ -77,48 +95,69 @@ impl SnapshotWriter {
         self.close().map_err(|fault| fault.writing(&final_path))
     }
 
-    fn start(final_path: &Path, info: &SnapshotInfo, counts: [u64; TYPE_COUNT]) -> Result<Self, Fault> {
+    fn start(
+        final_path: &Path,
+        info: SnapshotInfo,
+        counts: [u64; TYPE_COUNT],
+        members: Vec<Member>,
+    ) -> Result<Self, Fault> {
         if counts.iter().zip(&info.total_counts).any(|(here, total)| here > total) {
             refuse!("cannot hold {counts:?} of a snapshot's {:?} particles; {BUG}", info.total_counts);
         }
         let partial = Partial::of(final_path);
         let file = OpenFile::create(&partial.path)?;
-        write_header(file.get(), info, counts)?;
-        write_provenance(file.get(), info)?;
+        match &info.swift {
+            Some(swift) => swift::write_header(file.get(), &info, swift, counts)?,
+            None => write_header(file.get(), &info, counts)?,
+        }
+        write_provenance(file.get(), &info)?;
 
-        let (total_counts, units, is_comoving) = (info.total_counts, info.units, info.cosmology.is_some());
-        let mut writer =
-            Self { targets: BTreeMap::new(), file, partial, counts, total_counts, units, is_comoving };
+        let total_counts = info.total_counts;
+        let mut writer = Self { targets: BTreeMap::new(), file, partial, counts, info, members };
         for kind in (0..TYPE_COUNT).filter(|&kind| total_counts[kind] > 0) {
             create_group(writer.file.get(), &group_name(kind))?;
-            writer.add::<u64>(kind as u8, IDS, 1, Some(([0; 3], 0.0)))?;
+            writer.add::<u64>(kind as u8, None)?;
         }
         Ok(writer)
     }
 
-    /// `scaling` holds the dimensions and the power of a.
-    fn add<T: H5Type>(
-        &mut self,
-        kind: u8,
-        name: &'static str,
-        components: usize,
-        scaling: Option<(Dimensions, f64)>,
-    ) -> Result<(), Fault> {
-        if self.total_counts.get(usize::from(kind)).is_none_or(|&total| total == 0) {
+    /// Adds the dataset of a `field`, or else that of the ids.
+    fn add<T: H5Type>(&mut self, kind: u8, field: Option<Field>) -> Result<(), Fault> {
+        if self.info.total_counts.get(usize::from(kind)).is_none_or(|&total| total == 0) {
             return Ok(());
         }
-        let rows = self.counts[usize::from(kind)] as usize;
-        let shape = if components == 1 { vec![rows] } else { vec![rows, components] };
-        let group = self.file.get().group(&group_name(kind.into()))?;
-        let builder = group.new_dataset::<T>().obj_track_times(false).no_chunk();
-        // Allocated now, its place in the file does not depend on which dataset is written first.
-        let builder = builder.alloc_time(Some(AllocTime::Early)).fill_time(FillTime::Never);
-        let dataset = builder.shape(shape).create(name)?;
-        if let Some((dimensions, a_scaling)) = scaling {
-            write_units(&dataset, dimensions, self.is_comoving.then_some(a_scaling), self.units)?;
+        let (name, components) = field.map_or((IDS, 1), |field| (field.name(), field.components()));
+        let stored_name = if self.info.swift.is_some() { swifts_name(name) } else { name };
+        let dataset = self.create_dataset::<T>(kind.into(), stored_name, components)?;
+        if let Some(swift) = self.info.swift {
+            let scaling = field.map_or_else(Scaling::default, |field| Scaling::of(field, swift.gamma));
+            swift::write_scaling(&dataset, scaling, &self.info)?;
+        } else if let Some(dimensions) = field.map_or(Some([0; 3]), Field::dimensions) {
+            let a_scaling = self.info.cosmology.map(|_| field.map_or(0.0, Field::a_scaling));
+            write_units(&dataset, dimensions, a_scaling, self.info.units)?;
         }
-        self.targets.insert((kind, name), Target { dataset, components, rows_written: 0 });
+        let rows_written = self.members.iter().map(|(_, counts)| counts[usize::from(kind)]).sum();
+        self.targets.insert((kind, name), Target { dataset, components, rows_written });
         Ok(())
+    }
+
+    fn create_dataset<T: H5Type>(&self, kind: usize, name: &str, components: usize) -> hdf5::Result<Dataset> {
+        let shape = |rows: usize| if components == 1 { vec![rows] } else { vec![rows, components] };
+        let (group, rows) = (self.file.get().group(&group_name(kind))?, self.counts[kind] as usize);
+        let mut builder = group.new_dataset::<T>().obj_track_times(false).no_chunk();
+        if self.members.is_empty() {
+            // Allocated now, its place in the file does not depend on which dataset is written first.
+            builder = builder.alloc_time(Some(AllocTime::Early)).fill_time(FillTime::Never);
+        }
+        let (path, mut start) = (format!("{}/{name}", group_name(kind)), 0);
+        for (file, counts) in self.members.iter().filter(|(_, counts)| counts[kind] > 0) {
+            let count = counts[kind] as usize;
+            let part = start..start + count;
+            let place = if components == 1 { Selection::from(part) } else { Selection::from((part, ..)) };
+            builder = builder.virtual_map(file, &path, shape(count), .., shape(rows), place);
+            start += count;
+        }
+        builder.shape(shape(rows)).create(name)
     }
 
     fn write_floats(

@@ -35,6 +35,7 @@ pub fn info() -> SnapshotInfo {
         files: 1,
         parameters: "time: {end: 1.5} # α\n".to_owned(),
         program_version: "0.1.0".to_owned(),
+        swift: None,
     }
 }
 

@@ -37,6 +37,10 @@ pub struct Output {
     pub power_spectrum: bool,
     /// Add accelerations, potentials, time steps, rates and the E0 error to the snapshots.
     pub diagnostics: bool,
+    /// The layout of the snapshots.
+    #[serde(skip_serializing_if = "SnapshotLayout::is_default")]
+    #[schemars(transform = DefaultIs("`gadget`"))]
+    pub layout: SnapshotLayout,
     /// Draw report.html when the run ends.
     pub report: bool,
     /// A snapshot of more particles than this is written as a set of files.
@@ -49,6 +53,23 @@ pub struct Output {
     /// The times that either list asks for, in rising order.
     #[serde(skip)]
     listed: Vec<f64>,
+}
+
+/// Whose names, attributes and factors of a and h a snapshot has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum SnapshotLayout {
+    /// For yt and pynbody.
+    #[default]
+    Gadget,
+    /// For swiftsimio.
+    Swift,
+}
+
+impl SnapshotLayout {
+    fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 fn is_off(switch: &bool) -> bool {
@@ -65,6 +86,7 @@ impl Default for Output {
             groups: false,
             power_spectrum: false,
             diagnostics: false,
+            layout: SnapshotLayout::default(),
             report: true,
             particles_per_file: 1 << 24,
             directory: PathBuf::new(),

@@ -40,6 +40,7 @@ pub fn write(stem: &Path, time: f64, space: Space, kind: u8, particles: &[Partic
         files: files as u32,
         parameters: String::new(),
         program_version: "test".into(),
+        swift: None,
     };
     for (index, part) in particles.chunks(particles.len().div_ceil(files)).enumerate() {
         let path = stem.with_extension(if files == 1 { "hdf5".into() } else { format!("{index}.hdf5") });
