@@ -12,6 +12,7 @@ const KPC: f64 = 3.085678e21;
 const FIXED: &str = "time: {end: 0.25}
 hydro: {gamma: 1.4}
 units: {length_cm: 3.085678e21, mass_g: 1.989e43, velocity_cm_s: 1e5}
+box: {periodic: true}
 gravity: {softening: 20}
 output: {diagnostics: true, groups: true, particles_per_file: 200}
 ";
@@ -143,7 +144,8 @@ fn a_comoving_snapshot_has_swifts_header_and_is_read_back() {
         assert_all_near(&of("later.hdf5"), &of("gadget/groups_0000.hdf5"), 1e-6);
     }
 
-    // Pictures and reports read through this.
+    // Pictures and reports read through this. HDF5 would not open the file twice.
+    drop(file);
     let [mut gadget, mut swift] = ["gadget", "swift"].map(|name| {
         let files = sphs_formats::ParticleFiles::open(&case.path(&format!("{name}/snapshot_0000.hdf5")));
         files.unwrap().in_gadget_conventions()

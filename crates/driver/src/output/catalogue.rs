@@ -10,7 +10,7 @@ use sphs_groups::{Linking, Members, Particle, mean_spacing};
 use sphs_parameters::Parameters;
 use sphs_particles::{InitialParticle, Space, TYPE_COUNT};
 
-use crate::agreement::agree;
+use crate::agreement::{agree, from_root};
 use crate::error::{Error, Result};
 use crate::files::names;
 use crate::setup::{open_files, pieces};
@@ -182,7 +182,11 @@ pub fn write(world: &World, parameters: &Parameters, snapshot: &str, number: u32
     let length = Length::Spacings { spacings: LINKING_PARAMETER, mean_density: mean_density(parameters) };
     let search = Search { space: parameters.space, length, least: LEAST_LINKED };
     let path = directory.join(names::catalogue(number.into()));
-    let written = agree(world, open_files(world, &directory.join(snapshot))).and_then(|files| {
+    // Not through virtual datasets, whose members HDF5 would lock.
+    let first_of_set = directory.join(names::snapshot_file(&names::snapshot_stem(number), 0, 2));
+    let is_set = from_root(world, || Ok(first_of_set.exists()))?;
+    let snapshot = if is_set { first_of_set } else { directory.join(snapshot) };
+    let written = agree(world, open_files(world, &snapshot)).and_then(|files| {
         search.write(world, &mut files.in_gadget_conventions(), parameters.to_yaml(), &path)
     });
     // The run has started, so whatever stands in the way is no longer a fault of its input.

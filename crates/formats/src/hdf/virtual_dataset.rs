@@ -3,8 +3,8 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-use hdf5::Dataset;
 use hdf5::dataset::Layout;
+use hdf5::{Dataset, File};
 
 use super::layout::file_options;
 use super::virtual_map::member_names;
@@ -36,7 +36,8 @@ fn check_levels(dataset: &Dataset, levels: usize) -> Result<(), Fault> {
             );
         };
         let check = || {
-            let file = file_options().open(&path)?;
+            // HDF5 may have it open for another dataset, with a lock, and then opens it in no other way.
+            let file = file_options().open(&path).or_else(|error| File::open(&path).map_err(|_| error))?;
             if !file.link_exists(&inner) {
                 refuse!("has no dataset {inner}; copy the right file there");
             }

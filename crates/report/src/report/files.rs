@@ -83,7 +83,8 @@ fn names(directory: &Path) -> std::io::Result<Vec<String>> {
 /// One file of each snapshot, in the order of their numbers.
 pub fn snapshots(directory: &Path) -> Result<Vec<PathBuf>, Error> {
     let mut names = names(directory).map_err(|cause| Error::input(directory, cause))?;
-    names.sort();
+    // A set's first file then wins over one of virtual datasets, whose members HDF5 would lock.
+    names.sort_by(|a, b| b.cmp(a));
     let numbered: BTreeMap<_, _> =
         names.iter().filter_map(|name| Some((snapshot_number(name)?, directory.join(name)))).collect();
     Ok(numbered.into_values().collect())
