@@ -95,7 +95,9 @@ impl Initial {
     }
 
     pub fn write(&self, path: &Path) {
-        let file = hdf5::File::create(path).unwrap();
+        // A program that another test starts meanwhile would inherit the lock, and hold it.
+        let file =
+            hdf5::File::with_options().with_fapl(|access| access.file_locking(false)).create(path).unwrap();
         let of_kind = |kind: usize| self.particles.iter().filter(move |particle| particle.kind == kind);
         let counts: [usize; 6] = std::array::from_fn(|kind| of_kind(kind).count());
         let header = file.create_group("Header").unwrap();
