@@ -46,6 +46,17 @@ fn a_problem_that_each_rank_balances_for_itself_in_every_scheme() {
 }
 
 #[test]
+fn an_interior_that_is_worked_on_while_ghosts_travel() {
+    let bar = "initial_conditions: {uniform: {resolution: 8, repeat: [24, 1, 1]}}\ntime: {end: 0.03}";
+    for scheme in ["sphs-energy", "sphs-matrix"] {
+        let case = Case::new(&format!("{bar}\nhydro: {{scheme: {scheme}}}"));
+        let shared = case.run_into("shared", 2, "");
+        assert!(shared.summary()["per_rank_and_step"]["interior_updates"]["mean"].as_f64() > Some(500.0));
+        shared.assert_same_bits(&case.run_into("alone", 0, ""));
+    }
+}
+
+#[test]
 fn more_ranks_than_particles() {
     let mut initial = Initial::galaxy();
     initial.particles.truncate(5);

@@ -14,6 +14,9 @@ const CELLS_PER_RANK: i64 = 48;
 /// No rank gets more than about this multiple of an even share of the particles.
 const CROWDING: f64 = 1.6;
 
+/// Cuts may stay while no rank's work is above this multiple of the mean.
+const TOLERATED_EXCESS: f64 = 1.02;
+
 /// The particles and the work in a cell, on all ranks.
 #[derive(Clone, Copy, Debug)]
 struct Load {
@@ -27,6 +30,8 @@ struct Load {
 pub struct Decomposition {
     /// The first key of each rank, and the end of the last.
     starts: Vec<Key>,
+    /// For each rank, the smallest cell that its first key divides, if any.
+    divided: Vec<Option<Cell>>,
 }
 
 impl Decomposition {
@@ -34,15 +39,62 @@ impl Decomposition {
     /// the particles accordingly. The store must be sorted, and is so afterwards.
     pub fn balance(world: &World, store: &mut Store, atom: usize, work: impl Fn(&Body) -> u64) -> Self {
         if world.size() == 1 {
-            return Self { starts: vec![Cell::ROOT.start(), Key::END] };
+            return Self::new(vec![Cell::ROOT.start(), Key::END]);
         }
-        let decomposition = Self { starts: cut(&top_cells(world, store, atom, work), world.size()) };
-        let arrivals = decomposition.migrate(world, &mut store.gas, &mut store.gas_table)
-            + decomposition.migrate(world, &mut store.collisionless, &mut store.collisionless_table);
+        Self::new(cut(&top_cells(world, store, atom, work), world.size())).apply(world, store)
+    }
+
+    /// The same, but it keeps these cuts if they still do. To find that out takes a small part of what new ones do.
+    pub fn renew(self, world: &World, store: &mut Store, atom: usize, work: impl Fn(&Body) -> u64) -> Self {
+        if world.size() > 1 && self.still_serves(world, store, atom, &work) {
+            return self.apply(world, store);
+        }
+        Self::balance(world, store, atom, work)
+    }
+
+    fn new(starts: Vec<Key>) -> Self {
+        let smallest_divided = |&key: &Key| {
+            let is_divided = |cell: &Cell| cell.start() < key && key < cell.end();
+            let root = Some(Cell::ROOT).filter(is_divided);
+            std::iter::successors(root, |cell| cell.children().into_iter().find(is_divided)).last()
+        };
+        Self { divided: starts[..starts.len() - 1].iter().map(smallest_divided).collect(), starts }
+    }
+
+    fn still_serves(&self, world: &World, store: &Store, atom: usize, work: impl Fn(&Body) -> u64) -> bool {
+        let (mut gas, mut others) =
+            (store.gas.iter().map(Particle::body).peekable(), store.collisionless.iter().peekable());
+        let local = |(&end, divided): (&Key, &Option<Cell>)| {
+            let is_before = |body: &&Body| body.key < end;
+            let own = std::iter::from_fn(|| gas.next_if(is_before).or_else(|| others.next_if(is_before)));
+            let [count, work] = own.fold([0; 2], |[count, sum], body| [count + 1, sum + work(body) as i64]);
+            [count, work, divided.map_or(0, |cell| store.contents(cell, &store.everything()).count() as i64)]
+        };
+        let mut loads: Vec<[i64; 3]> = self.starts[1..].iter().zip(&self.divided).map(local).collect();
+        world.sum_each(loads.as_flattened_mut());
+        let mean = |k: usize| loads.iter().map(|load| load[k]).sum::<i64>() as f64 / loads.len() as f64;
+        let (most_count, most_work) = (CROWDING * mean(0), TOLERATED_EXCESS * mean(1));
+        loads.iter().zip(&self.divided).all(|(&[count, work, around_cut], divided)| {
+            count as f64 <= most_count
+                && work as f64 <= most_work
+                && (divided.is_none() || around_cut > atom as i64)
+        })
+    }
+
+    /// Moves the particles to their ranks.
+    fn apply(self, world: &World, store: &mut Store) -> Self {
+        let (of_gas, of_others) = (self.firsts(&store.gas), self.firsts(&store.collisionless));
+        let gets_some =
+            |&rank: &usize| of_gas[rank] < of_gas[rank + 1] || of_others[rank] < of_others[rank + 1];
+        let receivers: Vec<usize> =
+            (0..world.size()).filter(|&rank| rank != world.rank()).filter(gets_some).collect();
+        let moves = Moves { world, senders: world.senders(receivers.iter().copied()), receivers };
+        let arrivals = moves.migrate(&mut store.gas, &mut store.gas_table, &of_gas)
+            + moves.migrate(&mut store.collisionless, &mut store.collisionless_table, &of_others);
         if arrivals > 0 {
             store.sort();
         }
-        decomposition
+        self
     }
 
     /// The largest cells that `rank` owns whole, along the curve.
@@ -59,31 +111,43 @@ impl Decomposition {
         branches
     }
 
-    /// Returns the number of particles that arrived.
-    fn migrate<P: Particle>(&self, world: &World, particles: &mut Vec<P>, table: &mut Table) -> usize {
-        let first = |&start: &Key| particles.partition_point(|p| p.body().key < start);
-        let firsts: Vec<usize> = self.starts.iter().map(first).collect();
-        let width = table.width();
-        if width > 0 {
-            deal_out(world, table.values_mut(), |rank| firsts[rank] * width);
-        }
-        deal_out(world, particles, |rank| firsts[rank])
+    /// Where each rank's share of some sorted particles starts, and where the last ends.
+    fn firsts(&self, particles: &[impl Particle]) -> Vec<usize> {
+        self.starts.iter().map(|&start| particles.partition_point(|p| p.body().key < start)).collect()
     }
 }
 
-/// Sends each rank the items from its `first` on, and appends those that arrive. Returns their number.
-fn deal_out<T: Pod>(world: &World, items: &mut Vec<T>, first: impl Fn(usize) -> usize) -> usize {
-    let shares = (0..world.size()).map(|rank| (rank, &items[first(rank)..first(rank + 1)]));
-    let leaving: Vec<_> = shares.filter(|(rank, list)| *rank != world.rank() && !list.is_empty()).collect();
-    let arriving = world.exchange(&leaving);
+/// The ranks to which particles go from here, and those from which they come.
+struct Moves<'a> {
+    world: &'a World,
+    receivers: Vec<usize>,
+    senders: Vec<usize>,
+}
 
-    items.truncate(first(world.rank() + 1));
-    items.drain(..first(world.rank()));
-    items.shrink_to_fit();
-    let arrivals = arriving.iter().map(|(_, list)| list.len()).sum();
-    items.reserve_exact(arrivals);
-    arriving.into_iter().for_each(|(_, list)| items.extend(list));
-    arrivals
+impl Moves<'_> {
+    /// Returns the number of particles that arrived.
+    fn migrate<P: Particle>(&self, particles: &mut Vec<P>, table: &mut Table, firsts: &[usize]) -> usize {
+        let width = table.width();
+        if width > 0 {
+            self.deal_out(table.values_mut(), |rank| firsts[rank] * width);
+        }
+        self.deal_out(particles, |rank| firsts[rank])
+    }
+
+    /// Sends each rank the items from its `first` on, and appends those that arrive. Returns their number.
+    fn deal_out<T: Pod>(&self, items: &mut Vec<T>, first: impl Fn(usize) -> usize) -> usize {
+        let leaving: Vec<_> =
+            self.receivers.iter().map(|&rank| (rank, &items[first(rank)..first(rank + 1)])).collect();
+        let arriving = self.world.swap::<T>(&leaving, &self.senders);
+
+        items.truncate(first(self.world.rank() + 1));
+        items.drain(..first(self.world.rank()));
+        items.shrink_to_fit();
+        let arrivals = arriving.iter().map(Vec::len).sum();
+        items.reserve_exact(arrivals);
+        arriving.into_iter().for_each(|list| items.extend(list));
+        arrivals
+    }
 }
 
 /// The occupied leaves of the top tree, along the curve.
@@ -195,7 +259,7 @@ mod tests {
     #[test]
     fn branches_tile_a_rank_s_keys() {
         let cut = Cell::ROOT.children()[2].children()[5].start();
-        let decomposition = Decomposition { starts: vec![Cell::ROOT.start(), cut, cut, Key::END] };
+        let decomposition = Decomposition::new(vec![Cell::ROOT.start(), cut, cut, Key::END]);
         assert_eq!([0, 1, 2].map(|rank| decomposition.branches(rank).len()), [2 + 5, 0, 3 + 5]);
         let all = [decomposition.branches(0), decomposition.branches(2)].concat();
         assert!(all.windows(2).all(|pair| pair[0].end() == pair[1].start()));

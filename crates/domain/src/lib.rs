@@ -10,12 +10,14 @@ mod ghosts;
 mod launch;
 #[cfg_attr(not(feature = "mpi"), path = "no_network.rs")]
 mod network;
+mod outlines;
 mod world;
 
 pub use cores::Node;
 pub use decomposition::Decomposition;
 pub use exact_sum::ExactSum;
 pub use far_field::gravity_fields;
-pub use ghosts::{Links, Outlines};
+pub use ghosts::{Links, Outgoing};
 pub use launch::{Stranded, abort, is_first_process};
+pub use outlines::Outlines;
 pub use world::{Traffic, World};

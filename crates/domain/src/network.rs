@@ -7,6 +7,7 @@ use mpi::Threading;
 use mpi::collective::SystemOperation;
 use mpi::datatype::PartitionMut;
 use mpi::environment::{self, Universe};
+use mpi::point_to_point::Message;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::*;
 
@@ -65,25 +66,48 @@ impl Network {
         self.0.world().all_to_all_into(to, from);
     }
 
-    /// Has each message under way to its rank while it does `work`.
-    pub fn sending<R>(&self, messages: &[(usize, &[u8])], work: impl FnOnce() -> R) -> R {
-        let world = self.0.world();
+    /// Sends each message to its rank, and receives a list from each of `senders`, which ends with its first message
+    /// of fewer than `piece` items. They are under way during `work`.
+    pub fn swap<T: Pod>(
+        &self,
+        messages: &[(usize, &[u8])],
+        (senders, piece): (&[usize], usize),
+        work: impl FnOnce(&[usize], &mut dyn FnMut()),
+    ) -> Vec<Vec<T>> {
+        let (world, mut lists) = (self.0.world(), Vec::new());
         mpi::request::scope(|scope| {
             let send = |&(rank, bytes)| world.process_at_rank(rank as i32).immediate_send(scope, bytes);
-            let requests: Vec<_> = messages.iter().map(send).collect();
-            let outcome = work();
+            let mut requests: Vec<_> = messages.iter().map(send).collect();
+            let announced: Vec<_> =
+                senders.iter().map(|&rank| self.announced(rank, piece * size_of::<T>())).collect();
+            let length = |pieces: &Vec<(Message, usize)>| {
+                pieces.iter().map(|piece| piece.1).sum::<usize>() / size_of::<T>()
+            };
+            let lengths: Vec<usize> = announced.iter().map(length).collect();
+            lists.extend(lengths.iter().map(|&length| vec![T::zeroed(); length]));
+            for (list, pieces) in lists.iter_mut().zip(announced) {
+                let mut room = cast_slice_mut::<T, u8>(list);
+                for (message, bytes) in pieces {
+                    let room = room.split_off_mut(..bytes).expect("a message is of whole items");
+                    requests.push(message.immediate_matched_receive_into(scope, room));
+                }
+            }
+            work(&lengths, &mut || {
+                requests = requests.drain(..).filter_map(|request| request.test().err()).collect();
+            });
             requests.into_iter().for_each(|request| request.wait_without_status());
-            outcome
-        })
+        });
+        lists
     }
 
-    /// Appends the next message of rank `from` to `list`, and returns the number of its items.
-    pub fn receive<T: Pod>(&self, from: usize, list: &mut Vec<T>) -> usize {
-        let (message, status) = self.0.world().process_at_rank(from as i32).matched_probe();
-        let (start, count) = (list.len(), status.count(u8::equivalent_datatype()) as usize / size_of::<T>());
-        list.resize(start + count, T::zeroed());
-        message.matched_receive_into(cast_slice_mut::<T, u8>(&mut list[start..]));
-        count
+    /// Waits until a rank has begun to send a list. Returns its messages, each with its bytes.
+    fn announced(&self, from: usize, piece_bytes: usize) -> Vec<(Message, usize)> {
+        let mut pieces: Vec<(Message, usize)> = Vec::new();
+        while pieces.last().is_none_or(|&(_, bytes)| bytes == piece_bytes) {
+            let (message, status) = self.0.world().process_at_rank(from as i32).matched_probe();
+            pieces.push((message, status.count(u8::equivalent_datatype()) as usize));
+        }
+        pieces
     }
 }
 

@@ -45,11 +45,12 @@ impl Network {
         match *self {}
     }
 
-    pub fn sending<R>(&self, _: &[(usize, &[u8])], _: impl FnOnce() -> R) -> R {
-        match *self {}
-    }
-
-    pub fn receive<T>(&self, _: usize, _: &mut Vec<T>) -> usize {
+    pub fn swap<T>(
+        &self,
+        _: &[(usize, &[u8])],
+        _: (&[usize], usize),
+        _: impl FnOnce(&[usize], &mut dyn FnMut()),
+    ) -> Vec<Vec<T>> {
         match *self {}
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use bytemuck::{Pod, bytes_of, bytes_of_mut, cast_slice, cast_slice_mut};
+use bytemuck::{Pod, bytes_of, bytes_of_mut, cast_slice, cast_slice_mut, pod_collect_to_vec};
 
 use crate::launch::{self, Stranded};
 use crate::network::Network;
@@ -170,19 +170,36 @@ impl World {
 
     /// Every rank's short list.
     pub fn gather_lists<T: Pod>(&self, list: &[T]) -> Vec<Vec<T>> {
-        let counts = self.gather(size_of_val(list) as u64);
-        let total = i32::try_from(counts.iter().sum::<u64>()).expect("the lists are short") as usize;
-        // An empty byte buffer has the address 1, which Open MPI takes for MPI_IN_PLACE.
-        let Some(network) = self.collective(total).filter(|_| total > 0) else {
-            return vec![list.to_vec(); self.size];
+        self.gather_bytes([cast_slice(list)], |[bytes]| pod_collect_to_vec(bytes))
+    }
+
+    /// Two of them, for the price of one.
+    pub fn gather_two_lists<A: Pod, B: Pod>(&self, first: &[A], second: &[B]) -> (Vec<Vec<A>>, Vec<Vec<B>>) {
+        let read = |[first, second]: [&[u8]; 2]| (pod_collect_to_vec(first), pod_collect_to_vec(second));
+        self.gather_bytes([cast_slice(first), cast_slice(second)], read).into_iter().unzip()
+    }
+
+    /// What `read` makes of each rank's `parts`.
+    fn gather_bytes<const N: usize, R>(&self, parts: [&[u8]; N], read: impl Fn([&[u8]; N]) -> R) -> Vec<R>
+    where
+        [i32; N]: Pod,
+    {
+        let short = |bytes: usize| i32::try_from(bytes).expect("the lists are short");
+        let lengths = self.gather(parts.map(|part| short(part.len())));
+        let total = short(lengths.as_flattened().iter().map(|&length| length as usize).sum()) as usize;
+        let Some(network) = (total > 0).then(|| self.collective(total)).flatten() else {
+            return lengths.iter().map(|_| read(parts)).collect();
         };
-        let counts: Vec<i32> = counts.into_iter().map(|count| count as i32).collect();
+        let counts: Vec<i32> = lengths.iter().map(|lengths| lengths.iter().sum()).collect();
         let starts: Vec<i32> =
             counts.iter().scan(0, |next, count| Some(std::mem::replace(next, *next + count))).collect();
-        let mut bytes = vec![0u8; total];
-        network.gather_uneven(cast_slice(list), &mut bytes, &counts, &starts);
-        let part = |(&start, &count): (&i32, &i32)| &bytes[start as usize..(start + count) as usize];
-        starts.iter().zip(&counts).map(part).map(bytemuck::pod_collect_to_vec).collect()
+        // A buffer without room has the address 1, which Open MPI takes for MPI_IN_PLACE.
+        let (mut own, mut bytes) = (Vec::with_capacity(1), vec![0u8; total]);
+        parts.iter().for_each(|part| own.extend_from_slice(part));
+        network.gather_uneven(&own, &mut bytes, &counts, &starts);
+        let mut rest = &bytes[..];
+        let mut next = |length: i32| rest.split_off(..length as usize).unwrap_or_default();
+        lengths.into_iter().map(|lengths| read(lengths.map(&mut next))).collect()
     }
 
     /// The ranks, ascending, that name this one among their `receivers`.
@@ -198,7 +215,19 @@ impl World {
     /// Sends a list to each of some other ranks, and returns one from each of `senders`. Only those
     /// ranks need take part.
     pub fn swap<T: Pod>(&self, outgoing: &[(usize, impl AsRef<[T]>)], senders: &[usize]) -> Vec<Vec<T>> {
+        self.swap_during(outgoing, senders, |_, _| ())
+    }
+
+    /// The same, doing `work` while the lists are under way. That is given the lengths of those to come, and a
+    /// function to call now and then: most MPI libraries move long messages only while they are being called.
+    pub fn swap_during<T: Pod>(
+        &self,
+        outgoing: &[(usize, impl AsRef<[T]>)],
+        senders: &[usize],
+        work: impl FnOnce(&[usize], &mut dyn FnMut()),
+    ) -> Vec<Vec<T>> {
         let Some(network) = self.others() else {
+            work(&[], &mut || ());
             return Vec::new();
         };
         let piece = (self.piece_bytes / size_of::<T>()).max(1);
@@ -214,12 +243,7 @@ impl World {
             }
         }
         self.traffic.set(traffic);
-        let receive = |&rank: &usize| {
-            let mut list = Vec::new();
-            while network.receive(rank, &mut list) == piece {}
-            list
-        };
-        network.sending(&messages, || senders.iter().map(receive).collect())
+        network.swap(&messages, (senders, piece), work)
     }
 
     /// Takes a list from rank `from`, which alone gives one, to rank `to`, which alone gets one. Only

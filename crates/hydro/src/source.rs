@@ -73,7 +73,7 @@ impl Packing {
     /// The numbers of a source that the first loop does not change. The first is u, or else m A^(1/γ) for the
     /// entropy-weighted density. The others are the velocity and the mass.
     #[inline]
-    pub(crate) fn site_numbers(&self, gas: &Gas) -> [f32; 5] {
+    pub fn site_numbers(&self, gas: &Gas) -> [f32; 5] {
         let ([x, y, z], mass) = (gas.body.velocity, gas.body.mass);
         let first = match self.scheme.density {
             Density::Plain => gas.thermal,

@@ -1,5 +1,7 @@
 //! The positions of a step's sources, laid out for the neighbour search and the pair loops.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 use sphs_particles::{Space, Vector};
@@ -36,9 +38,6 @@ pub struct Point {
 }
 
 impl Point {
-    /// Leaves its place in a block vacant.
-    pub const VACANT: Self = Self { high: [f32::NAN; 3], low: [0.0; 3], reach: 0.0 };
-
     /// A source at `position` with the smoothing length `reach`.
     #[inline]
     pub fn new(position: Vector, reach: f32) -> Self {
@@ -133,13 +132,30 @@ impl Cloud {
     /// Lets `change` fill the blocks, and then bounds them.
     pub fn edit(&mut self, change: impl FnOnce(&mut Vec<Block>)) {
         change(&mut self.blocks);
-        lengthen(&mut self.places, self.blocks.len() * BLOCK, Place::zeroed());
-        let blocks = self.blocks.par_iter().zip(self.places.par_chunks_exact_mut(BLOCK)).with_min_len(256);
-        let extents = blocks.map(|(block, places)| {
-            places.iter_mut().enumerate().for_each(|(index, place)| *place = block.place(index));
-            block.extent()
-        });
-        extents.collect_into_vec(&mut self.extents);
+        self.make_room(self.blocks.len());
+        self.fill(std::iter::once(0..self.blocks.len()), |_| ());
+    }
+
+    /// Gives it `count` blocks, none of which a search finds before it is filled.
+    pub fn make_room(&mut self, count: usize) {
+        lengthen(&mut self.blocks, count, Block::VACANT);
+        self.blocks.truncate(count);
+        lengthen(&mut self.places, count * BLOCK, Place::zeroed());
+        self.extents.clear();
+        lengthen(&mut self.extents, count, Extent::EMPTY);
+    }
+
+    /// Lets `change` fill the blocks in these `parts`, and then bounds them.
+    pub fn fill(&mut self, parts: impl IntoIterator<Item = Range<usize>>, change: impl FnOnce(&mut [Block])) {
+        change(&mut self.blocks);
+        for part in parts {
+            let places = self.places[part.start * BLOCK..].par_chunks_exact_mut(BLOCK);
+            let blocks = (&self.blocks[part.clone()], places, &mut self.extents[part]).into_par_iter();
+            blocks.with_min_len(256).for_each(|(block, places, extent)| {
+                places.iter_mut().enumerate().for_each(|(index, place)| *place = block.place(index));
+                *extent = block.extent();
+            });
+        }
         self.build_tree();
     }
 

@@ -117,12 +117,17 @@ impl GasIndex {
         self.tree.outline()
     }
 
+    /// An extent of active gas, reaching as far as that may need sources.
+    pub fn region(&self, extent: Extent) -> Extent {
+        Extent { reach: extent.reach * self.allowance, ..extent }
+    }
+
     /// Regions that hold the groups with these extents, and reach as far as they may need sources. Groups
     /// that fill a box together share it, as each region costs a search.
     pub fn regions(&self, groups: impl Iterator<Item = Extent>) -> Vec<Extent> {
         let mut regions: Vec<Extent> = Vec::new();
         for group in groups {
-            let mut region = Extent { reach: group.reach * self.allowance, ..group };
+            let mut region = self.region(group);
             while let Some(last) = regions.pop_if(|last| fill_a_box(last, &region)) {
                 region = region.union(last);
             }

@@ -1,6 +1,6 @@
 //! Compact groups of active particles, one particle to a lane, and the threads' share of them.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 use sphs_particles::{Gas, Stretch, Table, Vector};
@@ -116,7 +116,7 @@ fn warm_cache(gas: &Stretch<Gas>, indices: &[u32]) {
 #[derive(Debug, Default)]
 pub struct Groups {
     /// Indices into the rank's gas, ascending.
-    active: Vec<u32>,
+    active: Arc<Vec<u32>>,
     /// The groups of each run of `batch_size` active particles: a thread's unit of work.
     batches: Vec<Vec<Group>>,
     batch_size: usize,
@@ -145,7 +145,7 @@ impl Groups {
             groups
         };
         let batches = active.par_chunks(batch_size).enumerate().map(group_batch).collect();
-        Self { active, batches, batch_size }
+        Self { active: Arc::new(active), batches, batch_size }
     }
 
     /// Brings the groups' extents up to date with positions and smoothing lengths that have changed.
@@ -168,6 +168,23 @@ impl Groups {
         self.batches.iter().flatten()
     }
 
+    /// The extent of each batch, which is a run of groups that one thread takes.
+    pub fn batch_extents(&self) -> impl IndexedParallelIterator<Item = Extent> {
+        self.batches.par_iter().map(|groups| Extent::around(groups.iter().map(|group| group.extent)))
+    }
+
+    /// The groups of the batches with these numbers. The list of active particles stays whole.
+    pub fn of_batches(&self, numbers: &[usize]) -> Self {
+        let mut batches = vec![Vec::new(); self.batches.len()];
+        numbers.iter().for_each(|&number| batches[number].clone_from(&self.batches[number]));
+        Self { active: Arc::clone(&self.active), batches, batch_size: self.batch_size }
+    }
+
+    /// The particles in the groups.
+    pub fn count(&self) -> usize {
+        self.iter().map(|group| group.count).sum()
+    }
+
     /// Does `work` on every group, on all threads. It is given scratch space and a tally to add to; the
     /// tallies come back in the order of the particles.
     pub fn for_each<Scratch: Default + Send, Tally: Default + Send>(
@@ -184,6 +201,7 @@ impl Groups {
         let spare = Mutex::new(Vec::new());
         let spare = || spare.lock().expect("a panic ends the program");
         pieces
+            .filter(|(_, groups, _)| !groups.is_empty())
             .map(|(gas, groups, indices)| {
                 warm_cache(&gas, indices);
                 let (mut scratch, mut tally) = (spare().pop().unwrap_or_default(), Tally::default());

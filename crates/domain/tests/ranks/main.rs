@@ -40,6 +40,7 @@ const CASES: &[Case] = cases![
     exchanges::long_lists_arrive_whole_in_pieces,
     exchanges::a_list_passes_between_any_two_ranks,
     particles::migration_keeps_the_global_order,
+    particles::cuts_stay_only_while_they_serve,
     particles::spare_ranks_stay_empty,
     particles::ghosts_cover_every_neighbour,
     particles::gravity_matches_one_process,

@@ -80,6 +80,22 @@ pub fn migration_keeps_the_global_order(world: &World) {
     assert!(most_work(&store) < before && (store.count() as f64) < 2.0 * even_share);
 }
 
+pub fn cuts_stay_only_while_they_serve(world: &World) {
+    const COUNT: u64 = 20_000;
+    let renewed = |count: u64, atom: usize, work: fn(&Body) -> u64| {
+        let first = Decomposition::balance(world, &mut store_of(world.share_of(COUNT)), 1, |_| 1);
+        let (mut store, before) = (store_of(world.share_of(count)), world.traffic().collectives);
+        let second = first.clone().renew(world, &mut store, atom, work);
+        let collectives = world.traffic().collectives - before;
+        assert_dealt_out(world, &store, &second, count);
+        (first == second, collectives)
+    };
+    // One to judge the cuts, and one to learn who sends particles.
+    assert_eq!(renewed(COUNT, 1, |_| 1), (true, 2));
+    assert!(!renewed(COUNT, 1, |body| if body.position[2] < 0.01 { 100 } else { 1 }).0);
+    assert!(!renewed(COUNT, COUNT as usize, |_| 1).0, "a cut divides a cell that must stay whole");
+}
+
 pub fn spare_ranks_stay_empty(world: &World) {
     for count in [0, 1, 100] {
         let (store, decomposition) = balanced(world, count);
@@ -102,9 +118,12 @@ pub fn ghosts_cover_every_neighbour(world: &World) {
         index.rebuild(&gas, TICKS);
         // Published far away and then amended, so that ghosts are found only if both work.
         let elsewhere = index.outline().into_iter().map(|_| Extent::point([1e3 + 0.5; 3], 1e-6));
-        let mut outlines = Outlines::publish(world, &elsewhere.collect::<Vec<_>>());
+        let mut outlines = Outlines::publish(world, &elsewhere.collect::<Vec<_>>(), space);
         assert_eq!(outlines.cover(&index.outline()), gas.is_empty());
-        outlines.amend(world, &index.outline());
+        // One rank at a time, so that those that have not changed must be met too.
+        for rank in 0..world.size() {
+            outlines.amend(world, &if rank == world.rank() { index.outline() } else { Vec::new() }, space);
+        }
         assert!(outlines.cover(&index.outline()));
 
         let active: Vec<&Gas> = gas.iter().step_by(5).collect();
@@ -113,7 +132,15 @@ pub fn ghosts_cover_every_neighbour(world: &World) {
         let select = |asked: &[Extent]| index.particles_near(&gas, asked, 0, TICKS);
         let id_at = |index: u32| gas[index as usize].body.id;
         let describe = |index: u32, row: &mut [u64]| row.fill(id_at(index));
-        let (links, ghosts) = Links::make(world, &outlines, &regions, (space, on), select, 1, describe);
+        let before = world.traffic().collectives;
+        let mut links = Links::new(world, &outlines, &regions, (space, on), select);
+        let (outgoing, mut announced) = (links.pack(1, describe), Vec::new());
+        let ghosts = links.open(world, outgoing, |coming, progress| {
+            announced.extend_from_slice(coming);
+            progress();
+        });
+        assert_eq!(world.traffic().collectives, before);
+        assert!(links.owners().iter().copied().zip(ghosts.iter().map(Vec::len)).eq(announced));
 
         let mut needed = 0;
         for (owner, theirs) in world.gather_lists(&gas).iter().enumerate().filter(|&(r, _)| r != world.rank())
@@ -126,11 +153,13 @@ pub fn ghosts_cover_every_neighbour(world: &World) {
                 // The search goes on from the last ghost found, so it checks their order too.
                 assert!(sent.any(|&id| id == other.body.id), "particle {} of rank {owner}", other.body.id);
                 needed += 1;
+                let mut near = active.iter().filter(|gas| are_neighbours(gas, other, space));
+                assert!(!near.any(|gas| outlines.is_interior(&group(gas), space, on)));
             }
         }
         assert_eq!(world.sum([needed])[0] > 0, count > GROUP_CELL as u64);
 
-        assert_eq!(links.send(world, id_at), ghosts);
+        assert_eq!(links.send(world, links.pack(1, describe)), ghosts);
         let echo = |ids: &Vec<u64>| ids.iter().zip(0..).map(|(&id, place)| [place, id as u32]).collect();
         let answers = links.send_back(world, ghosts.iter().map(echo).collect());
         assert!(answers.iter().all(|&[index, id]| id_at(index) == u64::from(id)));

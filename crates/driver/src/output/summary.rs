@@ -42,6 +42,7 @@ fn counts(simulation: &Simulation) -> Map<String, Value> {
             "per_rank_and_step",
             json!({
                 "ghosts": spread(profile.ghosts, steps),
+                "interior_updates": spread(profile.interior_updates, steps),
                 "messages": spread(traffic.messages, steps),
                 "bytes": spread(traffic.bytes, steps),
                 "collectives": spread(traffic.collectives, steps),

@@ -143,15 +143,18 @@ impl<'a> Job<'a> {
         }
         // What came before the first step is start-up.
         self.simulation.profile = Profile::new();
-        let mut steps = 0;
+        let (mut steps, mut is_quiet) = (0, false);
         let stop = loop {
             if self.has_reached(end) || self.simulation.is_relaxed() {
                 break None;
             }
             // A job takes one step at least, or too short a wall limit would requeue it for ever.
             let expected_seconds = if steps == 0 { 0.0 } else { self.ledger.longest_step_seconds };
-            match self.watch.decide(&self.machine.world, max_steps.map(|most| most - steps), expected_seconds)
-            {
+            let decision = match max_steps.map(|most| most - steps) {
+                None | Some(1..) if is_quiet => Decision::Step { checkpoint_first: false },
+                steps_left => self.watch.decide(&self.machine.world, steps_left, expected_seconds),
+            };
+            match decision {
                 Decision::Stop(reason) => break Some(reason),
                 Decision::TimeCheckpoint => {
                     self.save()?;
@@ -162,7 +165,7 @@ impl<'a> Job<'a> {
             }
             let (done, time, step) = (self.share_done(), self.time(), self.simulation.state.steps);
             self.console.progress(done, || format!("{}, step {step}", moment(time, &self.parameters)));
-            self.step()?;
+            is_quiet = self.step()?;
             steps += 1;
         };
         self.close(stop)
@@ -179,10 +182,14 @@ impl<'a> Job<'a> {
         self.write_outputs(true)
     }
 
-    fn step(&mut self) -> Result<()> {
+    /// Returns whether it was a small step, at whose end no rank saw a reason to stop or to write a checkpoint.
+    fn step(&mut self) -> Result<bool> {
         let (begun, next_output) = (Instant::now(), self.parameters.next_output_after(self.time()));
         let before = self.time();
-        self.simulation.step(next_output).map_err(|error| self.dump(error))?;
+        let longest = || self.ledger.longest_step_seconds.max(begun.elapsed().as_secs_f64());
+        let has_news = || self.watch.has_news(&self.machine.world, longest());
+        let has_news =
+            self.simulation.step_and_ask(next_output, has_news).map_err(|error| self.dump(error))?;
         self.ledger.seconds.steps += begun.elapsed().as_secs_f64();
         self.follow_sinks(before, self.has_reached(next_output))?;
         if self.simulation.state.in_step {
@@ -193,7 +200,7 @@ impl<'a> Job<'a> {
         self.longest_step_seconds = self.longest_step_seconds.max(begun.elapsed().as_secs_f64());
         let earlier = if self.simulation.state.in_step { 0.0 } else { self.ledger.longest_step_seconds };
         self.ledger.longest_step_seconds = earlier.max(self.longest_step_seconds);
-        Ok(())
+        Ok(!has_news && !self.simulation.state.in_step)
     }
 
     /// After a step from the time `before`.

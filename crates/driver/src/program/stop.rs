@@ -148,9 +148,8 @@ impl<'a> Watch<'a> {
         self.checkpoint_is_timed = true;
     }
 
-    /// `steps_left` is what `--max-steps` still allows, and `next_step_seconds` the longest that the next
-    /// step and its output are expected to take, or 0 if there must be one whatever the time.
-    pub fn decide(&self, world: &World, steps_left: Option<u64>, next_step_seconds: f64) -> Decision {
+    /// The code of this rank's reason to stop, and whether it finds a checkpoint due.
+    fn look(&self, world: &World, steps_left: Option<u64>, next_step_seconds: f64) -> [u64; 2] {
         let needed = SAFETY_FACTOR * (next_step_seconds + self.checkpoint_seconds);
         let too_late = |Span(limit)| self.started.elapsed().as_secs_f64() + needed > limit.as_secs_f64();
         let reasons = [
@@ -160,8 +159,18 @@ impl<'a> Watch<'a> {
         ];
         let codes = reasons.into_iter().filter(|(applies, _)| *applies).map(|(_, reason)| reason as u64);
         let code = codes.fold(self.signals.received.load(Ordering::Relaxed) as u64, u64::max);
-        let [code, due] =
-            world.max([code, u64::from(self.last_checkpoint.elapsed() >= self.settings.interval.0)]);
+        [code, u64::from(self.last_checkpoint.elapsed() >= self.settings.interval.0)]
+    }
+
+    /// Whether this rank alone would decide on anything but a step.
+    pub fn has_news(&self, world: &World, next_step_seconds: f64) -> bool {
+        self.look(world, None, next_step_seconds) != [0; 2]
+    }
+
+    /// `steps_left` is what `--max-steps` still allows, and `next_step_seconds` the longest that the next
+    /// step and its output are expected to take, or 0 if there must be one whatever the time.
+    pub fn decide(&self, world: &World, steps_left: Option<u64>, next_step_seconds: f64) -> Decision {
+        let [code, due] = world.max(self.look(world, steps_left, next_step_seconds));
         match Reason::from_code(code) {
             // An estimate never ends a job. The checkpoint is written, and its time then decides.
             Some(Reason::WallLimit) if !self.checkpoint_is_timed => Decision::TimeCheckpoint,

@@ -38,7 +38,7 @@ impl Simulation {
         }
 
         if outgrown {
-            self.outlines.amend(&self.world, &outline);
+            self.outlines.amend(&self.world, &outline, self.space);
         }
         let paths = test.suspects(gas, active, &velocities);
         let mut limits = test.limits(&paths, gas, index);

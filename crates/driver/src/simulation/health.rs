@@ -154,8 +154,9 @@ impl Simulation {
         self.fail_on_any(outweighed.map(|gas| gas.body.id).min().map(|id| (id, Trouble::Outweighed)))
     }
 
-    /// Fails on all ranks if a value of an active particle is no longer finite.
-    pub(super) fn check_health(&mut self) -> Result<()> {
+    /// Fails on all ranks if a value of an active particle is no longer finite. Else tells whether `question` holds
+    /// on any rank.
+    pub(super) fn check_health(&mut self, question: impl FnOnce() -> bool) -> Result<bool> {
         let gas = self.active.gas.active().par_iter().with_min_len(1024).map(|&i| i as usize);
         let gas = gas.map(|i| (&self.store.gas[i], self.store.gas_table.row(i)));
         let others = self.active.collisionless.par_iter().map(|&i| &self.store.collisionless[i as usize]);
@@ -164,8 +165,9 @@ impl Simulation {
         self.trouble = bad.map(|(id, quantity)| (id, Trouble::NotFinite(quantity)));
         self.profile.lap(Phase::TimeSteps);
 
-        let [troubled, most_work] = self.world.max([u64::from(bad.is_some()), self.profile.step_work]);
+        let [troubled, most_work, answer] =
+            self.world.max([bad.is_some().into(), self.profile.step_work, question().into()]);
         self.profile.end_step(&self.world, most_work, self.state.in_step, self.store.count());
-        if troubled == 0 { Ok(()) } else { Err(self.first_trouble()) }
+        if troubled == 0 { Ok(answer == 1) } else { Err(self.first_trouble()) }
     }
 }

@@ -1,8 +1,9 @@
 //! The first loop of a step, and what outputs ask of the gas.
 
-use sphs_hydro::{LONGEST_SMOOTHING_LENGTH, Scheme};
+use sphs_hydro::{FirstLoop, LONGEST_SMOOTHING_LENGTH, Scheme};
 use sphs_particles::Gas;
 use sphs_particles::Space;
+use sphs_tree::Groups;
 
 use super::health::Trouble;
 use super::rebuild::extent;
@@ -39,15 +40,15 @@ impl Simulation {
         if self.state.constants.counts[0] == 0 {
             return Ok(self.world.sum([active])[0]);
         }
-        let mut put_off = None;
+        let mut put_off: Option<(Groups, Vec<f64>)> = None;
         loop {
-            self.gather();
-            let (groups, elapsed) = match &put_off {
-                Some((groups, elapsed)) => (groups, elapsed),
-                None => (&self.active.gas, &self.active.gas_kicks),
+            let found = match &put_off {
+                Some((groups, elapsed)) => {
+                    self.gather();
+                    self.solver.first_loop(groups, &mut self.store, elapsed, self.neighbourhood.sources())
+                }
+                None => self.gather_for_first_loop(),
             };
-            let found =
-                self.solver.first_loop(groups, &mut self.store, elapsed, self.neighbourhood.sources());
             self.profile.lap(Phase::Density);
 
             self.trouble = found.without_solution.map(|id| (id, Trouble::Crowded));
@@ -60,13 +61,29 @@ impl Simulation {
                 return Ok(active);
             }
 
+            let (groups, elapsed) = match &put_off {
+                Some((groups, elapsed)) => (groups, elapsed),
+                None => (&self.active.gas, &self.active.gas_kicks),
+            };
             let (indices, elapsed): (Vec<u32>, Vec<f64>) =
                 found.outgrown.iter().map(|&slot| (groups.active()[slot], elapsed[slot])).unzip();
             self.index.refit(&self.store.gas, indices.iter().copied(), self.ticks());
-            self.outlines.amend(&self.world, &self.index.outline());
+            self.outlines.amend(&self.world, &self.index.outline(), self.space);
             self.active.gas.bound_again(&self.store.gas);
             put_off = Some((self.group(indices), elapsed));
         }
+    }
+
+    fn gather_for_first_loop(&mut self) -> FirstLoop {
+        let mut all = FirstLoop::default();
+        self.gather_for(|solver, groups, store, elapsed, sources| {
+            let found = solver.first_loop(groups, store, elapsed, sources);
+            all.outgrown.extend(found.outgrown);
+            all.without_solution = all.without_solution.into_iter().chain(found.without_solution).min();
+        });
+        self.neighbourhood.is_stale = true;
+        all.outgrown.sort_unstable();
+        all
     }
 
     /// c² = dP/dρ, whatever the equation of state.

@@ -5,6 +5,7 @@ use sphs_particles::{Body, Gas, change_each};
 use sphs_physics::{Rates, Term};
 
 use super::gravity::{Gravitation, Gravitations};
+use super::neighbourhood::Refresh;
 use super::{Phase, Simulation};
 
 /// The work of an update besides its pair loops and its tree walk, in source slots.
@@ -57,9 +58,6 @@ impl Simulation {
     /// The second loop, the terms and the kick. Each group is kicked as its forces are found, which saves
     /// keeping them.
     pub(super) fn kick(&mut self, gravitations: &Gravitations) {
-        if self.state.constants.counts[0] > 0 {
-            self.refresh();
-        }
         let (active, damping) = (&self.active, self.damping());
         let terms = self.terms.iter().map(Box::as_ref).chain(damping.iter().map(|term| term as &dyn Term));
         let expansion = self.expansion_cooling();
@@ -70,15 +68,19 @@ impl Simulation {
             terms,
             gravitation: gravitations.get(slot).copied().unwrap_or_default(),
         };
-        let (sources, scheme, least_energy) =
-            (self.neighbourhood.sources(), &self.solver.scheme, self.least_energy());
-        self.profile.slots +=
-            self.solver.second_loop(&active.gas, &mut self.store, sources, |gas, slot, forces, work| {
+        let (scheme, least_energy) = (&self.solver.scheme, self.least_energy());
+        let (now, ticks, mut slots) = (self.state.clock.now, self.ticks(), 0);
+        let (world, store, profile) = (&self.world, &mut self.store, &mut self.profile);
+        let refresh = Refresh { world, store, profile, groups: &active.gas, now, ticks };
+        self.neighbourhood.refresh_for(refresh, |groups, store, sources| {
+            slots += self.solver.second_loop(groups, store, sources, |gas, slot, forces, work| {
                 kick(&active.gas_kicks, &gravitations.gas, slot).close_gas(gas, forces, work);
                 if least_energy > 0.0 {
                     hold_above(gas, least_energy / scheme.energy_per_thermal(gas.density));
                 }
             });
+        });
+        self.profile.slots += slots;
         change_each(&mut self.store.collisionless, &active.collisionless, |body, slot| {
             kick(&active.collisionless_kicks, &gravitations.collisionless, slot).close(
                 body,

@@ -9,6 +9,7 @@ mod expansion;
 mod gravity;
 mod health;
 mod hydro;
+mod interior;
 mod kick;
 mod mesh_columns;
 mod mesh_step;
@@ -25,7 +26,7 @@ mod state;
 mod sums;
 mod transfers;
 
-use sphs_domain::{Outlines, World};
+use sphs_domain::{Decomposition, Outlines, World};
 use sphs_hydro::{GROWTH_ALLOWANCE, Packing, Solver};
 use sphs_parameters::{Parameters, Relaxation, Time};
 use sphs_particles::{Space, Store, change_each};
@@ -76,6 +77,7 @@ pub struct Simulation {
     /// Physical, and in the user's units.
     min_internal_energy: Option<f64>,
     index: GasIndex,
+    decomposition: Option<Decomposition>,
     outlines: Outlines,
     active: Active,
     /// The groups of the last step in which all gas was active. They serve until it is sorted or moves rank.
@@ -115,6 +117,7 @@ impl Simulation {
             relaxation: parameters.relaxation.clone(),
             min_internal_energy: parameters.hydro.min_internal_energy,
             index: GasIndex::new(space, on, GROWTH_ALLOWANCE),
+            decomposition: None,
             outlines: Outlines::default(),
             active: Active::default(),
             groups_of_all: None,
@@ -147,6 +150,11 @@ impl Simulation {
     ///
     /// The opening kick is implied by a particle's record, which predicts it along its step.
     pub fn step(&mut self, next_output: f64) -> Result<()> {
+        self.step_and_ask(next_output, || false).map(drop)
+    }
+
+    /// The same, and tells whether `question` holds on any rank at the end. That rides on the step's last collective.
+    pub fn step_and_ask(&mut self, next_output: f64, question: impl FnOnce() -> bool) -> Result<bool> {
         self.profile.begin_step(&self.world);
         self.schedule(next_output)?;
         self.state.clock.now = self.next_tick()?;
@@ -159,12 +167,12 @@ impl Simulation {
         let updates = self.find_densities()?;
         self.kick(&gravitations);
         self.count_step(updates);
-        self.check_health()?;
+        let answer = self.check_health(question)?;
         if self.state.in_step {
             self.follow_relaxation();
             self.check_jeans_mass();
         }
-        Ok(())
+        Ok(answer)
     }
 
     /// Moves the end of the run to `time`.

@@ -6,23 +6,28 @@
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 use sphs_domain::{Links, World};
-use sphs_hydro::{Fields, Packing, Sources};
-use sphs_particles::{Gas, Space, Store, Tick, Ticks};
-use sphs_tree::{BLOCK, Block, Cloud, Point, Site, block_of, lengthen};
+use sphs_hydro::{Fields, Packing, Solver, Sources};
+use sphs_particles::{Gas, Space, Store, Tick, Ticks, Vector};
+use sphs_tree::{BLOCK, Block, Cloud, Groups, Point, Site, block_of, lengthen};
 
-use super::{Phase, Simulation};
+use super::interior::Interior;
+use super::{Phase, Profile, Simulation};
 
-/// What the search and the first loop read of a source. In a message its [`Fields`] follow.
+/// What the search and the first loop read of a source. In a message some of its [`Fields`] follow.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct Head {
-    site: Site,
-    point: Point,
-    padding: u32,
+    position: Vector,
+    smoothing_length: f32,
+    site_numbers: [f32; 5],
 }
 
-/// A head takes the room of this many fields.
-const HEAD: usize = size_of::<Head>() / size_of::<Fields>();
+/// Ghosts are sent in these.
+type Word = u64;
+
+/// The words of a head, and of one of the fields.
+const HEAD: usize = size_of::<Head>() / size_of::<Word>();
+const FIELDS: usize = size_of::<Fields>() / size_of::<Word>();
 
 /// This rank's gas as sources at the present.
 #[derive(Clone, Copy)]
@@ -34,27 +39,27 @@ struct Present<'a> {
 }
 
 impl Present<'_> {
-    /// The head of the particle at `index`. A sleeper's `fields` are filled in too.
+    /// The head of the particle at `index`, unless its record is empty. A sleeper's `fields` are filled in too.
     #[inline]
-    fn describe(self, index: usize, fields: &mut [Fields]) -> Head {
-        let head = |gas: &Gas| {
-            let point = Point::new(gas.body.position, gas.smoothing_length);
-            Head { site: self.packing.site(gas), point, padding: 0 }
+    fn describe(self, index: usize, fields: &mut [Word]) -> Option<Head> {
+        let head = |gas: &Gas| Head {
+            position: gas.body.position,
+            smoothing_length: gas.smoothing_length,
+            site_numbers: self.packing.site_numbers(gas),
         };
         let gas = &self.store.gas[index];
         if gas.is_empty() {
-            fields.fill(Fields::default());
-            return Head { point: Point::VACANT, ..Head::zeroed() };
+            return None;
         } else if gas.body.begin == self.now {
             // An active particle has been predicted already, and its fields come with the refresh.
-            if let early @ [_, ..] = &mut fields[..self.packing.read_early()] {
+            if let early @ [_, ..] = &mut fields[..self.packing.read_early() * FIELDS] {
                 self.packing.fields(gas, self.store.gas_table.row(index), early);
             }
-            return head(gas);
+            return Some(head(gas));
         }
         let predicted = gas.at(self.now, self.ticks);
         self.packing.fields(&predicted, self.store.gas_table.row(index), fields);
-        head(&predicted)
+        Some(head(&predicted))
     }
 
     fn is_active(self, index: usize) -> bool {
@@ -87,6 +92,9 @@ pub(super) struct Neighbourhood {
     /// The blocks of this rank's gas that are sources, and the block of sources where they start.
     own_blocks: Vec<u32>,
     first_own: usize,
+    interior: Interior,
+    /// Whether the sources lack what the first loop has found.
+    pub is_stale: bool,
 }
 
 /// The lists of the sources, while they are filled.
@@ -103,7 +111,7 @@ impl Lists<'_> {
         &mut self,
         first: usize,
         parts: impl IndexedParallelIterator<Item = Part>,
-        describe: impl Fn(Part::Item, &mut [Fields]) -> Head + Sync,
+        describe: impl Fn(Part::Item, &mut [Word]) -> Option<Head> + Sync,
     ) {
         let stride = self.stride;
         let sites = self.sites[first * BLOCK..].par_chunks_mut(BLOCK);
@@ -112,9 +120,11 @@ impl Lists<'_> {
         blocks.with_min_len(64).for_each(|(block, sites, fields, part)| {
             *block = Block::VACANT;
             for (place, source) in part.into_iter().enumerate() {
-                let head = describe(source, &mut fields[place * stride..][..stride]);
-                block.set(place, head.point);
-                sites[place] = head.site;
+                if let Some(head) = describe(source, cast_slice_mut(&mut fields[place * stride..][..stride]))
+                {
+                    block.set(place, Point::new(head.position, head.smoothing_length));
+                    sites[place] = Site::new(head.position, head.site_numbers);
+                }
             }
         });
     }
@@ -123,58 +133,116 @@ impl Lists<'_> {
 impl Simulation {
     /// Collects the sources for the active gas, from this rank and from others.
     pub(super) fn gather(&mut self) {
+        self.gather_for(|_, _, _, _, _| ());
+    }
+
+    /// The same, and calls `first_loop` on all active groups: on the interior while the ghosts travel, and then on the
+    /// rest. It is also given the active gas's kick factors.
+    pub(super) fn gather_for(
+        &mut self,
+        mut first_loop: impl FnMut(&Solver, &Groups, &mut Store, &[f64], Sources),
+    ) {
         self.neighbourhood.packing.follow(&self.solver.scheme);
         let (now, ticks, packing) = (self.state.clock.now, self.ticks(), self.neighbourhood.packing);
-        let present = Present { store: &self.store, packing: &packing, now, ticks };
-        let (gas, index, width) = (&self.store.gas, &self.index, HEAD + packing.stride());
-        let regions = index.regions(self.active.gas.iter().map(|group| group.extent));
-        let (links, ghosts) = Links::make(
-            &self.world,
-            &self.outlines,
-            &regions,
-            (self.space, self.solver.instructions),
-            |asked| index.particles_near(gas, asked, now, ticks),
-            width,
-            |index, ghost: &mut [Fields]| {
-                let (head, fields) = ghost.split_at_mut(HEAD);
-                cast_slice_mut(head)[0] = present.describe(index as usize, fields);
-            },
-        );
-        self.profile.ghosts += ghosts.iter().map(|list| (list.len() / width) as u64).sum::<u64>();
-        self.profile.lap(Phase::Ghosts);
+        let interior = self.find_interior();
+        let Self { world, store, solver, profile, index, active, neighbourhood, .. } = self;
 
-        let own_blocks = if 2 * self.active.gas.active().len() > gas.len() {
+        let (gas, regions) = (&store.gas, index.regions(active.gas.iter().map(|group| group.extent)));
+        let select = |asked: &[_]| index.particles_near(gas, asked, now, ticks);
+        let mut links =
+            Links::new(world, &self.outlines, &regions, (self.space, solver.instructions), select);
+        // At the end of a base step there are no sleepers, whose other fields would have to go now.
+        let sent = if self.state.clock.is_at_end() { packing.read_early() } else { packing.stride() };
+        let (present, width) = (Present { store, packing: &packing, now, ticks }, HEAD + sent * FIELDS);
+        let outgoing = links.pack(width, |index, ghost: &mut [Word]| {
+            let (head, fields) = ghost.split_at_mut(HEAD);
+            cast_slice_mut(head)[0] =
+                present.describe(index as usize, fields).expect("no empty record is selected");
+        });
+        profile.lap(Phase::Ghosts);
+        neighbourhood.own_blocks = if 2 * active.gas.active().len() > gas.len() {
             (0..gas.len().div_ceil(BLOCK) as u32).collect()
         } else {
             index.blocks_near(&regions)
         };
-        let lower_ranks = links.owners().partition_point(|&owner| owner < self.world.rank());
-        (self.neighbourhood.links, self.neighbourhood.own_blocks) = (links, own_blocks);
-        self.neighbourhood.lay_out(&ghosts, lower_ranks, present);
-        self.profile.lap(Phase::Drift);
+        profile.lap(Phase::Drift);
+
+        let ghosts = links.open(world, outgoing, |coming, progress| {
+            profile.lap(Phase::Ghosts);
+            neighbourhood
+                .make_room(world.rank(), coming.iter().map(|&(owner, words)| (owner, words / width)));
+            neighbourhood.lay_out_own(Present { store, packing: &packing, now, ticks });
+            profile.lap(Phase::Drift);
+            interior.work_inside(&active.gas, progress, |groups| {
+                profile.interior_updates += groups.count() as u64;
+                first_loop(solver, groups, store, &active.gas_kicks, neighbourhood.sources());
+            });
+            profile.lap(Phase::Density);
+        });
+        profile.ghosts += neighbourhood.imports.iter().map(|&(_, count)| count as u64).sum::<u64>();
+        neighbourhood.lay_out_ghosts(ghosts, width);
+        profile.lap(Phase::Ghosts);
+        interior.work_on_border(&active.gas, |groups| {
+            first_loop(solver, groups, store, &active.gas_kicks, neighbourhood.sources());
+        });
+        profile.lap(Phase::Density);
+        (neighbourhood.links, neighbourhood.interior) = (links, interior);
+    }
+}
+
+/// What a refresh works with.
+pub(super) struct Refresh<'a> {
+    pub world: &'a World,
+    pub store: &'a mut Store,
+    pub profile: &'a mut Profile,
+    pub groups: &'a Groups,
+    pub now: Tick,
+    pub ticks: Ticks,
+}
+
+impl Neighbourhood {
+    pub fn new(space: Space, packing: Packing) -> Self {
+        let (sites, fields, links, imports, own_blocks, first_own, interior, is_stale) = Default::default();
+        let cloud = Cloud::new(space);
+        Self { cloud, sites, fields, packing, links, imports, own_blocks, first_own, interior, is_stale }
     }
 
-    /// Passes on what the first loop found for the active gas.
-    pub(super) fn refresh(&mut self) {
-        let (now, ticks) = (self.state.clock.now, self.ticks());
-        let Neighbourhood { cloud, fields, packing, links, imports, own_blocks, first_own, .. } =
-            &mut self.neighbourhood;
-        let (present, stride) = (Present { store: &self.store, packing, now, ticks }, packing.stride());
+    /// Passes on what the first loop found for the active gas, unless that is done. Calls `second_loop` on all the
+    /// groups: on the interior while the news travel, and then on the rest.
+    pub fn refresh_for(
+        &mut self,
+        refresh: Refresh,
+        mut second_loop: impl FnMut(&Groups, &mut Store, Sources),
+    ) {
+        let Refresh { world, store, profile, groups, now, ticks } = refresh;
+        if !std::mem::take(&mut self.is_stale) {
+            return second_loop(groups, store, self.sources());
+        }
+        let packing = self.packing;
+        let present = Present { store, packing: &packing, now, ticks };
         // The news of a ghost is its place in the link, its h, and its fields.
-        let width = 2 + stride * size_of::<Fields>() / size_of::<u32>();
+        let width = 2 + packing.stride() * size_of::<Fields>() / size_of::<u32>();
         let is_active = |index: u32| present.is_active(index as usize);
-        let received = links.send_some(&self.world, is_active, width, |place, index, news: &mut [u32]| {
+        let outgoing = self.links.pack_some(is_active, width, |place, index, news: &mut [u32]| {
             (news[0], news[1]) = (place, present.refresh(index as usize, &mut news[2..]).to_bits());
         });
-        self.profile.lap(Phase::Ghosts);
+        profile.lap(Phase::Ghosts);
+        self.refresh_own(present);
+        profile.lap(Phase::Drift);
+        let received = self.links.send_during(world, outgoing, |_, progress| {
+            profile.lap(Phase::Ghosts);
+            self.interior.work_inside(groups, progress, |groups| second_loop(groups, store, self.sources()));
+            profile.lap(Phase::Forces);
+        });
+        self.refresh_ghosts(received, width);
+        profile.lap(Phase::Ghosts);
+        self.interior.work_on_border(groups, |groups| second_loop(groups, store, self.sources()));
+    }
+
+    fn refresh_own(&mut self, present: Present) {
+        let Self { cloud, fields, packing, own_blocks, first_own, .. } = self;
+        let stride = packing.stride();
         cloud.edit_reaches(|blocks| {
-            for (list, &(start, _)) in received.iter().zip(&*imports) {
-                for news in list.chunks(width) {
-                    let source = start + news[0] as usize;
-                    blocks[source / BLOCK].set_reach(source % BLOCK, f32::from_bits(news[1]));
-                    cast_slice_mut(&mut fields[source * stride..][..stride]).copy_from_slice(&news[2..]);
-                }
-            }
             let fields = fields[*first_own * BLOCK * stride..].par_chunks_mut(BLOCK * stride);
             let own = (&mut blocks[*first_own..], fields, &*own_blocks).into_par_iter();
             own.with_min_len(64).for_each(|(block, fields, &number)| {
@@ -185,14 +253,22 @@ impl Simulation {
                 }
             });
         });
-        self.profile.lap(Phase::Drift);
     }
-}
 
-impl Neighbourhood {
-    pub fn new(space: Space, packing: Packing) -> Self {
-        let (sites, fields, links, imports, own_blocks) = Default::default();
-        Self { cloud: Cloud::new(space), sites, fields, packing, links, imports, own_blocks, first_own: 0 }
+    fn refresh_ghosts(&mut self, received: Vec<Vec<u32>>, width: usize) {
+        if received.iter().all(Vec::is_empty) {
+            return;
+        }
+        let (fields, stride) = (&mut self.fields, self.packing.stride());
+        self.cloud.edit_reaches(|blocks| {
+            for (list, &(start, _)) in received.iter().zip(&self.imports) {
+                for news in list.chunks(width) {
+                    let source = start + news[0] as usize;
+                    blocks[source / BLOCK].set_reach(source % BLOCK, f32::from_bits(news[1]));
+                    cast_slice_mut(&mut fields[source * stride..][..stride]).copy_from_slice(&news[2..]);
+                }
+            }
+        });
     }
 
     pub fn sources(&self) -> Sources<'_> {
@@ -203,42 +279,55 @@ impl Neighbourhood {
         self.own_blocks.len() + self.imports.iter().map(|(_, count)| count.div_ceil(BLOCK)).sum::<usize>()
     }
 
-    fn lay_out(&mut self, ghosts: &[Vec<Fields>], lower_ranks: usize, present: Present) {
-        let (stride, width) = (self.packing.stride(), HEAD + self.packing.stride());
-        let blocks_of = |list: &Vec<Fields>| list.len().div_ceil(BLOCK * width);
-        self.first_own = ghosts[..lower_ranks].iter().map(blocks_of).sum();
-        self.imports.clear();
+    /// For this rank's blocks, and for so many ghosts from each of some ascending ranks.
+    fn make_room(&mut self, rank: usize, coming: impl Iterator<Item = (usize, usize)>) {
         let mut ghost_blocks = 0;
-        for (link, list) in ghosts.iter().enumerate() {
-            let own_before = if link < lower_ranks { 0 } else { self.own_blocks.len() };
-            self.imports.push(((ghost_blocks + own_before) * BLOCK, list.len() / width));
-            ghost_blocks += blocks_of(list);
+        (self.imports, self.first_own) = Default::default();
+        for (owner, count) in coming {
+            let own_before = if owner < rank { 0 } else { self.own_blocks.len() };
+            self.imports.push(((ghost_blocks + own_before) * BLOCK, count));
+            ghost_blocks += count.div_ceil(BLOCK);
+            self.first_own = if owner < rank { ghost_blocks } else { self.first_own };
         }
-
         let count = self.block_count();
-        let Self { cloud, sites, fields, imports, own_blocks, first_own, .. } = self;
-        lengthen(sites, count * BLOCK, Site::default());
-        lengthen(fields, count * BLOCK * stride, Fields::default());
-        cloud.edit(|blocks| {
-            lengthen(blocks, count, Block::VACANT);
-            blocks.truncate(count);
-            let mut lists = Lists { blocks, sites, fields, stride };
+        lengthen(&mut self.sites, count * BLOCK, Site::default());
+        lengthen(&mut self.fields, count * BLOCK * self.packing.stride(), Fields::default());
+        self.cloud.make_room(count);
+    }
+
+    fn lay_out_own(&mut self, present: Present) {
+        let Self { cloud, sites, fields, packing, own_blocks, first_own, .. } = self;
+        cloud.fill(std::iter::once(*first_own..*first_own + own_blocks.len()), |blocks| {
+            let mut lists = Lists { blocks, sites, fields, stride: packing.stride() };
+            let parts = own_blocks.par_iter().map(|&block| present.members(block));
+            lists.fill(*first_own, parts, |index, fields| present.describe(index, fields));
+        });
+    }
+
+    /// Each ghost is of `width` words.
+    fn lay_out_ghosts(&mut self, ghosts: Vec<Vec<Word>>, width: usize) {
+        if ghosts.is_empty() {
+            return;
+        }
+        let Self { cloud, sites, fields, packing, imports, .. } = self;
+        let parts = imports.iter().map(|&(start, count)| start / BLOCK..(start + count).div_ceil(BLOCK));
+        cloud.fill(parts, |blocks| {
+            let mut lists = Lists { blocks, sites, fields, stride: packing.stride() };
             for (list, &(start, _)) in ghosts.iter().zip(&*imports) {
                 let parts = list.par_chunks(BLOCK * width).map(|part| part.chunks(width));
                 lists.fill(start / BLOCK, parts, |ghost, fields| {
-                    fields.copy_from_slice(&ghost[HEAD..]);
-                    cast_slice(&ghost[..HEAD])[0]
+                    fields[..width - HEAD].copy_from_slice(&ghost[HEAD..]);
+                    Some(cast_slice(&ghost[..HEAD])[0])
                 });
             }
-            let parts = own_blocks.par_iter().map(|&block| present.members(block));
-            lists.fill(*first_own, parts, |index, fields| present.describe(index, fields));
         });
     }
 
     /// Each source's rung.
     pub fn rungs(&self, world: &World, gas: &[Gas]) -> Vec<Option<u8>> {
         let mut rungs = vec![None; self.block_count() * BLOCK];
-        let received = self.links.send(world, |index| gas[index as usize].body.rung);
+        let outgoing = self.links.pack(1, |index, rung| rung[0] = gas[index as usize].body.rung);
+        let received = self.links.send(world, outgoing);
         for (list, &(start, _)) in received.iter().zip(&self.imports) {
             rungs[start..].iter_mut().zip(list).for_each(|(rung, &sent)| *rung = Some(sent));
         }

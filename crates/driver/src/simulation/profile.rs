@@ -45,6 +45,8 @@ pub struct Profile {
     /// Of the steps in which all particles were active.
     pub full_step_work: Work,
     pub ghosts: u64,
+    /// The gas updates that were done while ghosts travelled.
+    pub interior_updates: u64,
     pub traffic: Traffic,
     /// The sources that the second loop passed over, counted once for each lane, and its targets.
     pub slots: u64,
@@ -64,6 +66,7 @@ impl Profile {
             work: Work::default(),
             full_step_work: Work::default(),
             ghosts: 0,
+            interior_updates: 0,
             traffic: Traffic::default(),
             slots: 0,
             gas_updates: 0,

@@ -122,25 +122,28 @@ impl Simulation {
         most as f64 - mean > WORTHWHILE_SAVING * mean.max(full_step)
     }
 
-    /// Cuts the curve anew, moves the sorted particles to their ranks, and indexes them there.
+    /// Cuts the curve anew if need be, moves the sorted particles to their ranks, and indexes them there.
     pub(super) fn redistribute(&mut self) {
         let (atom, work_of) = (atom(self.gravity.is_some()), self.work_of());
-        let decomposition = Decomposition::balance(&self.world, &mut self.store, atom, work_of);
-        self.settle_in(&decomposition);
+        let decomposition = match self.decomposition.take() {
+            Some(earlier) => earlier.renew(&self.world, &mut self.store, atom, work_of),
+            None => Decomposition::balance(&self.world, &mut self.store, atom, work_of),
+        };
+        self.settle_in(decomposition);
     }
 
     /// Indexes particles that are on their ranks.
-    pub(super) fn settle_in(&mut self, decomposition: &Decomposition) {
+    pub(super) fn settle_in(&mut self, decomposition: Decomposition) {
         if let Some(gravity) = &mut self.gravity {
             gravity.build_tree(&self.store, &decomposition.branches(self.world.rank()));
         }
-        self.groups_of_all = None;
+        (self.decomposition, self.groups_of_all) = (Some(decomposition), None);
         self.find_own_sinks();
         self.index_gas();
     }
 
     pub(super) fn index_gas(&mut self) {
         self.index.rebuild(&self.store.gas, self.ticks());
-        self.outlines = Outlines::publish(&self.world, &self.index.outline());
+        self.outlines = Outlines::publish(&self.world, &self.index.outline(), self.space);
     }
 }

@@ -173,7 +173,7 @@ impl Simulation {
             return Err(self.first_trouble());
         }
         if covered == 0 {
-            self.outlines.amend(&self.world, &outline);
+            self.outlines.amend(&self.world, &outline, self.space);
             self.profile.lap(Phase::Ghosts);
         }
         Ok(tick)

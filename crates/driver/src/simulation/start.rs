@@ -232,7 +232,7 @@ impl Simulation {
         let mut simulation = Self::assemble(world, on, parameters, state, beginning.store);
         simulation.follow_expansion();
         simulation.check_ranges()?;
-        simulation.settle_in(&decomposition);
+        simulation.settle_in(decomposition);
         simulation.admit_sinks()?;
         simulation.drift();
         simulation.set_thermal_state(beginning.given)?;
@@ -248,7 +248,7 @@ impl Simulation {
         let gravitations = simulation.find_gravity(false);
         simulation.follow_relaxation();
         simulation.kick(&gravitations);
-        simulation.check_health()?;
+        simulation.check_health(|| false)?;
         simulation.check_jeans_mass();
         Ok(simulation)
     }
