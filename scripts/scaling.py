@@ -41,6 +41,7 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
         ("--most-ranks", positive_int, 4096, "where the model ends"),
     ):
         parser.add_argument(name, type=kind, default=default, metavar="X", help=f"{meaning} ({default:g})")
+    parser.add_argument("--worst-case", action="store_true", help="all bytes leave the node, and none hide")
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -75,7 +76,12 @@ def report(study: Path) -> None:
 
 def forecast(options: argparse.Namespace) -> None:
     hardware = model.Hardware(
-        options.rate, options.ghost_seconds, options.latency, options.bandwidth, options.ranks_per_node
+        options.rate,
+        options.ghost_seconds,
+        options.latency,
+        options.bandwidth,
+        options.ranks_per_node,
+        options.worst_case,
     )
     fitted, figure = model.Model(read_study(options.study), hardware), options.study / "model.png"
     series = model.strong_and_weak(options.particles, options.particles_per_rank, options.most_ranks)

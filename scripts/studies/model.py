@@ -9,17 +9,24 @@ from .common import StudyError, markdown_table
 from .summary import Summary
 
 ASSUMPTIONS = """\
-A step on P ranks of one core and n particles each takes the sum of these, with no overlap:
+A step on P ranks of one core and n particles each takes the sum of these:
 
 - updates: n times the share of active particles, over the single-core rate;
 - imbalance: the updates times the largest imbalance counted;
 - ghosts: a fixed time for each. A domain is a cube, with (n^(1/3) + 2w)^3 - n ghosts;
-- messages: a latency for each, and their bytes over the rank's share of its node's link, as if all
-  left the node. Their number goes as that of the domains in reach, (2 + 2w/n^(1/3))^3 - 1;
-- collectives: log2 P rounds each, with a latency and all the bytes in each round. Bytes are linear in P.
+- messages: a latency for each. Their number goes as that of the domains in reach, (2 + 2w/n^(1/3))^3 - 1.
+  The domains of a node make a cube too, and the bytes for ghosts outside it go over the rank's share of
+  the node's link. Of the interior, (n^(1/3) - 2d)^3 particles, half the time hides that of the bytes;
+- collectives: log2 P latencies each, and their bytes twice over the same share. Bytes are linear in P.
 
-Left out: congestion, noise, shared memory bandwidth, lower clocks on a full node, output, and the
-work of building trees of all ranks' outlines and, with gravity, of pruning a tree for each."""
+In the worst case all bytes leave the node, nothing is hidden, and a collective sends all its bytes
+log2 P times.
+
+Left out: congestion, noise, shared memory bandwidth, lower clocks on a full node, output, and the work
+that is linear in P: on all ranks' boxes, on new cuts and, with gravity, on pruning a tree for each."""
+
+# The two pair loops take more than this share of an update, and ghosts travel during both.
+HIDING_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -31,11 +38,17 @@ class Hardware:
     latency: float
     node_bandwidth: float
     ranks_per_node: int
+    worst_case: bool = False
 
 
 def shell_depth(particles: float, ghosts: float) -> float:
     """How deep, in particle spacings, so many ghosts lie around a cube of so many particles."""
     return (math.pow(particles + ghosts, 1 / 3) - math.pow(particles, 1 / 3)) / 2
+
+
+def border_depth(particles: float, interior_share: float) -> float:
+    """How deep the border of such a cube is, if that share of it is interior."""
+    return math.pow(particles, 1 / 3) * (1 - math.pow(interior_share, 1 / 3)) / 2
 
 
 class Model:
@@ -52,6 +65,12 @@ class Model:
         self.active_share = self.largest.updates / (self.largest.steps * self.largest.particles)
         self.imbalance = max(run.imbalance for run in self.runs)
         self.depth = max(shell_depth(run.particles_per_rank, run.ghosts.most) for run in self.runs)
+        borders = [
+            border_depth(run.particles_per_rank, run.interior_share)
+            for run in self.runs
+            if run.interior_share > 0
+        ]
+        self.border = max(borders, default=math.inf)
         self.bytes_per_ghost = self.largest.bytes.most / self.largest.ghosts.most
         self.collectives = max(run.collectives.most for run in self.runs)
         self.collective_bytes_per_rank = max(
@@ -63,6 +82,19 @@ class Model:
 
     def ghosts(self, ranks: int, each: float) -> float:
         return min((math.pow(each, 1 / 3) + 2 * self.depth) ** 3 - each, (ranks - 1) * each)
+
+    def leaving_share(self, ranks: int, each: float) -> float:
+        """Of the ghosts, those from other nodes."""
+        if self.hardware.worst_case:
+            return 1
+        if ranks <= self.hardware.ranks_per_node:
+            return 0
+        side, inner_faces = math.pow(each, 1 / 3), 1 - math.pow(self.hardware.ranks_per_node, -1 / 3)
+        near, all_around = ((side + 2 * self.depth * share) ** 3 - each for share in (inner_faces, 1))
+        return 1 - near / all_around
+
+    def interior_share(self, each: float) -> float:
+        return 0 if self.hardware.worst_case else max(0, 1 - 2 * self.border / math.pow(each, 1 / 3)) ** 3
 
     def _peers(self, ranks: int, each: float) -> float:
         return min((2 + 2 * self.depth / math.pow(each, 1 / 3)) ** 3, ranks) - 1
@@ -82,14 +114,17 @@ class Model:
         hardware, ghosts = self.hardware, self.ghosts(ranks, each)
         bandwidth = hardware.node_bandwidth / min(ranks, hardware.ranks_per_node)
         updates = each * self.active_share / hardware.rate
-        sending = self.messages(ranks, each) * hardware.latency + ghosts * self.bytes_per_ghost / bandwidth
-        one_round = self.collectives * hardware.latency + self.collective_bytes(ranks) / bandwidth
+        travel = ghosts * self.leaving_share(ranks, each) * self.bytes_per_ghost / bandwidth
+        hidden = min(travel, HIDING_SHARE * self.interior_share(each) * updates)
+        rounds = math.ceil(math.log2(ranks))
+        passes = rounds if hardware.worst_case else min(rounds, 2)
         return {
             "updates": updates,
             "imbalance": updates * self.imbalance if ranks > 1 else 0.0,
             "ghosts": ghosts * hardware.ghost_seconds,
-            "messages": sending,
-            "collectives": math.ceil(math.log2(ranks)) * one_round,
+            "messages": self.messages(ranks, each) * hardware.latency + travel - hidden,
+            "collectives": rounds * self.collectives * hardware.latency
+            + passes * self.collective_bytes(ranks) / bandwidth,
         }
 
     def efficiency(self, ranks: int, each: float) -> float:
@@ -153,9 +188,10 @@ def page(model: Model, all_series: Sequence[Series]) -> str:
 
 Stated: {hardware.rate:.3g} updates/s on one core, {hardware.ghost_seconds * 1e9:.3g} ns a ghost, \
 {hardware.latency * 1e6:.3g} us of latency, {hardware.node_bandwidth / 1e9:.3g} GB/s for a node of \
-{hardware.ranks_per_node} ranks.
+{hardware.ranks_per_node} ranks{", and the worst case" if hardware.worst_case else ""}.
 
-Fitted: w = {model.depth:.2f} spacings, {model.bytes_per_ghost:.0f} bytes a ghost, \
+Fitted: w = {model.depth:.2f} and d = {model.border:.1f} spacings, \
+{model.bytes_per_ghost:.0f} bytes a ghost, \
 {model.collectives:.1f} collectives a step, {model.imbalance:.1%} imbalance, {model.active_share:.1%} active.
 
 ## The busiest rank's step, counted / modelled

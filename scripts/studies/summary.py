@@ -29,6 +29,7 @@ class Summary:
     imbalance: float
     full_step_imbalance: float
     ghosts: Spread
+    interior_updates: Spread
     bytes: Spread
     messages: Spread
     collectives: Spread
@@ -45,6 +46,11 @@ class Summary:
         return self.particles / self.ranks
 
     @property
+    def interior_share(self) -> float:
+        """Of the updates, those that were done while ghosts travelled."""
+        return self.interior_updates.mean * self.ranks * self.steps / self.updates
+
+    @property
     def rate(self) -> float:
         """Particle updates per second."""
         return self.updates / self.seconds
@@ -58,7 +64,7 @@ def read_summary(path: Path) -> Summary:
     try:
         fields = json.loads(path.read_text(encoding="utf-8"))
         counts, memory = fields["per_rank_and_step"], fields["peak_memory_bytes"]
-        counted = ("ghosts", "bytes", "messages", "collectives", "collective_bytes")
+        counted = ("ghosts", "interior_updates", "bytes", "messages", "collectives", "collective_bytes")
         summary = Summary(
             ranks=fields["ranks"],
             threads=fields["threads"],

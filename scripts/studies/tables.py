@@ -37,6 +37,7 @@ def counts(runs: Sequence[Summary]) -> str:
             "Ranks": str(run.ranks),
             "Particles": f"{run.particles_per_rank:,.0f}",
             "Ghosts": both(run.ghosts),
+            "Interior": f"{run.interior_share:.0%}",
             "kB sent": both(run.bytes, 1e3),
             "Messages": both(run.messages, digits=1),
             "Collectives": f"{run.collectives.most:.1f}",
@@ -61,6 +62,7 @@ These figures mean nothing where ranks had to share cores.
 ## Counts
 
 Per rank and step: the mean over the ranks, and in brackets the most. Memory is the peak of the run.
+The interior is the share of the updates that were done while ghosts travelled.
 Imbalance is the busiest rank's work over the mean, less 1. None of these depends on the clock.
 
 {counts(runs)}

@@ -19,6 +19,8 @@ def write_run(study: Path, ranks: int, side: int, seconds: float = 1.0, threads:
     """Ten full steps on ranks that each hold a cube, with ghosts 5 spacings deep and 100 bytes each."""
     ghosts = (side + 10) ** 3 - side**3
     counts = {"ghosts": ghosts, "bytes": 100 * ghosts, "messages": 20, "collectives": 6}
+    # Twice the mean, like all these: the interior begins 4 spacings deep.
+    counts["interior_updates"] = 2 * max(0, side - 8) ** 3
     counts["collective_bytes"] = 50 + 3 * ranks
     summary = {
         "ranks": ranks,
@@ -79,8 +81,8 @@ def test_the_model_recovers_the_laws_of_the_counts(strong_study: Path) -> None:
     assert model.efficiency(4096, 1e3) == pytest.approx(1 / 1.25)
 
 
-def test_the_model_adds_up_a_step(strong_study: Path) -> None:
-    hardware = replace(FREE_NETWORK, ghost_seconds=1e-7, latency=1e-6, node_bandwidth=8e9)
+def test_the_worst_case_adds_up_a_step(strong_study: Path) -> None:
+    hardware = replace(FREE_NETWORK, ghost_seconds=1e-7, latency=1e-6, node_bandwidth=8e9, worst_case=True)
     assert Model(read_study(strong_study), hardware).seconds(1024, 30**3) == pytest.approx(
         {
             "updates": 0.27,
@@ -90,6 +92,18 @@ def test_the_model_adds_up_a_step(strong_study: Path) -> None:
             "collectives": 10 * (6e-6 + 3122e-9),
         }
     )
+
+
+def test_only_bytes_that_leave_a_node_and_outlast_the_interior_count(strong_study: Path) -> None:
+    def seconds(ranks: int, node_bandwidth: float) -> dict[str, float]:
+        hardware = replace(FREE_NETWORK, node_bandwidth=node_bandwidth)
+        return Model(read_study(strong_study), hardware).seconds(ranks, 30**3)
+
+    # In a node of 2 x 2 x 2 cubes, each has three faces inside.
+    leaving, interior = 100 * (40**3 - 35**3), 22**3 / 1e5
+    assert seconds(1024, 8e6)["messages"] == pytest.approx(leaving / 1e6 - interior / 2)
+    assert seconds(1024, 8e6)["collectives"] == pytest.approx(2 * 3122 / 1e6)
+    assert seconds(1024, 8e9)["messages"] == seconds(8, 8e6)["messages"] == 0
 
 
 def test_unusable_studies_are_refused(tmp_path: Path) -> None:
