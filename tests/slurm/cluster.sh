@@ -62,12 +62,3 @@ stop_cluster() {
     kill "${daemons[@]}" 2>/dev/null || true
     wait "${daemons[@]}" || true
 }
-
-# Repeats a command until it succeeds, for at most ten minutes. $1 says what that means.
-await() {
-    local deadline=$((SECONDS + 600))
-    until "${@:2}"; do
-        ((SECONDS < deadline)) || fail "gave up waiting for $1"
-        sleep 0.5
-    done
-}

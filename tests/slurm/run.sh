@@ -5,6 +5,7 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 source scripts/prerequisites.sh
+source tests/common.sh
 source tests/slurm/cluster.sh
 
 top=$PWD
@@ -41,15 +42,6 @@ expect_end() {
     await "job $job to end" job_has_ended
     [[ $(job_field JobState) == "$1" && $(job_field Restarts) =~ ^$2$ ]] ||
         fail "job $job is $(job_field JobState) after $(job_field Restarts) requeues: $(cat "$log")"
-}
-
-# Snapshots record their run's parameters, among them its directory, and may differ in that alone.
-expect_same_bits() {
-    local snapshot
-    cmp "$1/statistics.csv" "$2/statistics.csv"
-    for snapshot in "$1"/snapshot_*.hdf5; do
-        h5diff --exclude-path /Provenance "$snapshot" "$2/${snapshot##*/}"
-    done
 }
 
 test_ranks_and_threads() {
