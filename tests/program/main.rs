@@ -30,6 +30,7 @@ mod relaxation;
 mod resuming;
 mod same_bits;
 mod sinks;
+mod scalars;
 mod snapshots;
 mod stopping;
 mod subcommands;

@@ -122,16 +122,18 @@ impl Links {
         world.swap_during(&outgoing.0, &self.importing_from, work)
     }
 
-    /// Sends each of [`Self::owners`] a list of (place among its ghosts, value), and returns what came
-    /// back about local particles as (index, value).
-    pub fn send_back(&self, world: &World, lists: Vec<Vec<[u32; 2]>>) -> Vec<[u32; 2]> {
+    /// Sends each of [`Self::owners`] a list of records that start with a place among its ghosts. Returns what came
+    /// back about local particles, with the index for the place.
+    pub fn send_back<const N: usize>(&self, world: &World, lists: Vec<Vec<[u32; N]>>) -> Vec<[u32; N]>
+    where
+        [u32; N]: Pod,
+    {
         let outgoing: Vec<_> = self.importing_from.iter().copied().zip(lists).collect();
         let senders: Vec<usize> = self.exports.iter().map(|(rank, _)| *rank).collect();
-        let answers = world.swap::<[u32; 2]>(&outgoing, &senders).into_iter().zip(&self.exports);
-        answers
-            .flat_map(|(list, (_, indices))| {
-                list.into_iter().map(|[place, value]| [indices[place as usize], value])
-            })
-            .collect()
+        let mut answers = world.swap::<[u32; N]>(&outgoing, &senders);
+        for (list, (_, indices)) in answers.iter_mut().zip(&self.exports) {
+            list.iter_mut().for_each(|record| record[0] = indices[record[0] as usize]);
+        }
+        answers.concat()
     }
 }

@@ -105,7 +105,8 @@ pub fn find(
         }
         let store = if load {
             Need::of(manifest.state.constants.counts, &parameters).check(machine)?;
-            checkpoint::read_particles(world, &path, &manifest, &simulation::columns(&parameters))
+            let columns = manifest.state.scalars.joined_to(simulation::columns(&parameters));
+            checkpoint::read_particles(world, &path, &manifest, &columns)
         } else {
             Ok(Store::default())
         };

@@ -69,6 +69,16 @@ impl Field {
         }
     }
 
+    /// Whether a dataset of this name, in the singular or the plural, is one that any snapshot may hold.
+    pub fn is_reserved(name: &str) -> bool {
+        use Field::*;
+        let of_all = [Coordinates, Velocities, Masses, Acceleration, Potential, TimeStep];
+        let of_gas = [InternalEnergy, Density, Pressure, Entropy, SmoothingLength, Alpha, BalsaraFactor];
+        let diagnostics = [VelocityDivergence, MassRate, E0Error, InternalEnergyRate];
+        let names = of_all.into_iter().chain(of_gas).chain(diagnostics).map(Field::name);
+        names.chain([IDS]).any(|own| own == our_name(name))
+    }
+
     /// Numbers per particle.
     pub fn components(self) -> usize {
         match self {

@@ -21,6 +21,13 @@ pub(crate) struct Exchange<V> {
     pub potential_difference: Option<V>,
 }
 
+/// Equation (16): the share of the flux whose lifting the heat can pay for. That of cold gas is small.
+#[inline(always)]
+pub(crate) fn affordable<S: Simd, V: Lanes<S>>([u_i, u_j]: [V; 2], phi_ij: V) -> V {
+    let least_u = u_i.min(u_j);
+    least_u / (least_u + phi_ij.abs())
+}
+
 /// Sums over a target's pairs.
 pub(crate) struct Fluxes<V> {
     /// Σ F.
@@ -51,9 +58,7 @@ impl<V> Fluxes<V> {
         V: Lanes<S>,
     {
         if let Some(phi_ij) = potential_difference {
-            // Equation (16): cold gas cannot pay for much.
-            let least_u = u_i.min(u_j);
-            flux *= least_u / (least_u + phi_ij.abs());
+            flux *= affordable([u_i, u_j], phi_ij);
             self.potential.add_product(flux, phi_ij);
         }
         // u_i − u_carried, where u_carried = min(ū, 16 u_giver).

@@ -40,16 +40,16 @@ pub(crate) struct Pair<V> {
     /// The length and the direction of r_i − r_j.
     pub r: V,
     pub e: Triple<V>,
-    turn: Turn,
+    pub turn: Turn,
 }
 
 /// The targets of a group, and the sources near them.
 #[derive(Clone, Copy)]
 pub(crate) struct Pairs<'a> {
     pub solver: &'a Solver,
-    sources: Sources<'a>,
-    members: &'a Members<'a>,
-    list: &'a NeighbourList,
+    pub sources: Sources<'a>,
+    pub members: &'a Members<'a>,
+    pub list: &'a NeighbourList,
 }
 
 /// A pair whose square root and division are under way.

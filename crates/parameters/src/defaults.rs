@@ -22,6 +22,8 @@ pub(crate) struct Defaults {
     pub units: Option<Units>,
     /// The usual one. Nothing if the gas must be ideal.
     pub equation_of_state: Option<EquationOfState>,
+    /// The scalars that a problem makes. Nothing if the particles may have any.
+    pub scalars: Option<&'static [&'static str]>,
     /// G and the softening length.
     pub gravity: Option<(f64, f64)>,
     pub sinks: Option<SinkDefaults>,
@@ -50,6 +52,7 @@ impl Defaults {
             sides,
             units: None,
             equation_of_state: problem.equation_of_state(),
+            scalars: Some(problem.scalars()),
             gravity: problem.gravity().map(|gravity| (gravity.constant, gravity.softening)),
             sinks: problem.sinks(),
             counts: problem.counts(),
@@ -70,6 +73,7 @@ impl Defaults {
             sides: header.box_sides,
             units: header.units,
             equation_of_state: Some(EquationOfState::Ideal),
+            scalars: None,
             gravity: None,
             sinks: None,
             counts: header.counts,

@@ -2,7 +2,7 @@
 
 use sphs_formats::{Conventions, Header, Units};
 use sphs_particles::math::pow;
-use sphs_particles::{InitialParticle, Vector};
+use sphs_particles::{Dimensions, InitialParticle, Vector};
 use sphs_physics::IdealGas;
 
 use crate::{Parameters, ParticleFile};
@@ -12,6 +12,8 @@ use crate::{Parameters, ParticleFile};
 pub struct UnitChange {
     length: f64,
     mass: f64,
+    /// For any speed but a particle's velocity, which has conventions of its own.
+    speed: f64,
     velocity: f64,
     /// For the specific energy, or for the entropy of a file that holds that.
     thermal: f64,
@@ -24,6 +26,7 @@ impl UnitChange {
         Self {
             length: from.length_cm / into.length_cm,
             mass: from.mass_g / into.mass_g,
+            speed: velocity,
             velocity,
             thermal: velocity * velocity,
         }
@@ -71,6 +74,11 @@ impl UnitChange {
 
     pub(crate) fn position(self, position: Vector) -> Vector {
         position.map(|x| x * self.length)
+    }
+
+    /// For a quantity with these dimensions.
+    pub fn factor(self, [length, mass, speed]: Dimensions) -> f64 {
+        self.length.powi(length) * self.mass.powi(mass) * self.speed.powi(speed)
     }
 
     /// Converts a particle.

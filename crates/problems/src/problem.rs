@@ -112,6 +112,16 @@ impl Problem {
         Some(InitialParticle { id: site + 1, position: self.space().wrap(particle.position), ..particle })
     }
 
+    /// The names of the scalars that its gas carries, each one number of [`Self::dataset`].
+    pub fn scalars(&self) -> &'static [&'static str] {
+        self.setup.scalars()
+    }
+
+    /// What one of its particles has of the dataset `name`, if the problem makes that.
+    pub fn dataset(&self, name: &str, particle: &InitialParticle) -> Option<Vec<f64>> {
+        self.setup.dataset(name, particle)
+    }
+
     /// The number of particles. It is exact unless a sphere holds more than 30 million of them.
     pub fn expected_count(&self) -> u64 {
         self.setup.count()

@@ -6,7 +6,7 @@ use sphs_hydro::{ALPHA, Scheme};
 use sphs_particles::math::pow;
 use sphs_particles::{Body, Gas, Space, Store, TYPE_COUNT, Table, Written};
 
-use crate::simulation::{Clock, SPIN, Scales, Simulation};
+use crate::simulation::{Clock, SPIN, ScalarDataset, Scales, Simulation};
 
 const OF_ALL: [Field; 3] = [Field::Coordinates, Field::Velocities, Field::Masses];
 const DIAGNOSTICS_OF_ALL: [Field; 3] = [Field::Acceleration, Field::Potential, Field::TimeStep];
@@ -27,6 +27,7 @@ pub struct Datasets<'a> {
     scales: Scales,
     scheme: Scheme,
     space: Space,
+    scalars: Vec<ScalarDataset>,
     diagnostics: bool,
     e0_errors: Option<Vec<[f32; 3]>>,
     /// Where the particles of each collisionless type are in the store.
@@ -41,7 +42,18 @@ impl<'a> Datasets<'a> {
         }
         let Simulation { store, state, solver, space, .. } = simulation;
         let (clock, scales) = (state.clock, state.constants.scales);
-        Self { store, clock, scales, scheme: solver.scheme, space: *space, diagnostics, e0_errors, indices }
+        let scalars = state.scalars.datasets(&store.gas_table);
+        Self {
+            store,
+            clock,
+            scales,
+            scheme: solver.scheme,
+            space: *space,
+            scalars,
+            diagnostics,
+            e0_errors,
+            indices,
+        }
     }
 
     pub fn count(&self, kind: usize) -> usize {
@@ -72,7 +84,8 @@ impl<'a> Datasets<'a> {
             (gas && self.e0_errors.is_some(), &[Field::E0Error]),
         ];
         let fields = parts.into_iter().filter(|(wanted, _)| *wanted).flat_map(|(_, fields)| fields).copied();
-        fields.chain(columns.map(|(column, _)| Field::Column(column))).collect()
+        let scalars = self.scalars.iter().filter(|_| gas).map(|scalar| scalar.column);
+        fields.chain(columns.map(|(column, _)| column).chain(scalars).map(Field::Column)).collect()
     }
 
     fn table(&self, kind: usize) -> &Table {
@@ -110,6 +123,9 @@ impl<'a> Datasets<'a> {
                 return values.extend(self.e0_errors.iter().flat_map(|errors| errors[row].map(f64::from)));
             }
             Field::Column(column) => {
+                if let Some(scalar) = self.scalars.iter().find(|scalar| scalar.column == column) {
+                    return values.extend(scalar.values(self.store.gas_table.row(row)));
+                }
                 let (kind, unit) = (gas.body.kind.into(), scales.unit(column.dimensions));
                 let (table, index) = (self.table(kind), self.index(kind, row));
                 let numbers = table.place(&column).into_iter().flat_map(|place| &table.row(index)[place]);

@@ -1,5 +1,6 @@
 //! Initial conditions, from a file, a built-in problem or memory. Each rank reads or makes only its share.
 
+mod columns;
 mod cosmological;
 mod filling;
 mod pieces;
@@ -276,6 +277,7 @@ impl<'a> Origin<'a> {
         }
         let seeks_repeats =
             self.counts().iter().sum::<u64>() / world.size() as u64 <= MOST_COMPARED_ON_A_RANK;
+        self.read_columns(world, parameters, false)?;
         if !seeks_repeats {
             warn(
                 "repeated ids and positions are left for the run to find; on more ranks, this check would"
@@ -295,6 +297,7 @@ impl<'a> Origin<'a> {
         parameters: &Parameters,
         mut warn: impl FnMut(String),
     ) -> Result<Beginning> {
+        let columns = self.read_columns(world, parameters, true)?;
         let shares = self.counts().map(|count| world.share_of(count).count());
         let mut store = Store::with_room(&[ALPHA], [shares[0], shares[1..].iter().sum()]);
         let mut weighing = Weighing::default();
@@ -330,6 +333,6 @@ impl<'a> Origin<'a> {
                 (problem.balanced_pressure().map_or(Given::Energy, Given::Pressure), problem.drag_rate())
             }
         };
-        Ok(Beginning { store, given, drag_rate: drag_rate.unwrap_or(0.0) })
+        Ok(Beginning { store, given, columns, drag_rate: drag_rate.unwrap_or(0.0) })
     }
 }

@@ -58,6 +58,7 @@ impl Simulation {
     /// The second loop, the terms and the kick. Each group is kicked as its forces are found, which saves
     /// keeping them.
     pub(super) fn kick(&mut self, gravitations: &Gravitations) {
+        self.mix_scalars();
         let (active, damping) = (&self.active, self.damping());
         let terms = self.terms.iter().map(Box::as_ref).chain(damping.iter().map(|term| term as &dyn Term));
         let expansion = self.expansion_cooling();

@@ -9,6 +9,7 @@ mod expansion;
 mod gravity;
 mod health;
 mod hydro;
+mod inputs;
 mod interior;
 mod kick;
 mod mesh_columns;
@@ -18,6 +19,7 @@ mod neighbourhood;
 mod profile;
 mod rebuild;
 mod relaxation;
+mod scalars;
 mod scales;
 mod schedule;
 mod sinks;
@@ -36,9 +38,11 @@ use sphs_tree::{GasIndex, Groups, InstructionSet};
 pub use clock::Clock;
 use gravity::Gravity;
 use health::Trouble;
-pub use models::columns;
+pub use inputs::{InitialColumn, Input};
+pub use models::{columns, inputs};
 use neighbourhood::Neighbourhood;
 pub use profile::{Phase, Profile};
+pub use scalars::ScalarDataset;
 pub use scales::Scales;
 use sinks::Sinks;
 pub use sinks::{Doubts, SPIN};
@@ -76,6 +80,8 @@ pub struct Simulation {
     relaxation: Option<Relaxation>,
     /// Physical, and in the user's units.
     min_internal_energy: Option<f64>,
+    /// Scales the mixing of scalars.
+    alpha_scalars: f64,
     index: GasIndex,
     decomposition: Option<Decomposition>,
     outlines: Outlines,
@@ -116,6 +122,12 @@ impl Simulation {
             sinks: Sinks::new(parameters, scales),
             relaxation: parameters.relaxation.clone(),
             min_internal_energy: parameters.hydro.min_internal_energy,
+            // A body that relaxes keeps its layers, as it keeps its entropy.
+            alpha_scalars: if parameters.relaxation.is_some() {
+                0.0
+            } else {
+                parameters.hydro.alpha_scalars()
+            },
             index: GasIndex::new(space, on, GROWTH_ALLOWANCE),
             decomposition: None,
             outlines: Outlines::default(),

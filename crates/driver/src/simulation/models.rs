@@ -5,8 +5,10 @@ use sphs_particles::Column;
 use sphs_physics::{Drag, Term};
 
 use super::gravity::ENCOUNTER_ACCELERATION;
+use super::inputs::Input;
 use super::mesh_columns::{MESH_ACCELERATION, MESH_POTENTIAL};
 use super::sinks::{SINK_RADIUS, SPIN};
+use super::scalars;
 use super::state::Constants;
 use super::transfers::Account;
 
@@ -19,6 +21,11 @@ pub fn columns(parameters: &Parameters) -> Vec<Column> {
     }
     columns.extend(parameters.sinks.iter().flat_map(|_| [SPIN, SINK_RADIUS]));
     columns
+}
+
+/// The datasets that are read from the initial conditions by name. The scalars come first.
+pub fn inputs(parameters: &Parameters) -> Vec<Input> {
+    scalars::inputs(parameters).collect()
 }
 
 /// The energies that leave or enter the particles, and are counted.

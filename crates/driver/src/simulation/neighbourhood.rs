@@ -3,7 +3,7 @@
 //! Ghosts from lower ranks come first, then this rank's own gas, then ghosts from higher ranks, which
 //! is the global order. Each part starts a new block.
 
-use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use bytemuck::{Pod, Zeroable, cast, cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 use sphs_domain::{Links, World};
 use sphs_hydro::{Fields, Packing, Solver, Sources};
@@ -342,6 +342,49 @@ impl Neighbourhood {
         rungs
     }
 
+    /// `width` further numbers of each source, which `describe` fills in given its index among its owner's `gas`.
+    pub fn numbers(
+        &self,
+        world: &World,
+        gas: &[Gas],
+        width: usize,
+        describe: impl Fn(usize, &mut [f32]) + Sync,
+    ) -> Vec<f32> {
+        let mut numbers = vec![0.0; self.block_count() * BLOCK * width];
+        let received = self.links.send(world, self.links.pack(width, |index, row| describe(index as usize, row)));
+        for (list, &(start, _)) in received.iter().zip(&self.imports) {
+            numbers[start * width..][..list.len()].copy_from_slice(list);
+        }
+        let own = numbers[self.first_own * BLOCK * width..].par_chunks_mut(BLOCK * width);
+        own.zip(&self.own_blocks).with_min_len(64).for_each(|(rows, &block)| {
+            let indices = block as usize * BLOCK..gas.len();
+            rows.chunks_mut(width).zip(indices).for_each(|(row, index)| describe(index, row));
+        });
+        numbers
+    }
+
+    /// Takes `width` amounts for each source to its owner, an empty list being none at all. Returns those for this
+    /// rank's gas that are not zero, as (index, place among the `width`) and amount. Each may come from several ranks.
+    pub fn deliver_amounts(&self, world: &World, amounts: &[i64], width: usize) -> Vec<([u32; 2], i64)> {
+        let among = |start: usize, count: usize| {
+            let amounts = amounts.get(start * width..(start + count) * width).unwrap_or_default();
+            let due = amounts.iter().enumerate().filter(|&(_, &amount)| amount != 0);
+            due.map(move |(k, &amount)| ([(k / width) as u32, (k % width) as u32], amount))
+        };
+        let pack = |(key, amount): ([u32; 2], i64)| cast::<_, [u32; 4]>([key, cast(amount)]);
+        let foreign = self.imports.iter().map(|&(start, count)| among(start, count).map(pack).collect());
+        let received = self.links.send_back(world, foreign.collect()).into_iter();
+        let own = among(self.first_own * BLOCK, self.own_blocks.len() * BLOCK);
+        own.map(|([place, k], amount)| ([self.own_index(place), k], amount))
+            .chain(received.map(|[index, k, amount @ ..]| ([index, k], cast(amount))))
+            .collect()
+    }
+
+    /// The index of the particle at a place among this rank's own sources.
+    fn own_index(&self, place: u32) -> u32 {
+        self.own_blocks[place as usize / BLOCK] * BLOCK as u32 + place % BLOCK as u32
+    }
+
     /// Takes the rungs demanded of the sources to their owners, 0 being no demand and an empty list none
     /// at all. Returns those for this rank's gas, as (index, rung).
     pub fn deliver(&self, world: &World, demands: &[u8]) -> Vec<[u32; 2]> {
@@ -350,10 +393,8 @@ impl Neighbourhood {
             demands.filter(|&(&rung, _)| rung > 0).map(|(&rung, place): (&u8, u32)| [place, u32::from(rung)])
         };
         let foreign = self.imports.iter().map(|&(start, count)| among(start, count).collect()).collect();
-        let index =
-            |place: u32| self.own_blocks[place as usize / BLOCK] * BLOCK as u32 + place % BLOCK as u32;
         let own = among(self.first_own * BLOCK, self.own_blocks.len() * BLOCK)
-            .map(|[place, rung]| [index(place), rung]);
+            .map(|[place, rung]| [self.own_index(place), rung]);
         own.chain(self.links.send_back(world, foreign)).collect()
     }
 }

@@ -13,7 +13,9 @@ use sphs_physics::IdealGas;
 use sphs_tree::InstructionSet;
 
 use super::hydro::{CAP_PER_SIDE, is_too_little_gas};
+use super::inputs::InitialColumn;
 use super::rebuild::{assign_keys, atom};
+use super::scalars::Carried;
 use super::scales::{exponent, power_below};
 use super::{Clock, Constants, Scales, Simulation, State};
 use crate::error::Result;
@@ -37,6 +39,8 @@ pub enum Given {
 pub struct Beginning {
     pub store: Store,
     pub given: Given,
+    /// Those of the run's [`inputs`](super::inputs()) that it has.
+    pub columns: Vec<InitialColumn>,
     /// The rate at which velocities are damped, or 0.
     pub drag_rate: f64,
 }
@@ -192,7 +196,10 @@ impl Simulation {
     ) -> Result<Self> {
         prescribe_heat(&mut beginning, &parameters.scheme);
         make_supercomoving(&mut beginning, parameters);
-        beginning.store.set_columns(&super::columns(parameters));
+        let (mut read, store) = (std::mem::take(&mut beginning.columns), &mut beginning.store);
+        let others = read.split_off(parameters.hydro.scalars().len());
+        let scalars = Carried::start(world, store, super::columns(parameters), read);
+        let placed: Vec<_> = others.into_iter().map(|column| column.place(world, store)).collect();
         let cube = assign_keys(world, &mut beginning.store, parameters.space, 0, Ticks { length: 0.0 });
         let decomposition =
             Decomposition::balance(world, &mut beginning.store, atom(parameters.gravity.is_some()), |_| 1);
@@ -228,7 +235,11 @@ impl Simulation {
             relaxing: None,
             empty_records: 0,
             doubts: Default::default(),
+            scalars,
         };
+        for column in placed {
+            column.convert(&mut beginning.store, scales, state.clock.scale_factor());
+        }
         let mut simulation = Self::assemble(world, on, parameters, state, beginning.store);
         simulation.follow_expansion();
         simulation.check_ranges()?;

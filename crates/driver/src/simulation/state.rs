@@ -7,6 +7,7 @@ use sphs_particles::TYPE_COUNT;
 
 use super::relaxation::Relaxing;
 use super::sinks::Doubts;
+use super::scalars::Carried;
 use super::transfers::SavedTransfers;
 use super::{Clock, Scales};
 
@@ -57,4 +58,6 @@ pub struct State {
     pub empty_records: u64,
     #[serde(default)]
     pub doubts: Doubts,
+    #[serde(default)]
+    pub scalars: Carried,
 }

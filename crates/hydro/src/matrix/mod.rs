@@ -4,6 +4,7 @@
 mod e0;
 mod first_loop;
 mod particle;
+mod scalars;
 mod second_loop;
 mod symmetric;
 
@@ -11,4 +12,5 @@ pub(crate) use e0::MatrixE0;
 pub(crate) use first_loop::MatrixEstimates;
 pub(crate) use particle::{COLUMNS, FIELDS, fields};
 pub use particle::{ENERGY_GRADIENT, INVERSE_MOMENTS, PRESSURE_GRADIENT, STRAIN_RATE};
+pub(crate) use scalars::mix;
 pub(crate) use second_loop::MatrixLoop;

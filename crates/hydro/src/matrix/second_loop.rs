@@ -18,22 +18,22 @@ const LINEAR_APPROACHING: f32 = 0.7;
 const LINEAR_RECEDING: f32 = 1.4;
 const NOISE_DAMPING: f32 = 0.07;
 const QUADRATIC: f32 = 4.0;
-const MIXING: f32 = 0.1;
+pub(super) const MIXING: f32 = 0.1;
 
 /// The viscosity of a receding pair fades out as w nears this share of c_i + c_j. In faster expansion it would rival
 /// the pressure, and keep cold gas from cooling.
 const FASTEST_RECESSION: f32 = 0.5;
 
 /// With a larger χ, heat would be conducted faster than a step can follow.
-const MOST_CONDUCTION: f32 = 0.25;
+pub(super) const MOST_CONDUCTION: f32 = 0.25;
 
 /// k of equation (24). The slope limiter allows these multiples of the smaller estimate: of w, and of u and P.
-const K_OF_VELOCITY: f32 = 4.0;
-const K_OF_STATE: f32 = 2.0;
+pub(super) const K_OF_VELOCITY: f32 = 4.0;
+pub(super) const K_OF_STATE: f32 = 2.0;
 
 /// Equation (24): what a linear flow does not explain of a jump from j to i, given its estimates by their gradients.
 #[inline(always)]
-fn rest<S: Simd, V: Lanes<S>>(jump: V, [by_i, by_j]: [V; 2], k: f32) -> V {
+pub(super) fn rest<S: Simd, V: Lanes<S>>(jump: V, [by_i, by_j]: [V; 2], k: f32) -> V {
     // These bounds are both zero unless the estimates and the jump have one sign.
     let least = (by_i.max(by_j) * k).max(jump).min(0.0);
     let most = (by_i.min(by_j) * k).min(jump).max(0.0);

@@ -123,6 +123,7 @@ impl CosmologicalBox {
             sides: Some([tidy_sum(50.0 * megaparsec(units), 0.0); 3]),
             units: Some(GADGET_UNITS),
             equation_of_state: None,
+            scalars: Some(&[]),
             gravity: None,
             sinks: None,
             counts: self.counts(),

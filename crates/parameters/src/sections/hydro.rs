@@ -2,6 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use sphs_formats::Field;
 use sphs_hydro::{Density, Gradient, Kernel, MassFlux, Momentum, Preset, Scheme, Thermal};
 use sphs_particles::Space;
 use sphs_physics::EquationOfState;
@@ -14,7 +15,7 @@ use crate::{record, yaml};
 const MAX_NEIGHBOURS: f64 = 1e5;
 
 /// The hydrodynamics. What the keys make of the preset is in [`Parameters::scheme`](crate::Parameters::scheme).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Hydro {
     /// The preset.
@@ -28,6 +29,10 @@ pub struct Hydro {
     /// The adiabatic index, above 1. The problem `boss_bodenheimer` brings its own.
     #[schemars(transform = DefaultIs("`5/3`"))]
     pub(crate) gamma: Option<f64>,
+    /// Datasets of the initial conditions that the gas [carries and mixes](physics.md#scalars), as in `[Metallicity]`.
+    /// They are amounts per unit mass, and snapshots hold them.
+    #[schemars(transform = DefaultIs("the problem's, or none"))]
+    scalars: Option<Vec<String>>,
     /// The smoothing kernel.
     kernel: Option<Kernel>,
     /// The neighbour number, up to 1e5. The default and the lower limit depend on the kernel.
@@ -48,6 +53,9 @@ pub struct Hydro {
     /// `sphs-matrix` under gravity.
     #[schemars(transform = NonNegative)]
     alpha_mass: Option<f64>,
+    /// Scales the mixing of `scalars`; with 0 only exchanged mass moves them between particles.
+    #[schemars(transform = NonNegative, transform = DefaultIs("1"))]
+    alpha_scalars: Option<f64>,
     /// The value that the switch relaxes to in smooth flow. Not for `sphs-matrix`.
     #[schemars(transform = NonNegative, transform = AtMost(1))]
     alpha_min: Option<f64>,
@@ -70,6 +78,46 @@ impl Hydro {
     /// The preset in force, as a parameter file spells it.
     pub fn preset_name(&self) -> String {
         yaml::inline(&record::to_value(&self.preset))
+    }
+
+    /// The names of the scalars.
+    pub fn scalars(&self) -> &[String] {
+        self.scalars.as_deref().unwrap_or_default()
+    }
+
+    /// What scales their mixing.
+    pub fn alpha_scalars(&self) -> f64 {
+        self.alpha_scalars.unwrap_or(1.0)
+    }
+
+    /// Takes the scalars of a problem unless the user lists some, and refuses those that cannot be carried.
+    pub(super) fn resolve_scalars(&mut self, defaults: &Defaults) -> Result<(), Fault> {
+        let offered = defaults.scalars.unwrap_or_default();
+        let names = self.scalars.get_or_insert_with(|| offered.iter().map(|&name| name.to_owned()).collect());
+        let fault = |(place, name): (usize, &String)| {
+            Some(if defaults.counts[0] == 0 {
+                "there is no gas to carry scalars; remove this key".to_owned()
+            } else if names[..place].contains(name) {
+                format!("{name} is listed twice; list it once")
+            } else if Field::is_reserved(name) {
+                format!(
+                    "the run writes a dataset {name} of its own; to carry its first values, copy them under another name"
+                )
+            } else if defaults.scalars.is_some() && !offered.contains(&name.as_str()) {
+                format!(
+                    "this problem makes no dataset {name}; add that to its first snapshot, and start from that file"
+                )
+            } else {
+                return None;
+            })
+        };
+        if let Some(message) = names.iter().enumerate().find_map(fault) {
+            return Err(Fault::at("hydro.scalars", message));
+        }
+        if !names.is_empty() {
+            self.alpha_scalars = Some(self.alpha_scalars());
+        }
+        Ok(())
     }
 
     /// The adiabatic index, which no preset changes.
@@ -119,6 +167,11 @@ impl Hydro {
             .into_iter()
             .find(|(_, is_given)| *is_given)
             .map_or(Ok(()), |(key, _)| Err(Fault::at(key, message)))
+    }
+
+    /// Whether the gas is ideal, and carries no scalars.
+    pub(super) fn is_plain(&self) -> bool {
+        self.has_ideal_gas() && self.scalars().is_empty()
     }
 
     /// Whether the gas is ideal.

@@ -130,7 +130,7 @@ fn default_scheme() -> Scheme {
 impl Parameters {
     /// The scheme of a new run that names none. Plain gas dynamics keeps the results that it has always had.
     fn usual_preset(&self, has_gas: bool, has_gravity: bool) -> Preset {
-        let has_more_physics = has_gravity || self.cosmology.is_some() || !self.hydro.has_ideal_gas();
+        let has_more_physics = has_gravity || self.cosmology.is_some() || !self.hydro.is_plain();
         if has_gas && has_more_physics { Preset::SphsMatrix } else { Preset::SphsEnergy }
     }
 
@@ -139,7 +139,7 @@ impl Parameters {
         self.time.check(None)?;
         let has_sinks = self.sink_keys.and_then(Form::switched_on).is_some();
         let gravity = Gravity::chosen(self.gravity_keys, has_sinks);
-        { self.hydro }.resolve(self.usual_preset(true, gravity.is_some()), gravity.is_some())?;
+        self.hydro.clone().resolve(self.usual_preset(true, gravity.is_some()), gravity.is_some())?;
         gravity.map_or(Ok(()), |gravity| gravity.check(has_sinks))
     }
 
@@ -167,6 +167,7 @@ impl Parameters {
         let needs_gravity = defaults.gravity.is_some() || is_comoving || self.sinks.is_some();
         self.gravity = Gravity::chosen(self.gravity_keys, needs_gravity);
         self.hydro.resolve_equation_of_state(&defaults, self.space, is_comoving)?;
+        self.hydro.resolve_scalars(&defaults)?;
         let usual = kept.unwrap_or(self.usual_preset(defaults.counts[0] > 0, self.gravity.is_some()));
         self.scheme = self.hydro.resolve(usual, self.gravity.is_some())?;
         self.time.resolve(&defaults, self.hydro.preset, is_comoving)?;

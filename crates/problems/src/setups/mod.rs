@@ -57,6 +57,14 @@ pub(crate) trait Setup: Send + Sync {
 
     fn tally(&self, time: f64) -> Box<dyn Tally>;
 
+    fn scalars(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    fn dataset(&self, _name: &str, _particle: &InitialParticle) -> Option<Vec<f64>> {
+        None
+    }
+
     fn count(&self) -> u64 {
         self.sites()
     }
