@@ -85,7 +85,7 @@ pub(crate) struct Mixer<'a, V> {
 }
 
 impl<V> Mixer<'_, V> {
-    /// Equation (30).
+    /// Equation (29).
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, simd: S, pair: &Pair<V>, trade: Trade<V>)
     where

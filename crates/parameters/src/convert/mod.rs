@@ -127,6 +127,12 @@ impl Conversion {
         if let Some(temperature) = self.tags.nonzero("InitGasTemp")? {
             let energy = energy_of(temperature, temperature > 1e4, velocity);
             self.set("initial_conditions.file.internal_energy", "InitGasTemp", energy);
+            // Such a GADGET takes the molecular weight to be 1.
+            let speed = (BOLTZMANN * temperature / PROTON_MASS).sqrt() / velocity;
+            self.notes.push(format!(
+                "If GADGET was built with ISOTHERM_EQS, InitGasTemp means \
+                 hydro.equation_of_state: {{isothermal: {{sound_speed: {speed:.5e}}}}}."
+            ));
         }
         Ok(())
     }
