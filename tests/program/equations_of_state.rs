@@ -9,7 +9,8 @@ const ISOTHERMAL: &str = "equation_of_state: {isothermal: {sound_speed: 1}}";
 /// A lattice of density 1 and without internal energy, in a periodic tube of length 1.
 fn tube([along, across]: [u32; 2], velocity: impl Fn(f64) -> f64, parameters: &str) -> Case {
     let (spacing, width) = (1.0 / f64::from(along), f64::from(across) / f64::from(along));
-    let site = |k: u32| [k % along, k / along % across, k / along / across].map(|k| (f64::from(k) + 0.5) * spacing);
+    let site =
+        |k: u32| [k % along, k / along % across, k / along / across].map(|k| (f64::from(k) + 0.5) * spacing);
     let lattice = Initial::gas((0..along * across * across).map(site))
         .with(|p| (p.velocity[0], p.mass, p.energy) = (velocity(p.position[0]), spacing.powi(3), 0.0));
     Case::of(&lattice, &format!("box: {{size: [1, {width}, {width}], periodic: true}}\n{parameters}"))
@@ -27,8 +28,11 @@ fn isothermal_streams_meet_in_the_exact_shock() {
     let (speed, time) = (2.0, 0.12);
     let shock_speed = (f64::hypot(speed, 2.0) - speed) / 2.0;
     let jump = (speed + shock_speed).powi(2);
-    let case =
-        tube([400, 1], |x| speed * (0.5 - x).signum(), &format!("time: {{end: {time}}}\nhydro: {{{ISOTHERMAL}}}"));
+    let case = tube(
+        [400, 1],
+        |x| speed * (0.5 - x).signum(),
+        &format!("time: {{end: {time}}}\nhydro: {{{ISOTHERMAL}}}"),
+    );
     for scheme in ["sphs-matrix", "sphs-energy", "sphs", "classic"] {
         // With fewer neighbours the kernel overrates the density of a lattice that is squeezed along one axis.
         let options = format!("--overwrite --set hydro.scheme={scheme} --set hydro.neighbours=442");
@@ -71,7 +75,8 @@ fn a_wave_under_its_own_gravity_has_the_frequency_or_the_growth_rate_of_jeans() 
             "time: {{end: {}}}\nhydro: {{{ISOTHERMAL}}}\ngravity: {{constant: {constant}, softening: 0.005}}",
             phase / rate
         );
-        mode(&tube([64, 4], |x| 1e-3 * (TAU * x).sin(), &parameters).run_into("out", 0, "").snapshot(1)) / 1e-3
+        mode(&tube([64, 4], |x| 1e-3 * (TAU * x).sin(), &parameters).run_into("out", 0, "").snapshot(1))
+            / 1e-3
     };
     assert_near(amplitude(0.5, FRAC_PI_2).acos() / FRAC_PI_2, 1.0, 0.02);
     assert_near(amplitude(2.0, 3.0).acosh() / 3.0, 1.0, 0.02);
@@ -80,7 +85,8 @@ fn a_wave_under_its_own_gravity_has_the_frequency_or_the_growth_rate_of_jeans() 
 #[test]
 fn a_polytrope_rings_in_its_fundamental_mode() {
     // Unrelaxed, it starts a little out of balance.
-    let out = Case::new("initial_conditions: {star: {resolution: 14}}\ntime: {end: 8, max_step: 0.1}").run_into("out", 0, "");
+    let out = Case::new("initial_conditions: {star: {resolution: 14}}\ntime: {end: 8, max_step: 0.1}")
+        .run_into("out", 0, "");
     let rows: Vec<(f64, f64)> = out.column("time").into_iter().zip(out.column("potential")).collect();
     let deepest = |from: f64| {
         let within = rows.iter().filter(|(time, _)| (from..from + 4.0).contains(time));

@@ -4,13 +4,6 @@ use sphs_particles::norm;
 
 use crate::support::{Case, Initial, Particle, Snapshot, assert_all_near, assert_near};
 
-/// Adds a dataset to the gas of a case's initial conditions.
-fn add<const N: usize>(case: &Case, initial: &Initial, name: &str, values: impl Fn(&Particle) -> [f64; N]) {
-    let values: Vec<f64> = initial.particles.iter().filter(|p| p.kind == 0).flat_map(values).collect();
-    let gas = hdf5::File::open_rw(case.path("ic.hdf5")).unwrap().group("PartType0").unwrap();
-    gas.new_dataset::<f64>().shape([values.len() / N, N]).create(name).unwrap().write_raw(&values).unwrap();
-}
-
 fn amount(snapshot: &Snapshot, name: &str) -> f64 {
     snapshot.gas(name).iter().zip(snapshot.gas("Masses")).map(|(value, mass)| value * mass).sum()
 }
@@ -23,8 +16,8 @@ fn is_hot(particle: &Particle) -> bool {
 fn dyed_blast(hydro: &str) -> Case {
     let blast = Initial::cube(12).with(|p| p.energy = if is_hot(p) { 100.0 } else { 1e-3 });
     let case = Case::of(&blast, &format!("time: {{end: 0.05}}\nhydro: {{scalars: [Dye, Several], {hydro}}}"));
-    add(&case, &blast, "Dye", |p| [f64::from(is_hot(p))]);
-    add(&case, &blast, "Several", |p| [-3e55 * f64::from(is_hot(p)), 0.3, 0.0]);
+    blast.add(&case, 0, "Dye", |p| [f64::from(is_hot(p))]);
+    blast.add(&case, 0, "Several", |p| [-3e55 * f64::from(is_hot(p)), 0.3, 0.0]);
     case
 }
 
@@ -65,17 +58,13 @@ fn scalars_leave_the_flow_alone_and_can_be_left_unmixed() {
 fn exchanged_mass_takes_its_dye_along() {
     let is_heavy = |p: &Particle| p.position[0] < 0.5;
     let halves = Initial::cube(8).with(|p| p.mass *= if is_heavy(p) { 3.0 } else { 1.0 });
-    let case =
-        Case::of(&halves, "time: {end: 0.3, courant: 0.05}\nhydro: {scalars: [Dye], alpha_scalars: 0}");
-    add(&case, &halves, "Dye", |p| [f64::from(is_heavy(p))]);
-    for (name, options) in [("matrix", ""), ("kernel", "--set hydro.kernel=ct")] {
-        let out = case.run_into(name, 0, options);
-        let (first, last) = (out.snapshot(0), out.snapshot(1));
-        // Light particles only gain mass, nearly all of it dyed, so they hold what the heavy ones have lost.
-        let moved = first.gas("Masses").into_iter().zip(last.gas("Masses")).map(|(a, b)| (a - b).max(0.0));
-        let moved: f64 = moved.sum();
-        assert!(moved > 1e-3, "{moved}");
-        assert_near(amount(&last, "Dye"), 1.5, 0.05 * moved);
+    let case = Case::of(&halves, "time: {end: 0.3, stepping: global}\nhydro: {scalars: [Dye]}");
+    halves.add(&case, 0, "Dye", |p| [f64::from(is_heavy(p))]);
+    for options in ["", "--set hydro.kernel=ct", "--set hydro.alpha_scalars=0"] {
+        let last = case.run_into("out", 0, &format!("--overwrite {options}")).snapshot(1);
+        let lightest = last.gas("Masses").into_iter().fold(1.0, f64::min) * 512.0;
+        assert!(lightest > 1.001 && last.gas("Dye").iter().all(|&dye| dye > 0.0), "{lightest}");
+        assert_near(amount(&last, "Dye") / 1.5, 1.0, 1e-6);
     }
 }
 
@@ -83,7 +72,7 @@ fn exchanged_mass_takes_its_dye_along() {
 fn copies_and_new_ids_keep_their_scalars() {
     let ball = Initial::ball(6).with(|p| p.kind = [0, 0, 1][p.id as usize % 3]);
     let case = Case::of(&ball, "time: {end: 1e-3}\nhydro: {scalars: [Height]}");
-    add(&case, &ball, "Height", |p| [p.position[2]]);
+    ball.add(&case, 0, "Height", |p| [p.position[2]]);
     let copies = "--set 'initial_conditions.file.copies=[{offset: [-2, 0, 0]}, {offset: [2, 0, 0]}]'";
     let first = case.run_into("out", 2, copies).snapshot(0);
     let heights: Vec<f64> = first.gas_vectors("Coordinates").iter().map(|x| x[2]).collect();
@@ -95,7 +84,7 @@ fn copies_and_new_ids_keep_their_scalars() {
 fn scalars_that_cannot_be_carried_are_refused() {
     let cube = Initial::cube(6);
     let case = Case::of(&cube, "time: {end: 1}");
-    add(&case, &cube, "Dye", |p| [0.0, if p.id == 200 { f64::NAN } else { 1.0 }]);
+    cube.add(&case, 0, "Dye", |p| [0.0, if p.id == 200 { f64::NAN } else { 1.0 }]);
     for (options, words) in [
         ("[Die]", ["ic.hdf5: has no dataset PartType0/Die", "Dye"]),
         ("[Dye]", ["ic.hdf5: row 200 of PartType0/Dye holds NaN", "finite"]),

@@ -170,3 +170,26 @@ fn doubtful_sinks_are_warned_of_and_impossible_ones_refused() {
         .run("")
         .is_refused(&["act by gravity"]);
 }
+
+#[test]
+fn sinks_bring_their_radius_and_spin_from_a_file_in_any_units() {
+    let two = star().and(|p| (p.kind, p.position[0]) = (1, 9.0)).and(|p| p.position[0] = 5.0);
+    let case = case(&two, 1e-3, "radius: 0.1", "");
+    two.add(&case, 5, "SinkRadius", |p| [0.25 * p.id as f64]);
+    two.add(&case, 5, "Spin", |p| [0.0, -2.0, p.id as f64]);
+    let own = case.run_into("own", 2, "");
+    assert_eq!(last(&own, "SinkRadius"), [f64::from(0.1f32), 0.5]);
+    assert_eq!(last(&own, "Spin"), [0.0, -2.0, 0.0, 0.0, -2.0, 2.0]);
+
+    case.write(
+        "run.yaml",
+        "initial_conditions: {file: {path: own/snapshot_0000.hdf5, convert_units: true, renumber: true}}
+units: {length_cm: 1e-15, mass_g: 1e-33, velocity_cm_s: 1e-5}
+time: {end: 1}
+gravity: {constant: 1e-8}
+sinks: {radius: 1e13}",
+    );
+    let other = case.run_into("other", 0, "");
+    assert_near(last(&other, "SinkRadius").iter().sum::<f64>() / 6e14, 1.0, 1e-6);
+    assert_near(last(&other, "Spin").iter().sum::<f64>() / -2e53, 1.0, 1e-6);
+}

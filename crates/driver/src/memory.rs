@@ -18,8 +18,8 @@ const BYTES_PER_OTHER_PARTICLE: f64 = 170.0;
 const BYTES_FOR_GRAVITY: f64 = 70.0;
 /// What `sphs-matrix` adds to the peak, as measured with 80³ particles. Its columns and sources are 136 of them.
 const BYTES_FOR_MATRIX: f64 = 185.0;
-/// A scalar of one component: its column, its copy among the sources, and what is due to sleepers.
-const BYTES_PER_SCALAR: f64 = 4.0 + 8.0 + 8.0;
+/// A scalar of one component: its numbers in the column, its copy among the sources, and what is due to sleepers.
+const BYTES_PER_SCALAR: f64 = 12.0 + 8.0 + 8.0;
 /// The sums of the masses, and their contrast.
 const BYTES_PER_MESH_CELL: f64 = 8.0 + 4.0;
 /// Measuring the power spectrum takes eight such cells to a particle, and the modes of a second mesh.

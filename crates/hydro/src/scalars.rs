@@ -1,14 +1,15 @@
 //! Scalars that the gas carries: mixed where the scheme would conduct heat, and taken along by exchanged mass.
 //!
-//! A pair trades whenever one of its partners is active, for the time since either last was. So a sleeper is given
-//! what an active neighbour loses, and the total is kept with individual steps too.
+//! A pair mixes whenever one of its partners is active, for the time since either last was. So a sleeper is given
+//! what an active neighbour loses, and the total is kept with individual steps too. What goes with exchanged mass
+//! follows the leapfrog of that mass.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicI64, Ordering};
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_particles::Store;
+use sphs_particles::{Gas, Store};
 use sphs_tree::{Groups, LaneTask, Lanes, Members, NeighbourList, Reach};
 
 use crate::kernel::{Shape, one_minus_q, with_shape};
@@ -28,8 +29,8 @@ const FURTHEST_MIXING: f32 = 1.0 / 16.0;
 /// The scalars of a step, in units that keep them between −2 and 2.
 #[derive(Clone)]
 pub struct Scalars<'a> {
-    /// Where they are in a particle's row.
-    pub place: Range<usize>,
+    /// Where a particle's row has its [`Self::row_width`] numbers.
+    pub first: usize,
     /// The least and the greatest first value of each.
     pub ranges: &'a [[f32; 2]],
     /// a_s, which scales the mixing.
@@ -37,22 +38,69 @@ pub struct Scalars<'a> {
 }
 
 impl Scalars<'_> {
+    /// The numbers that a particle keeps for so many scalars: each s, each d(ms)/dt by the exchange of mass at its last
+    /// update, and the dm/dt that went with those.
+    pub fn row_width(count: usize) -> usize {
+        2 * count + 1
+    }
+
+    fn values(&self) -> Range<usize> {
+        self.first..self.first + self.ranges.len()
+    }
+
     /// The numbers that [`Self::describe`] gives.
     pub fn source_width(&self) -> usize {
-        1 + self.place.len()
+        1 + self.ranges.len()
     }
 
     /// Fills in what the loop reads of a source that was last active `elapsed` ago.
     pub fn describe(&self, row: &[f32], elapsed: f64, is_active: bool, numbers: &mut [f32]) {
         numbers[0] = if is_active { elapsed } else { -elapsed } as f32;
-        numbers[1..].copy_from_slice(&row[self.place.clone()]);
+        numbers[1..].copy_from_slice(&row[self.values()]);
     }
 
-    /// Changes one of a particle's scalars by so many quanta.
-    pub fn change(&self, row: &mut [f32], scalar: usize, quanta: i64) {
-        let (value, [least, greatest]) = (&mut row[self.place.start + scalar], self.ranges[scalar]);
+    fn change(&self, row: &mut [f32], scalar: usize, quanta: i64) {
+        let (value, [least, greatest]) = (&mut row[self.first + scalar], self.ranges[scalar]);
         *value = (*value + quanta as f32 * QUANTUM).clamp(least, greatest);
     }
+
+    /// Gives a sleeper what is due to one of its scalars. Its values go with the mass in its record, which has
+    /// `grown` by this factor since.
+    pub fn give(&self, row: &mut [f32], scalar: usize, quanta: i64, grown: f64) {
+        self.change(row, scalar, (quanta as f64 * grown) as i64);
+    }
+
+    /// Equation (30): closes the step of an active particle, given dm/dt and the [`Sums`] of each scalar.
+    fn close(
+        &self,
+        gas: &Gas,
+        row: &mut [f32],
+        step: f32,
+        mass_rate: f32,
+        sums: impl Iterator<Item = Sums<f32>>,
+    ) {
+        let (count, predicted) = (self.ranges.len(), gas.body.mass as f32);
+        let earlier_mass_rate = std::mem::replace(&mut row[self.first + 2 * count], mass_rate);
+        // As the kick will correct it.
+        let mass = (predicted + 0.5 * step * (mass_rate - earlier_mass_rate)).max(0.5 * predicted);
+        for (scalar, Sums { value, mixed, brought }) in sums.enumerate() {
+            let earlier =
+                std::mem::replace(&mut row[self.first + count + scalar], brought + value * mass_rate);
+            let carried = 0.5 * step * (earlier - value * earlier_mass_rate + brought);
+            self.change(row, scalar, quanta((predicted * mixed + carried) / mass));
+        }
+    }
+}
+
+/// One scalar of a target.
+#[derive(Clone, Copy)]
+struct Sums<V> {
+    /// s_i.
+    value: V,
+    /// Δs_i of equation (29).
+    mixed: V,
+    /// Σ max(F, 0) (s_j − s_i).
+    brought: V,
 }
 
 #[inline(always)]
@@ -80,12 +128,12 @@ pub(crate) struct Mixer<'a, V> {
     /// The lanes that have a target of their own, as bits.
     lanes: u64,
     elapsed: V,
-    /// Each scalar, and its change so far.
-    values: Vec<[V; 2]>,
+    /// Σ F.
+    mass_rate: V,
+    sums: Vec<Sums<V>>,
 }
 
 impl<V> Mixer<'_, V> {
-    /// Equation (29).
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, simd: S, pair: &Pair<V>, trade: Trade<V>)
     where
@@ -98,17 +146,19 @@ impl<V> Mixer<'_, V> {
         let time = self.elapsed.min(signed_elapsed.abs());
         let furthest = V::splat(simd, FURTHEST_MIXING) / inverse_h[0].max(inverse_h[1]);
         let mixing = contact * (speed * time * scalars.alpha).min(furthest);
-        let gained = match self.potential_difference.of(pair) {
-            Some(phi_ij) => flux * affordable(energies, phi_ij) * time,
-            None => flux * time,
+        let flux = match self.potential_difference.of(pair) {
+            Some(phi_ij) => flux * affordable(energies, phi_ij),
+            None => flux,
         };
-        // The shares of their masses that they have from each other.
-        let (of_i, of_j) = (mixing * m_j + gained.max(0.0) / m_i, mixing * m_i - gained.min(0.0) / m_j);
+        self.mass_rate += flux;
+        // The shares of their masses that they swap.
+        let (of_i, of_j, inflow) = (mixing * m_j, mixing * m_i, flux.max(0.0));
         let asleep = (signed_elapsed.simd_lt(0.0) & of_j.simd_gt(0.0)).to_bitmask() & self.lanes;
 
-        for (scalar, [s_i, change]) in self.values.iter_mut().enumerate() {
-            let s_ji = turn.look_up::<S, V>(simd, |source| numbers[source * width + 1 + scalar]) - *s_i;
-            change.add_product(of_i, s_ji);
+        for (scalar, sums) in self.sums.iter_mut().enumerate() {
+            let s_ji = turn.look_up::<S, V>(simd, |source| numbers[source * width + 1 + scalar]) - sums.value;
+            sums.mixed.add_product(of_i, s_ji);
+            sums.brought.add_product(inflow, s_ji);
             if asleep != 0 {
                 let (loss, mut lanes) = (of_j * s_ji, asleep & s_ji.abs().simd_gt(0.0).to_bitmask());
                 while lanes != 0 {
@@ -175,16 +225,18 @@ impl LaneTask for Task<'_, '_> {
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) {
         let Self { step: step @ Step { solver, sources, scalars, elapsed, .. }, members, list } = self;
         list.search::<S, V>(simd, sources.cloud, &members.targets(), Reach::OfEither, |_| true);
-        let pairs = Pairs { solver, sources, members, list };
+        let (pairs, zero) = (Pairs { solver, sources, members, list }, V::splat(simd, 0.0));
         let mut mixer = Mixer {
             step,
             potential_difference: pairs.potential_difference(simd),
             lanes: (1 << members.count()) - 1,
             elapsed: V::from_fn(simd, |lane| elapsed[members.slot(lane)] as f32),
-            values: Vec::with_capacity(scalars.place.len()),
+            mass_rate: zero,
+            sums: Vec::with_capacity(scalars.ranges.len()),
         };
-        for place in scalars.place.clone() {
-            mixer.values.push([V::from_fn(simd, |lane| members.row(lane)[place]), V::splat(simd, 0.0)]);
+        for place in scalars.values() {
+            let value = V::from_fn(simd, |lane| members.row(lane)[place]);
+            mixer.sums.push(Sums { value, mixed: zero, brought: zero });
         }
         match solver.scheme.gradient {
             Gradient::Kernel => {
@@ -192,17 +244,22 @@ impl LaneTask for Task<'_, '_> {
             }
             Gradient::Matrix => matrix::mix(simd, pairs, &mut mixer),
         }
-        for (scalar, [_, change]) in mixer.values.into_iter().enumerate() {
-            for lane in 0..members.count() {
-                scalars.change(members.get_mut(lane).1, scalar, quanta(change[lane]));
-            }
+        let Mixer { elapsed, mass_rate, sums, .. } = mixer;
+        for lane in 0..members.count() {
+            let (gas, row) = members.get_mut(lane);
+            let of_lane = |sums: &Sums<V>| Sums {
+                value: sums.value[lane],
+                mixed: sums.mixed[lane],
+                brought: sums.brought[lane],
+            };
+            scalars.close(gas, row, elapsed[lane], mass_rate[lane], sums.iter().map(of_lane));
         }
     }
 }
 
 impl Solver {
     /// Mixes the scalars of the grouped particles, over the time `elapsed` since each one's last update. `numbers`
-    /// [describe](Scalars::describe) the sources. Returns the [change](Scalars::change) that is due to each scalar of
+    /// [describe](Scalars::describe) the sources. Returns what is [due](Scalars::give) to each scalar of
     /// each source that sleeps, or nothing if none does.
     pub fn mix_scalars(
         &self,
@@ -215,7 +272,7 @@ impl Solver {
     ) -> Vec<i64> {
         let of_sources = numbers.chunks(scalars.source_width());
         let any_sleeps = of_sources.clone().any(|numbers| numbers[0] < 0.0);
-        let sums = if any_sleeps { of_sources.len() * scalars.place.len() } else { 0 };
+        let sums = if any_sleeps { of_sources.len() * scalars.ranges.len() } else { 0 };
         let of_sleepers: Vec<AtomicI64> = (0..sums).map(|_| AtomicI64::new(0)).collect();
         let step = Step { solver: self, sources, scalars, numbers, elapsed, of_sleepers: &of_sleepers };
         groups.for_each(&mut store.gas, &mut store.gas_table, |members, list, _: &mut ()| {

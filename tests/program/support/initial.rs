@@ -5,6 +5,8 @@ use std::path::Path;
 use hdf5::{Group, H5Type};
 use sphs_particles::{Random, Vector, norm};
 
+use super::Case;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Particle {
     pub id: u64,
@@ -92,6 +94,26 @@ impl Initial {
         change(&mut particle);
         self.particles.push(particle);
         self
+    }
+
+    /// Adds a dataset of one type to the file that a `case` has of these particles.
+    pub fn add<const N: usize>(
+        &self,
+        case: &Case,
+        kind: usize,
+        name: &str,
+        values: impl Fn(&Particle) -> [f64; N],
+    ) {
+        let mut options = hdf5::File::with_options();
+        let file =
+            options.with_fapl(|access| access.file_locking(false)).open_rw(case.path("ic.hdf5")).unwrap();
+        let own = self.particles.iter().filter(|particle| particle.kind == kind);
+        dataset(
+            &file.group(&format!("PartType{kind}")).unwrap(),
+            name,
+            &[own.clone().count(), N],
+            own.flat_map(values),
+        );
     }
 
     pub fn write(&self, path: &Path) {

@@ -1,14 +1,14 @@
 //! What a run's parameters switch on: its columns and its terms. A new one gets its line here.
 
 use sphs_parameters::Parameters;
-use sphs_particles::Column;
+use sphs_particles::{Column, SINK_TYPE};
 use sphs_physics::{Drag, Term};
 
 use super::gravity::ENCOUNTER_ACCELERATION;
 use super::inputs::Input;
 use super::mesh_columns::{MESH_ACCELERATION, MESH_POTENTIAL};
-use super::sinks::{SINK_RADIUS, SPIN};
 use super::scalars;
+use super::sinks::{SINK_RADIUS, SPIN};
 use super::state::Constants;
 use super::transfers::Account;
 
@@ -25,7 +25,9 @@ pub fn columns(parameters: &Parameters) -> Vec<Column> {
 
 /// The datasets that are read from the initial conditions by name. The scalars come first.
 pub fn inputs(parameters: &Parameters) -> Vec<Input> {
-    scalars::inputs(parameters).collect()
+    let of_sink = |(column, is_signed)| Input { column, kind: SINK_TYPE, is_needed: false, is_signed };
+    let of_sinks = parameters.sinks.iter().flat_map(|_| [(SPIN, true), (SINK_RADIUS, false)].map(of_sink));
+    scalars::inputs(parameters).chain(of_sinks).collect()
 }
 
 /// The energies that leave or enter the particles, and are counted.

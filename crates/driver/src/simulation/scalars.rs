@@ -21,7 +21,7 @@ struct Scalar {
     ranges: Vec<[f64; 2]>,
 }
 
-/// The scalars of a run. They lie side by side in one column, each component in the unit of its range.
+/// The scalars of a run. Their values lie side by side at the start of one column, each component in the unit of its range.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Carried(Vec<Scalar>);
 
@@ -62,7 +62,8 @@ impl Carried {
     }
 
     fn column(&self) -> Column {
-        Column::new("Scalars", self.0.iter().map(|scalar| scalar.ranges.len()).sum(), [0; 3])
+        let count = self.0.iter().map(|scalar| scalar.ranges.len()).sum();
+        Column::new("Scalars", Scalars::row_width(count), [0; 3])
     }
 
     /// These columns, and that of the scalars if there are any.
@@ -110,7 +111,7 @@ impl Simulation {
         let Some(place) = self.store.gas_table.place(&carried.column()).filter(|_| moves) else { return };
         let ranges = carried.0.iter().flat_map(|scalar| &scalar.ranges);
         let ranges: Vec<_> = ranges.map(|&range| range.map(|end| (end / unit_of(range)) as f32)).collect();
-        let scalars = Scalars { place, ranges: &ranges, alpha: self.alpha_scalars as f32 };
+        let scalars = Scalars { first: place.start, ranges: &ranges, alpha: self.alpha_scalars as f32 };
 
         let Self { world, store, neighbourhood, active, profile, .. } = self;
         let refresh = Refresh { world, store, profile, groups: &active.gas, now, ticks };
@@ -133,7 +134,8 @@ impl Simulation {
         for parts in due.chunk_by(|a, b| a.0 == b.0) {
             let [index, scalar] = parts[0].0.map(|k| k as usize);
             let quanta = parts.iter().fold(0, |sum: i64, part| sum.wrapping_add(part.1));
-            scalars.change(store.gas_table.row_mut(index), scalar, quanta);
+            let grown = store.gas[index].mass_at(now, ticks) / store.gas[index].body.mass;
+            scalars.give(store.gas_table.row_mut(index), scalar, quanta, grown);
         }
         self.profile.lap(Phase::Ghosts);
     }

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use sphs_particles::TYPE_COUNT;
 
 use super::relaxation::Relaxing;
-use super::sinks::Doubts;
 use super::scalars::Carried;
+use super::sinks::Doubts;
 use super::transfers::SavedTransfers;
 use super::{Clock, Scales};
 
