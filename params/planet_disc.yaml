@@ -2,10 +2,10 @@
 # are 1, so an orbit takes 2 pi. The star and the planet are sinks.
 initial_conditions:
   disc:
-    particles: 60000
+    particles: 40000
     aspect_ratio: 0.07
     planet_mass: 1e-3  # 0 leaves a quiet disc
 time:
-  end: 31.4159         # five orbits
+  end: 18.85           # three orbits
 output:
-  interval: 6.28318
+  interval: 3.77

@@ -50,6 +50,15 @@ fn a_turning_cloud_makes_a_sink_with_the_same_bits_on_any_ranks_and_across_a_res
     case.run("--resume --threads 2").succeeds();
     case.out().assert_same_bits(&whole);
     assert_eq!(case.read("out/sinks.csv"), case.read("whole/sinks.csv"));
+
+    let onward =
+        "--overwrite --set initial_conditions.file.path=whole/snapshot_0001.hdf5 --set time.end=1.701";
+    case.run(&format!("{onward} --set sinks.radius=0.1")).succeeds();
+    for name in ["Spin", "SinkRadius", "Masses"] {
+        assert_eq!(case.out().snapshot(0).of_type(5, name), last(&whole, name));
+    }
+    case.run(&format!("{onward} --set sinks.radius=1")).is_refused(&["SinkRadius of 0.2"]);
+    case.run(&format!("{onward} --set sinks=null --set gravity.softening=0.1")).warns("were sinks");
 }
 
 #[test]

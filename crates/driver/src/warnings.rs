@@ -2,10 +2,10 @@
 
 use sphs_hydro::{MassFlux, Preset};
 use sphs_parameters::{ParameterFile, Parameters};
-use sphs_particles::{Gas, Space, norm};
+use sphs_particles::{Gas, SINK_TYPE, Space, norm};
 
 use crate::setup::Origin;
-use crate::simulation::{Doubts, Simulation};
+use crate::simulation::{Doubts, SINK_RADIUS, Simulation};
 use crate::text::{counted, number};
 
 /// Those of all that can be seen before a particle is read.
@@ -31,6 +31,16 @@ pub fn of_parameters(file: &ParameterFile, parameters: &Parameters, origin: &Ori
              give a gravity.softening of {} or less",
             number(sinks.softening())
         ));
+    }
+    if let (Origin::File { files, .. }, None) = (origin, parameters.sinks)
+        && files.fields(SINK_TYPE).iter().any(|(name, _)| name == SINK_RADIUS.name)
+        && !file.gives("sinks")
+    {
+        warnings.push(
+            "the particles of type 5 were sinks, but will take no gas in this run; add the section `sinks`, \
+             or `sinks: false` if this is meant"
+                .to_owned(),
+        );
     }
     let end = parameters.time.end;
     if parameters.cosmology.is_some() && end > 1.0 {

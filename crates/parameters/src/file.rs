@@ -139,7 +139,7 @@ impl ParameterFile {
     }
 
     /// Whether the user has given this dotted key a value.
-    pub(crate) fn gives(&self, key: &str) -> bool {
+    pub fn gives(&self, key: &str) -> bool {
         key.split('.').try_fold(&self.tree, Node::get).is_some_and(|node| !node.is_null())
     }
 }

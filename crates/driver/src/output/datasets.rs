@@ -30,17 +30,22 @@ pub struct Datasets<'a> {
     scalars: Vec<ScalarDataset>,
     diagnostics: bool,
     e0_errors: Option<Vec<[f32; 3]>>,
-    /// Where the particles of each collisionless type are in the store.
-    indices: [Vec<u32>; TYPE_COUNT],
+    /// Where the particles of each type are in the store. For the gas that takes a list only if some records are empty.
+    indices: [Option<Vec<u32>>; TYPE_COUNT],
 }
 
 impl<'a> Datasets<'a> {
     pub fn new(simulation: &'a Simulation, diagnostics: bool, e0_errors: Option<Vec<[f32; 3]>>) -> Self {
-        let mut indices: [Vec<u32>; TYPE_COUNT] = Default::default();
-        for (body, index) in simulation.store.collisionless.iter().zip(0..) {
-            indices[usize::from(body.kind)].push(index);
-        }
         let Simulation { store, state, solver, space, .. } = simulation;
+        let mut indices: [Option<Vec<u32>>; TYPE_COUNT] =
+            std::array::from_fn(|kind| (kind > 0).then(Vec::new));
+        for (body, index) in store.collisionless.iter().zip(0..) {
+            indices[usize::from(body.kind)].get_or_insert_default().push(index);
+        }
+        if state.empty_records > 0 {
+            indices[0] =
+                Some((0..store.gas.len() as u32).filter(|&i| !store.gas[i as usize].is_empty()).collect());
+        }
         let (clock, scales) = (state.clock, state.constants.scales);
         let scalars = state.scalars.datasets(&store.gas_table);
         Self {
@@ -57,7 +62,7 @@ impl<'a> Datasets<'a> {
     }
 
     pub fn count(&self, kind: usize) -> usize {
-        if kind == 0 { self.store.gas.len() } else { self.indices[kind].len() }
+        self.indices[kind].as_ref().map_or(self.store.gas.len(), Vec::len)
     }
 
     /// Whether the particles of this type are sinks.
@@ -94,16 +99,17 @@ impl<'a> Datasets<'a> {
 
     /// Where a row of a type's datasets is in the store.
     fn index(&self, kind: usize, row: usize) -> usize {
-        if kind == 0 { row } else { self.indices[kind][row] as usize }
+        self.indices[kind].as_ref().map_or(row, |indices| indices[row] as usize)
     }
 
     /// A particle at the present, which is as it is stored unless the run has failed in mid-step.
     fn particle(&self, kind: usize, row: usize) -> Gas {
         let (store, now, ticks) = (self.store, self.clock.now, self.clock.ticks(self.scales));
+        let index = self.index(kind, row);
         match kind {
-            0 if store.gas[row].body.begin == now => store.gas[row],
-            0 => store.gas[row].at(now, ticks),
-            _ => Gas { body: store.collisionless[self.index(kind, row)].at(now, ticks), ..Gas::default() },
+            0 if store.gas[index].body.begin == now => store.gas[index],
+            0 => store.gas[index].at(now, ticks),
+            _ => Gas { body: store.collisionless[index].at(now, ticks), ..Gas::default() },
         }
     }
 
@@ -124,7 +130,7 @@ impl<'a> Datasets<'a> {
             }
             Field::Column(column) => {
                 if let Some(scalar) = self.scalars.iter().find(|scalar| scalar.column == column) {
-                    return values.extend(scalar.values(self.store.gas_table.row(row)));
+                    return values.extend(scalar.values(self.store.gas_table.row(self.index(0, row))));
                 }
                 let (kind, unit) = (gas.body.kind.into(), scales.unit(column.dimensions));
                 let (table, index) = (self.table(kind), self.index(kind, row));

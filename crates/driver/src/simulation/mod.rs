@@ -45,7 +45,7 @@ pub use profile::{Phase, Profile};
 pub use scalars::ScalarDataset;
 pub use scales::Scales;
 use sinks::Sinks;
-pub use sinks::{Doubts, SPIN};
+pub use sinks::{Doubts, SINK_RADIUS, SPIN};
 pub use start::{Beginning, Given};
 use state::Constants;
 pub use state::State;

@@ -47,7 +47,7 @@ pub struct Disc {
 
 impl Default for Disc {
     fn default() -> Self {
-        Self { particles: 60_000, aspect_ratio: 0.07, mass: 1e-3, planet_mass: 1e-3 }
+        Self { particles: 40_000, aspect_ratio: 0.07, mass: 1e-3, planet_mass: 1e-3 }
     }
 }
 
@@ -143,7 +143,7 @@ impl Setup for Model {
     }
 
     fn end_time(&self) -> f64 {
-        5.0 * TAU
+        3.0 * TAU
     }
 
     fn gravity(&self) -> Option<GravityDefaults> {
@@ -184,6 +184,10 @@ impl Setup for Model {
         let (position, velocity) =
             (mirrored([radius * x, radius * y, height]), mirrored([-speed * y, speed * x, 0.0]));
         Some(gas(position, velocity, mass / particles as f64, 1.5 * aspect_ratio * aspect_ratio / radius))
+    }
+
+    fn dataset(&self, name: &str, particle: &InitialParticle) -> Option<Vec<f64>> {
+        (name == "SinkRadius" && particle.id == 1).then(|| vec![STAR_RADIUS])
     }
 
     fn view(&self) -> View {
