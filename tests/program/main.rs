@@ -11,6 +11,7 @@ mod checkpoint_damage;
 mod collisions;
 mod command_line;
 mod comoving;
+mod cooling;
 mod cosmological_box;
 mod cosmological_files;
 mod drifts;

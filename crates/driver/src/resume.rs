@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use sphs_domain::World;
 use sphs_formats::Header;
-use sphs_parameters::{Change, ParameterFile, Parameters};
+use sphs_parameters::{Change, Cooling, ParameterFile, Parameters};
 use sphs_particles::Store;
 
 use crate::agreement::{from_root, on_root};
@@ -52,6 +52,21 @@ fn refuse_changed_physics(directory: &Path, now: &Parameters, earlier: &Paramete
     })
 }
 
+/// A run keeps the cooling table that it started with, so the file may be gone. But it may not say otherwise.
+fn refuse_changed_table(parameters: &Parameters, manifest: &Manifest) -> Result<()> {
+    match parameters.cooling.as_ref().and_then(Cooling::table) {
+        Some(table) if table.path.exists() && table.read()? != manifest.state.cooling_table => {
+            let message = format!(
+                "{}: cannot resume with other physics: this is not the cooling table that the run started with; \
+                 restore it, or start a new run from a snapshot in another output.directory",
+                table.path.display()
+            );
+            Err(Error::Parameters { key: Some("cooling.table.path".to_owned()), message })
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Warns of a damaged checkpoint, and returns its path. Any other fault ends the search.
 fn pass_over(path: PathBuf, fault: Unreadable, warn: &mut impl FnMut(String)) -> Result<PathBuf> {
     match fault {
@@ -91,6 +106,7 @@ pub fn find(
         let earlier = manifest.earlier_parameters(&path)?;
         let parameters = file.resolve_keeping(Some(&manifest.header()), Some(earlier.hydro.preset))?;
         refuse_changed_physics(&directory, &parameters, &earlier)?;
+        on_root(world, || refuse_changed_table(&parameters, &manifest))?;
         let (time, end) = (manifest.state.clock.time(), parameters.time.end);
         // A run can end where it stands only if it has written a snapshot there.
         let has_snapshot =

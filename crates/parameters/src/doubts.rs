@@ -3,7 +3,7 @@
 use sphs_formats::{Header, Units};
 use sphs_particles::Space;
 
-use crate::{ParameterFile, Parameters};
+use crate::{Cooling, ParameterFile, Parameters};
 
 /// Codes differ by less than this in their parsec and their solar mass.
 const SAME_UNIT: f64 = 2e-3;
@@ -33,6 +33,10 @@ impl ParameterFile {
         let doubts = [
             self.doubt_of_units(parameters, header),
             self.doubt_of_g(parameters, header),
+            self.cools_in_presumed_cgs(header).then(|| {
+                "cooling takes the initial conditions to be in cgs; give `units`, even if they are 1"
+                    .to_owned()
+            }),
             doubt_of_start(parameters, header),
             self.doubt_of_vacuum(parameters, header),
         ];
@@ -42,6 +46,13 @@ impl ParameterFile {
     /// Whether the box is periodic for no other reason than that `header` has a box size.
     pub fn presumes_periodic(&self, header: &Header) -> bool {
         self.keys.box_keys.is_periodic().is_none() && header.periodic.is_none() && header.box_sides.is_some()
+    }
+
+    /// Whether the cooling needs units, and neither the user nor `header` gives any.
+    pub fn cools_in_presumed_cgs(&self, header: &Header) -> bool {
+        self.cooling().is_some_and(Cooling::needs_units)
+            && header.units.is_none_or(|units| units == Units::default())
+            && !by_key(Units::default()).into_iter().any(|(key, _)| self.gives(key))
     }
 
     fn doubt_of_units(&self, parameters: &Parameters, header: &Header) -> Option<String> {

@@ -13,7 +13,7 @@ use crate::error::{Error, ErrorKind, Fault, Place};
 use crate::marks::Declaration;
 use crate::text::usable_path;
 use crate::yaml::{self, Node};
-use crate::{InitialConditions, Parameters, advice, record, schema, text};
+use crate::{Cooling, InitialConditions, Parameters, advice, record, schema, text};
 
 /// A parameter file with its `--set` flags applied, or the same sections as values.
 #[derive(Clone, Debug)]
@@ -131,6 +131,11 @@ impl ParameterFile {
     /// Absolute, or relative to the working directory.
     pub fn output_directory(&self) -> PathBuf {
         self.keys.output.directory.clone()
+    }
+
+    /// How the gas cools, if it does.
+    pub fn cooling(&self) -> Option<&Cooling> {
+        self.keys.cooling.as_ref()
     }
 
     /// The adiabatic index.

@@ -9,6 +9,7 @@
 
 mod advice;
 mod convert;
+mod cooling_table;
 mod defaults;
 mod doubts;
 mod error;
@@ -20,6 +21,7 @@ mod record;
 mod schema;
 mod sections;
 mod span;
+mod table;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -32,8 +34,8 @@ pub use file::ParameterFile;
 pub use record::Change;
 pub use schema::schema;
 pub use sections::{
-    Checkpoint, CosmologicalBox, Expansion, Gravity, Hydro, InitialConditions, Output, Parameters,
-    ParticleFile, Placement, Relaxation, Sinks, SnapshotLayout, Stepping, Time,
+    Checkpoint, Cooling, CoolingTable, CosmologicalBox, Expansion, Gravity, Hydro, InitialConditions, Output,
+    Parameters, ParticleFile, Placement, Relaxation, Sinks, SnapshotLayout, Stepping, Time,
 };
 pub use span::Span;
 pub use text::read_bytes;

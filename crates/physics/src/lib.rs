@@ -1,6 +1,7 @@
 //! What acts on one particle at a time, one model to a file.
 
 mod barotropic;
+mod cooling;
 mod cosmology;
 mod damping;
 mod drag;
@@ -14,6 +15,9 @@ mod sink;
 mod term;
 
 pub use barotropic::Barotropic;
+pub use cooling::{
+    BetaCooling, Conditions, Cooling, InterstellarCooling, PrimordialCooling, TableCooling, cooled,
+};
 pub use cosmology::{Cosmology, HUBBLE_UNIT};
 pub use damping::Damping;
 pub use drag::Drag;

@@ -48,7 +48,7 @@ impl Quantity {
                 simulation.is_isolated()
                     && simulation.state.relaxing.is_none()
                     && !simulation.has_shrinking_softening()
-                    && (is_comoving || simulation.least_energy() == 0.0)
+                    && (is_comoving || simulation.uncounted_floor() == 0.0)
                     && (!has_gas
                         || (keeps_momentum && heat_matches_work && scheme.equation_of_state.is_ideal()))
             }
@@ -163,7 +163,7 @@ impl Drifts {
     fn measure_cosmic_energy(&mut self, simulation: &Simulation, totals: &Totals, gas_mass: f64) -> f64 {
         let (a, gamma) = (simulation.state.clock.scale_factor(), simulation.solver.scheme.gamma);
         let [kinetic, thermal, potential, floor] =
-            [totals.kinetic, totals.thermal, totals.potential, gas_mass * simulation.least_energy()]
+            [totals.kinetic, totals.thermal, totals.potential, gas_mass * simulation.uncounted_floor()]
                 .map(|scaled| scaled / (a * a));
         let lost = totals.transferred.energy_lost();
         let now = Energies { scale_factor: a, kinetic, thermal, potential, lost };

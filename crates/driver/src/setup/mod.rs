@@ -1,6 +1,7 @@
 //! Initial conditions, from a file, a built-in problem or memory. Each rank reads or makes only its share.
 
 mod columns;
+mod cooling;
 mod cosmological;
 mod filling;
 mod pieces;
@@ -128,7 +129,8 @@ impl<'a> Origin<'a> {
                 keys: keys.clone(),
             }),
         };
-        let origin = agree(world, origin)?;
+        let mut origin = agree(world, origin)?;
+        on_root(world, || origin.check_cooling(file))?;
         if origin.counts() == [0; TYPE_COUNT] {
             return Err(Error::initial_conditions(format!(
                 "{}: there are no particles; give some",

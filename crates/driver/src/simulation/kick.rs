@@ -69,7 +69,7 @@ impl Simulation {
             terms,
             gravitation: gravitations.get(slot).copied().unwrap_or_default(),
         };
-        let (scheme, least_energy) = (&self.solver.scheme, self.least_energy());
+        let (scheme, least_energy, heat) = (&self.solver.scheme, self.uncounted_floor(), self.recall_heat());
         let (now, ticks, mut slots) = (self.state.clock.now, self.ticks(), 0);
         let (world, store, profile) = (&self.world, &mut self.store, &mut self.profile);
         let refresh = Refresh { world, store, profile, groups: &active.gas, now, ticks };
@@ -91,6 +91,7 @@ impl Simulation {
             );
         });
         self.profile.gas_updates += active.gas_kicks.len() as u64;
+        self.cool(heat);
         self.profile.lap(Phase::Forces);
     }
 }

@@ -5,6 +5,7 @@
 mod base_step;
 mod clock;
 mod collisions;
+mod cooling;
 mod expansion;
 mod gravity;
 mod health;
@@ -36,6 +37,7 @@ use sphs_physics::Term;
 use sphs_tree::{GasIndex, Groups, InstructionSet};
 
 pub use clock::Clock;
+use cooling::Cooling;
 use gravity::Gravity;
 use health::Trouble;
 pub use inputs::{InitialColumn, Input};
@@ -77,6 +79,7 @@ pub struct Simulation {
     gravity: Option<Gravity>,
     terms: Vec<Box<dyn Term>>,
     sinks: Option<Sinks>,
+    cooling: Option<Cooling>,
     relaxation: Option<Relaxation>,
     /// Physical, and in the user's units.
     min_internal_energy: Option<f64>,
@@ -120,6 +123,7 @@ impl Simulation {
                 .map(|gravity| Gravity::new(world, &gravity, scales, space, parameters.sinks.is_some())),
             terms: models::terms(parameters, &state.constants),
             sinks: Sinks::new(parameters, scales),
+            cooling: Cooling::new(parameters, &state),
             relaxation: parameters.relaxation.clone(),
             min_internal_energy: parameters.hydro.min_internal_energy,
             // A body that relaxes keeps its layers, as it keeps its entropy.

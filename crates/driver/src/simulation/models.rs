@@ -4,6 +4,7 @@ use sphs_parameters::Parameters;
 use sphs_particles::{Column, SINK_TYPE};
 use sphs_physics::{Drag, Term};
 
+use super::cooling::SURROUNDINGS;
 use super::gravity::ENCOUNTER_ACCELERATION;
 use super::inputs::Input;
 use super::mesh_columns::{MESH_ACCELERATION, MESH_POTENTIAL};
@@ -20,6 +21,7 @@ pub fn columns(parameters: &Parameters) -> Vec<Column> {
         columns.extend([MESH_ACCELERATION, MESH_POTENTIAL]);
     }
     columns.extend(parameters.sinks.iter().flat_map(|_| [SPIN, SINK_RADIUS]));
+    columns.extend(parameters.cooling.as_ref().map(|_| SURROUNDINGS));
     columns
 }
 
@@ -35,7 +37,7 @@ pub(super) fn accounts(parameters: &Parameters) -> Vec<Account> {
     let accounts = [
         (Account::Driven, false),
         (Account::Accreted, parameters.sinks.is_some()),
-        (Account::Radiated, false),
+        (Account::Radiated, parameters.cooling.is_some()),
     ];
     accounts.into_iter().filter_map(|(account, is_kept)| is_kept.then_some(account)).collect()
 }

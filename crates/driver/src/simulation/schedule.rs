@@ -30,9 +30,14 @@ impl Simulation {
             Space::Open => f64::INFINITY,
             Space::Periodic(_) => LONGEST_MOVE * f64::from(gas.smoothing_length) / norm(gas.body.velocity),
         };
+        let (cooling, scale_factor) = (self.cooling.as_ref(), self.state.clock.scale_factor());
+        let by_sound = |gas: &Gas| {
+            let step = solver.longest_step(gas, limits.courant);
+            cooling.map_or(step, |cooling| cooling.longest_step(gas, scale_factor, limits.courant, step))
+        };
         let gas = active.gas.active().par_iter().with_min_len(1024).map(|&index| {
             let gas = &store.gas[index as usize];
-            solver.longest_step(gas, limits.courant).min(by_motion(gas)).min(on_gas(&gas.body, index))
+            by_sound(gas).min(by_motion(gas)).min(on_gas(&gas.body, index))
         });
         let others = active
             .collisionless
@@ -75,6 +80,7 @@ impl Simulation {
         if let Some(demands) = self.foresee_collisions() {
             self.shorten_steps(demands, next_output);
         }
+        self.predict_cooling();
         let groups = std::mem::take(&mut self.active).gas;
         if groups.active().len() == self.store.gas.len() {
             self.groups_of_all = Some(groups);

@@ -232,6 +232,7 @@ impl Simulation {
             updates_at_rebuild: 0,
             updates_by_step: Default::default(),
             transfers: Default::default(),
+            cooling_table: super::cooling::read_table(world, parameters)?,
             relaxing: None,
             empty_records: 0,
             doubts: Default::default(),

@@ -51,6 +51,9 @@ pub struct State {
     /// What was radiated, driven or accreted up to then.
     #[serde(default)]
     pub transfers: SavedTransfers,
+    /// T and Λ as they were read at the start, if the gas cools by a table.
+    #[serde(default)]
+    pub cooling_table: Vec<[f64; 2]>,
     #[serde(default)]
     pub relaxing: Option<Relaxing>,
     /// The gas records on all ranks that sinks have emptied, and that still count.

@@ -45,6 +45,9 @@ fn reason(tag: &str) -> &'static str {
         | "ErrTolIntAccuracy"
         | "GravityConstantInternal"
         | "TypeOfTimestepCriterion" => "These have no effect in this run",
+        "TreecoolFile" => {
+            "There is no ultraviolet background; hydro.min_internal_energy can stand in for its heat"
+        }
         "OmegaBaryon" => "The gas's share of the matter follows from the particles' masses",
         "MaxRMSDisplacementFac" => "The limits on the steps have no such setting",
         "OmegaLambda" => {

@@ -53,6 +53,7 @@ pub fn convert(path: &Path) -> Result<String, Error> {
     let periodic = conversion.space()?;
     let span = conversion.time()?;
     conversion.hydro()?;
+    conversion.cooling()?;
     conversion.gravity(periodic)?;
     conversion.softening_caps(comoving)?;
     conversion.output(span, comoving)?;
@@ -184,6 +185,21 @@ impl Conversion {
         let floor =
             self.tags.nonzero("MinGasTemp")?.map(|temperature| energy_of(temperature, false, velocity));
         self.set("hydro.min_internal_energy", "MinGasTemp", floor);
+        Ok(())
+    }
+
+    /// The descendants of GADGET-2 switch it on by one tag or the other, and have the same rates as we.
+    fn cooling(&mut self) -> Result<(), Error> {
+        let tag = match self.tags.number("CoolingOn")? {
+            Some(switch) => (switch != 0.0).then_some("CoolingOn"),
+            None => self.tags.has("TreecoolFile").then_some("TreecoolFile"),
+        };
+        if let Some(tag) = tag {
+            self.set("cooling", tag, "primordial");
+            let note =
+                "The gas cools as primordial gas, with no ultraviolet background, metals or star formation.";
+            self.notes.push(note.to_owned());
+        }
         Ok(())
     }
 

@@ -51,6 +51,10 @@ impl Tags {
         )
     }
 
+    pub fn has(&self, tag: &str) -> bool {
+        self.lines.iter().any(|line| line.tag == tag)
+    }
+
     /// The value of `tag`, which counts as carried over from now on.
     pub fn text(&mut self, tag: &str) -> Result<Option<String>, Error> {
         let mut lines = self.lines.iter_mut().filter(|line| line.tag == tag);

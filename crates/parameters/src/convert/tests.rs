@@ -155,8 +155,16 @@ fn a_comoving_run_keeps_its_universe_its_caps_and_its_snapshots() {
 fn what_is_left_out_is_listed() {
     let text = converted(&[]).unwrap();
     let (_, left_out) = text.split_once("# Not carried over").unwrap();
-    assert!(left_out.contains("Omega0 0.3") && left_out.contains("CoolingOn 1"));
-    assert!(!left_out.contains("CourantFac"));
+    assert!(left_out.contains("Omega0 0.3") && !left_out.contains("CourantFac"));
+}
+
+#[test]
+fn cooling_becomes_primordial_and_its_background_is_missed() {
+    assert!(matches!(loaded(&[]).cooling, Some(crate::Cooling::Primordial { .. })));
+    let with_background = |switch| [("CoolingOn", switch), ("MinGasTemp", "50\nTreecoolFile TREECOOL")];
+    assert_eq!(loaded(&with_background("0")).cooling, None);
+    assert_eq!(loaded(&with_background("")).cooling, loaded(&[]).cooling);
+    assert!(converted(&with_background("")).unwrap().contains("its heat:\n#     TreecoolFile TREECOOL"));
 }
 
 #[test]

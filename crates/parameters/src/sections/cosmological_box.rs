@@ -170,7 +170,7 @@ impl CosmologicalBox {
             return Ok(fit.amplified(factor));
         };
 
-        let table = LinearSpectrum::of_table(power_table::read(path)?);
+        let table = LinearSpectrum::of_table(power_table::LAYOUT.read(path)?);
         let ([first, last], own) = (table.range(), table.sigma(8.0));
         let problem = if !covers([first, last]) {
             format!(

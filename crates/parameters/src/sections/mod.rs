@@ -4,6 +4,7 @@
 //! is an `Option` that its section's `resolve` fills in, and the code reads a field marked `serde(skip)`.
 
 mod checkpoint;
+mod cooling;
 mod cosmological_box;
 mod cosmology;
 mod gravity;
@@ -24,6 +25,8 @@ use sphs_hydro::{Preset, Scheme};
 use sphs_particles::Space;
 
 pub use self::checkpoint::Checkpoint;
+pub(crate) use self::cooling::Logarithms;
+pub use self::cooling::{Cooling, CoolingTable};
 pub use self::cosmological_box::CosmologicalBox;
 use self::cosmology::CosmologyKeys;
 pub use self::cosmology::Expansion;
@@ -64,6 +67,9 @@ pub struct Parameters {
     /// of `sphs-energy`.
     #[serde(default)]
     pub hydro: Hydro,
+    /// [Radiative cooling](physics.md#cooling) of ideal gas, by one of these models. A name alone, as in
+    /// `cooling: primordial`, selects its defaults. All but `beta` need `units`.
+    pub cooling: Option<Cooling>,
     /// The units set G and label the snapshots. Values are converted into them only with
     /// `initial_conditions.file.convert_units`.
     // Before gravity, so that a change of units is not blamed on the G that follows from them.
@@ -130,7 +136,8 @@ fn default_scheme() -> Scheme {
 impl Parameters {
     /// The scheme of a new run that names none. Plain gas dynamics keeps the results that it has always had.
     fn usual_preset(&self, has_gas: bool, has_gravity: bool) -> Preset {
-        let has_more_physics = has_gravity || self.cosmology.is_some() || !self.hydro.is_plain();
+        let has_more_physics =
+            has_gravity || self.cooling.is_some() || self.cosmology.is_some() || !self.hydro.is_plain();
         if has_gas && has_more_physics { Preset::SphsMatrix } else { Preset::SphsEnergy }
     }
 
@@ -147,8 +154,9 @@ impl Parameters {
     pub(crate) fn resolve(mut self, mut defaults: Defaults, kept: Option<Preset>) -> Result<Self, Fault> {
         let mut cosmology_keys = CosmologyKeys::chosen(self.cosmology_keys, &defaults)?;
         if cosmology_keys.is_some() {
-            self.unit_keys.check_known(defaults.units)?;
+            self.unit_keys.check_known(defaults.units, "a comoving run")?;
         }
+        let given_units = self.unit_keys.clone();
         self.units = self.unit_keys.resolve(defaults.units.unwrap_or_default());
         if matches!(&self.initial_conditions, InitialConditions::File(file) if file.convert_units) {
             defaults = defaults.converted(self.units, cosmology_keys.is_some())?;
@@ -202,6 +210,7 @@ impl Parameters {
         }
         self.relaxation_keys = self.relaxation.clone().map(Form::Long);
         Sinks::check(&self, &defaults)?;
+        self.check_cooling(&defaults, &given_units)?;
         Ok(self)
     }
 

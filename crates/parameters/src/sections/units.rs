@@ -22,16 +22,22 @@ pub(super) struct UnitKeys {
 }
 
 impl UnitKeys {
-    /// A comoving run takes H₀ from the units, so it cannot assume any.
-    pub fn check_known(&self, default: Option<Units>) -> Result<(), Fault> {
+    /// For a `user` of the units that cannot assume any, as a comoving run takes H₀ from them.
+    pub fn check_known(&self, default: Option<Units>, user: &str) -> Result<(), Fault> {
         // Codes write 1 for all three when they were told of no units.
         let is_stated = default.is_some_and(|units| units != Units::default());
         if is_stated || ![self.length_cm, self.mass_g, self.velocity_cm_s].contains(&None) {
             return Ok(());
         }
-        let message = "a comoving run needs all three units, which the initial conditions do not give; GADGET's \
-                       usual ones are {length_cm: 3.085678e21, mass_g: 1.989e43, velocity_cm_s: 1e5}";
-        Err(Fault::missing("units", message))
+        let message = format!(
+            "{user} needs all three units, which the initial conditions do not give; GADGET's \
+             usual ones are {{length_cm: 3.085678e21, mass_g: 1.989e43, velocity_cm_s: 1e5}}"
+        );
+        Err(Fault::missing("units", &message))
+    }
+
+    pub fn gives_any(&self) -> bool {
+        *self != Self::default()
     }
 
     pub fn resolve(&mut self, default: Units) -> Units {

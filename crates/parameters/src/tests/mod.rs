@@ -1,3 +1,4 @@
+mod cooling;
 mod cosmology;
 mod declaring;
 mod defaults;

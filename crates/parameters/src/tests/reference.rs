@@ -24,6 +24,10 @@ fn stating_a_listed_default_changes_nothing() {
         let text = match section.key.strip_prefix("initial_conditions.") {
             Some(problem) if problem != "file" => format!("initial_conditions: {problem}"),
             None if section.key == "sinks" => format!("{FROM_FILE}sinks: {{radius: 1, density: 1}}"),
+            None if section.key.starts_with("cooling.") => {
+                let keys = if section.key == "cooling.table" { "path: a" } else { "" };
+                format!("{FROM_FILE}{}: {{{keys}}}}}", section.key.replace('.', ": {"))
+            }
             None if section.key == "relaxation" => format!("{FROM_FILE}relaxation: true"),
             _ => format!("{FROM_FILE}gravity: {{softening: 1}}\nhydro: {{scheme: sphs-energy}}"),
         };

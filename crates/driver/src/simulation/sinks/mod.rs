@@ -84,11 +84,11 @@ impl Simulation {
         gas.for_each(|gas| self.transfers.add(Account::AccretedMass, gas.mass));
     }
 
-    /// The id of the sink on which locally isothermal gas is centred.
+    /// The id of the sink on which locally isothermal gas or β-cooling is centred.
     fn central_sink(&self) -> Option<u64> {
         match self.solver.scheme.equation_of_state {
             EquationOfState::LocallyIsothermal(gas) => gas.sink,
-            _ => None,
+            _ => self.cooling.as_ref()?.centre?.sink,
         }
     }
 
@@ -99,6 +99,11 @@ impl Simulation {
             (sink, &mut self.solver.scheme.equation_of_state)
         {
             gas.centre = sink.position;
+        }
+        if let Some((sink, centre)) =
+            sink.zip(self.cooling.as_mut().and_then(|cooling| cooling.centre.as_mut()))
+        {
+            (centre.position, centre.velocity) = (sink.position, sink.velocity);
         }
     }
 

@@ -95,6 +95,7 @@ impl Simulation {
     /// Empties the records of this rank's gas at `indices`, out of `total` on all ranks.
     pub(super) fn empty_gas(&mut self, indices: &[u32], total: usize) {
         let (now, ticks) = (self.state.clock.now, self.ticks());
+        self.count_last_cooling(indices);
         indices.iter().for_each(|&index| self.store.gas[index as usize].empty(now, ticks));
         self.index.refit(&self.store.gas, indices.iter().copied(), ticks);
         self.state.empty_records += total as u64;
@@ -118,7 +119,11 @@ impl Simulation {
         self.fail_on_any(sinks.iter().copied().find_map(trouble))?;
         match self.central_sink().filter(|&id| sinks.iter().all(|sink| sink.id != id)) {
             Some(id) => Err(Error::parameter(
-                "hydro.equation_of_state.locally_isothermal.sink",
+                if self.cooling.is_some() {
+                    "cooling.beta.sink"
+                } else {
+                    "hydro.equation_of_state.locally_isothermal.sink"
+                },
                 format!("there is no sink with the id {id}; give that of a particle of type 5"),
             )),
             None => Ok(()),
