@@ -50,7 +50,11 @@ impl Defaults {
             end: Some(problem.end_time()),
             periodic: Some(sides.is_some()),
             sides,
-            units: None,
+            units: problem.units().map(|[length_cm, mass_g, velocity_cm_s]| Units {
+                length_cm,
+                mass_g,
+                velocity_cm_s,
+            }),
             equation_of_state: problem.equation_of_state(),
             scalars: Some(problem.scalars()),
             gravity: problem.gravity().map(|gravity| (gravity.constant, gravity.softening)),

@@ -17,12 +17,12 @@ mod spectrum;
 mod view;
 
 pub use error::Error;
-pub use measure::{Analysis, Bin, Findings, Measure, Profile, Sample};
+pub use measure::{Analysis, Bin, DYE, Findings, Measure, Profile, Sample};
 pub use problem::{GravityDefaults, Problem, SinkDefaults};
 pub use settings::Settings;
 pub use setups::{
-    Blob, BossBodenheimer, Disc, Evrard, Glass, Gresho, KelvinHelmholtz, Noh, Plummer, Sedov, ShearLayer,
-    Sod, SoundWave, Square, Star, Uniform,
+    Blob, BossBodenheimer, CloudInWind, Disc, Evrard, Glass, Gresho, KelvinHelmholtz, Noh, Plummer, Sedov,
+    ShearLayer, Sod, SoundWave, Square, Star, Uniform,
 };
 pub use spectrum::{CMB_TEMPERATURE, LinearSpectrum};
 pub use view::View;

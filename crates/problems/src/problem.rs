@@ -56,6 +56,7 @@ impl Problem {
             Settings::SoundWave(wave) => Box::new(wave.set_up(gamma)?),
             Settings::Noh(noh) => Box::new(noh.set_up(gamma)?),
             Settings::Blob(blob) => Box::new(blob.set_up(gamma)?),
+            Settings::CloudInWind(cloud) => Box::new(cloud.set_up(gamma)?),
             Settings::Glass(glass) => Box::new(glass.set_up(gamma)?),
             Settings::Evrard(evrard) => Box::new(evrard.set_up()?),
             Settings::Star(star) => Box::new(star.set_up(gamma)?),
@@ -75,6 +76,11 @@ impl Problem {
     /// The space that the problem fills.
     pub fn space(&self) -> Space {
         self.setup.space()
+    }
+
+    /// Its units of length, mass and velocity in cgs, if it has any.
+    pub fn units(&self) -> Option<[f64; 3]> {
+        self.setup.units()
     }
 
     /// The time at which the problem is usually judged.

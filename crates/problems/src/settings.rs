@@ -6,8 +6,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Blob, BossBodenheimer, Disc, Error, Evrard, Glass, Gresho, KelvinHelmholtz, Noh, Plummer, Problem, Sedov,
-    ShearLayer, Sod, SoundWave, Square, Star, Uniform,
+    Blob, BossBodenheimer, CloudInWind, Disc, Error, Evrard, Glass, Gresho, KelvinHelmholtz, Noh, Plummer,
+    Problem, Sedov, ShearLayer, Sod, SoundWave, Square, Star, Uniform,
 };
 
 /// A built-in problem with its settings.
@@ -32,6 +32,8 @@ pub enum Settings {
     Noh(Noh),
     /// A cloud in a supersonic wind.
     Blob(Blob),
+    /// A cold, dyed cloud in a hot wind.
+    CloudInWind(CloudInWind),
     /// Random particles that settle into a glass.
     Glass(Glass),
     /// The collapse of a cold gas sphere.
@@ -61,6 +63,7 @@ impl Settings {
             Self::SoundWave(_) => "sound_wave",
             Self::Noh(_) => "noh",
             Self::Blob(_) => "blob",
+            Self::CloudInWind(_) => "cloud_in_wind",
             Self::Glass(_) => "glass",
             Self::Evrard(_) => "evrard",
             Self::Star(_) => "star",

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use sphs_formats::Field;
-use sphs_problems::{Findings, Problem, Sample};
+use sphs_problems::{DYE, Findings, Problem, Sample};
 
 use crate::Error;
 use crate::snapshot::{GAS, Piece, Snapshot, length};
@@ -42,8 +42,11 @@ fn samples(snapshot: &mut Snapshot, piece: &Piece) -> Result<Vec<Sample>, Error>
         let alphas = snapshot.dissipation(piece)?;
         let errors =
             snapshot.has(GAS, Field::E0Error).then(|| snapshot.vectors(piece, Field::E0Error)).transpose()?;
+        let has_dye = snapshot.datasets(GAS).contains(&(DYE.to_owned(), 1));
+        let dyes = has_dye.then(|| snapshot.dataset(piece, DYE, 1)).transpose()?;
         for (i, sample) in samples.iter_mut().enumerate() {
             let e0 = errors.as_ref().map(|errors| length(&errors[i]));
+            sample.dye = dyes.as_ref().map(|dyes| dyes[i]);
             *sample =
                 Sample { density: densities[i], pressure: pressures[i], alpha: alphas[i], e0, ..*sample };
         }

@@ -158,6 +158,11 @@ impl Parameters {
         }
         let given_units = self.unit_keys.clone();
         self.units = self.unit_keys.resolve(defaults.units.unwrap_or_default());
+        if matches!(self.initial_conditions, InitialConditions::Problem(_))
+            && defaults.units.is_some_and(|own| own != self.units)
+        {
+            return Err(Fault::at("units", "this problem has units of its own; remove this section"));
+        }
         if matches!(&self.initial_conditions, InitialConditions::File(file) if file.convert_units) {
             defaults = defaults.converted(self.units, cosmology_keys.is_some())?;
         }

@@ -3,6 +3,9 @@
 use serde::Serialize;
 use sphs_particles::{Vector, norm};
 
+/// The name of the scalar with which a problem marks some of its gas.
+pub const DYE: &str = "Dye";
+
 /// One particle of a snapshot.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Sample {
@@ -22,11 +25,20 @@ pub struct Sample {
     pub alpha: f64,
     /// The length of the E0 error vector, if the snapshot holds it.
     pub e0: Option<f64>,
+    /// The [`DYE`], if the snapshot holds it.
+    pub dye: Option<f64>,
 }
 
 impl Sample {
     pub(crate) fn is_finite(&self) -> bool {
-        let scalars = [self.mass, self.density, self.pressure, self.alpha, self.e0.unwrap_or(0.0)];
+        let scalars = [
+            self.mass,
+            self.density,
+            self.pressure,
+            self.alpha,
+            self.e0.unwrap_or(0.0),
+            self.dye.unwrap_or(0.0),
+        ];
         self.position.iter().chain(&self.velocity).chain(&scalars).all(|value| value.is_finite())
     }
 

@@ -13,7 +13,7 @@ use sphs_particles::Space;
 
 pub(crate) use binned::{Axis, Binned};
 pub(crate) use distribution::Distribution;
-pub use findings::{Bin, Findings, Measure, Profile, Sample};
+pub use findings::{Bin, DYE, Findings, Measure, Profile, Sample};
 pub(crate) use flow::Flow;
 pub(crate) use mode::Mode;
 pub(crate) use uniformity::Uniformity;

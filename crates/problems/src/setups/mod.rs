@@ -2,6 +2,7 @@
 
 mod blob;
 mod boss_bodenheimer;
+mod cloud_in_wind;
 mod disc;
 mod evrard;
 mod glass;
@@ -22,6 +23,7 @@ use sphs_physics::EquationOfState;
 
 pub use blob::Blob;
 pub use boss_bodenheimer::BossBodenheimer;
+pub use cloud_in_wind::CloudInWind;
 pub use disc::Disc;
 pub use evrard::Evrard;
 pub use glass::Glass;
@@ -82,6 +84,10 @@ pub(crate) trait Setup: Send + Sync {
     }
 
     fn sinks(&self) -> Option<SinkDefaults> {
+        None
+    }
+
+    fn units(&self) -> Option<[f64; 3]> {
         None
     }
 

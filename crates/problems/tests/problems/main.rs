@@ -15,7 +15,7 @@ use sphs_problems::{Findings, Problem, Sample, Settings};
 const GAMMA: f64 = 5.0 / 3.0;
 
 /// Every problem and every kind of layout, at a small size.
-const SMALL: [&str; 26] = [
+const SMALL: [&str; 27] = [
     r#"{"sod": {"resolution": 60, "layers": 2}}"#,
     r#"{"sod": {"resolution": 60, "multimass": true, "boost": 3}}"#,
     r#"{"sod": {"resolution": 61, "layers": 3, "right_density": 3.7}}"#,
@@ -27,6 +27,7 @@ const SMALL: [&str; 26] = [
     r#"{"kelvin_helmholtz": {"resolution": 16, "layers": 2, "multimass": true}}"#,
     r#"{"blob": {"resolution": 16, "dent": 0.5}}"#,
     r#"{"blob": {"resolution": 17, "multimass": true}}"#,
+    r#"{"cloud_in_wind": {"resolution": 9}}"#,
     r#"{"glass": {"resolution": 6}}"#,
     r#"{"evrard": {"resolution": 13}}"#,
     r#"{"plummer": {"particles": 500}}"#,
@@ -74,6 +75,7 @@ fn sample(particle: &InitialParticle, density: f64) -> Sample {
         pressure: (GAMMA - 1.0) * density * thermal,
         alpha,
         e0: None,
+        dye: None,
     }
 }
 

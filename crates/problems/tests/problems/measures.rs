@@ -219,3 +219,24 @@ fn gas_that_moves_as_noh_found_has_no_error() {
         }
     }
 }
+
+#[test]
+fn a_cloud_is_measured_by_its_density_and_its_dye() {
+    let problem = problem(r#"{"cloud_in_wind": {"resolution": 12, "density": 3}}"#);
+    let particles = particles(&problem);
+    let dye = |particle: &InitialParticle| problem.dataset("Dye", particle).unwrap()[0];
+    // A proton mass in each cm³ is 0.0247 suns in each pc³, and sound in gas of 1e6 K goes at 153 km/s.
+    let cloud_mass: f64 = particles.iter().map(|particle| dye(particle) * particle.mass).sum();
+    assert_near(cloud_mass / (3.0 * 0.0247 * sphere_volume(1000.0)), 1.0, 0.04);
+    assert_near(particles[0].velocity[2], 1.5 * 153.0, 0.1);
+
+    let measured = |share: f64, density: f64| {
+        let samples = particles
+            .iter()
+            .map(|p| Sample { dye: Some(share * dye(p)), ..sample(p, density * dye(p) + 1e-9) });
+        let findings = analyse(&problem, 0.0, samples);
+        ["cloud_mass", "mixed_share", "cloud_speed"]
+            .map(|name| (1e6 * findings.measure(name).unwrap()).round() / 1e6)
+    };
+    assert_eq!([measured(1.0, 0.025), measured(0.25, 0.024)], [[1.0, 0.0, 0.0], [0.0, 0.75, 0.0]]);
+}
