@@ -11,6 +11,9 @@ use crate::text::{counted, number};
 /// Those of all that can be seen before a particle is read.
 pub fn of_parameters(file: &ParameterFile, parameters: &Parameters, origin: &Origin) -> Vec<String> {
     let mut warnings = origin.header().map(|header| file.doubts(parameters, header)).unwrap_or_default();
+    if let Origin::Problem { problem, .. } = origin {
+        warnings.extend(file.doubt_of_problem(parameters, problem));
+    }
     if let Origin::Cosmological(realisation) = origin {
         warnings.extend(realisation.doubt());
     }
@@ -104,19 +107,37 @@ fn of_supersonic_flow(simulation: &Simulation) -> Option<String> {
     })
 }
 
-/// Warns once of supersonic flow, if the run's scheme fails in it.
+/// If gas has entered a wall.
+fn of_soaked_wall(simulation: &Simulation) -> Option<String> {
+    simulation.soaked_wall().map(|id| {
+        format!(
+            "by time {}, gas has pressed into the fixed particles around particle {id}, and may seep through them; \
+             a wall holds up to about twice its own pressure, so make it hotter, denser or thicker",
+            number(simulation.state.clock.time())
+        )
+    })
+}
+
+/// Warns once of each kind of flow that is too fast for the run: for its scheme, or for its walls.
 pub struct SpeedWatch {
-    is_wary: bool,
+    /// Those that have found nothing yet.
+    lookouts: Vec<fn(&Simulation) -> Option<String>>,
 }
 
 impl SpeedWatch {
     pub fn of(simulation: &Simulation) -> Self {
-        Self { is_wary: minds_speed(simulation) }
+        let mut watch = Self { lookouts: vec![of_soaked_wall] };
+        if minds_speed(simulation) {
+            watch.lookouts.push(of_supersonic_flow);
+        }
+        watch
     }
 
     /// For when all particles are in step.
-    pub fn look(&mut self, simulation: &Simulation) -> Option<String> {
-        self.is_wary.then(|| of_supersonic_flow(simulation)).flatten().inspect(|_| self.is_wary = false)
+    pub fn look(&mut self, simulation: &Simulation) -> Vec<String> {
+        let mut warnings = Vec::new();
+        self.lookouts.retain(|lookout| lookout(simulation).map(|warning| warnings.push(warning)).is_none());
+        warnings
     }
 }
 

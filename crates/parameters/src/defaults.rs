@@ -2,8 +2,8 @@
 
 use sphs_formats::{Conventions, Header, Units, Universe};
 use sphs_particles::{Space, TYPE_COUNT, Vector};
-use sphs_physics::EquationOfState;
-use sphs_problems::{Problem, Settings, SinkDefaults};
+use sphs_physics::{EquationOfState, ExternalField, Region};
+use sphs_problems::{DrivingDefaults, Problem, Settings, SinkDefaults};
 
 use crate::UnitChange;
 use crate::error::Fault;
@@ -27,6 +27,9 @@ pub(crate) struct Defaults {
     /// G and the softening length.
     pub gravity: Option<(f64, f64)>,
     pub sinks: Option<SinkDefaults>,
+    pub external: Vec<ExternalField>,
+    pub fixed: Vec<Region>,
+    pub driving: Option<DrivingDefaults>,
     /// The particles of each type; for a very large problem, nearly.
     pub counts: [u64; TYPE_COUNT],
 }
@@ -58,6 +61,9 @@ impl Defaults {
             equation_of_state: problem.equation_of_state(),
             scalars: Some(problem.scalars()),
             gravity: problem.gravity().map(|gravity| (gravity.constant, gravity.softening)),
+            external: problem.external(),
+            fixed: problem.fixed(),
+            driving: problem.driving(),
             sinks: problem.sinks(),
             counts: problem.counts(),
         })
@@ -80,6 +86,9 @@ impl Defaults {
             scalars: None,
             gravity: None,
             sinks: None,
+            external: Vec::new(),
+            fixed: Vec::new(),
+            driving: None,
             counts: header.counts,
         })
     }

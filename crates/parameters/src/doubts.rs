@@ -2,6 +2,8 @@
 
 use sphs_formats::{Header, Units};
 use sphs_particles::Space;
+use sphs_physics::{External, ExternalField};
+use sphs_problems::Problem;
 
 use crate::{Cooling, ParameterFile, Parameters};
 
@@ -43,6 +45,12 @@ impl ParameterFile {
         doubts.into_iter().flatten().collect()
     }
 
+    /// The warning, if a `problem` without a G of its own is given external masses and no units.
+    pub fn doubt_of_problem(&self, parameters: &Parameters, problem: &Problem) -> Option<String> {
+        let lacks_constant = parameters.external.is_some() && problem.gravity().is_none();
+        self.doubt_of_g(parameters, &Header::default()).filter(|_| lacks_constant)
+    }
+
     /// Whether the box is periodic for no other reason than that `header` has a box size.
     pub fn presumes_periodic(&self, header: &Header) -> bool {
         self.keys.box_keys.is_periodic().is_none() && header.periodic.is_none() && header.box_sides.is_some()
@@ -79,7 +87,14 @@ impl ParameterFile {
     }
 
     fn doubt_of_g(&self, parameters: &Parameters, header: &Header) -> Option<String> {
-        let constant = parameters.gravity?.constant;
+        let with_mass = |external: &&External| !external.fields().iter().all(ExternalField::is_uniform);
+        let (constant, other_remedy) = match parameters.gravity {
+            Some(gravity) => (gravity.constant, "gravity.constant"),
+            None => (
+                parameters.external.as_ref().filter(with_mass)?.constant(),
+                "mass_g: 1/6.6743e-8 among them for G = 1",
+            ),
+        };
         // Codes write 1 for all three when they were told of no units, and so do we.
         if self.gives("gravity.constant") || header.units.is_some_and(|units| units != Units::default()) {
             return None;
@@ -89,7 +104,7 @@ impl ParameterFile {
         (!missing.is_empty()).then(|| {
             format!(
                 "G is {constant:.4e}, since cgs is assumed for {}; give `units`, even if they are 1, \
-                 or gravity.constant",
+                 or {other_remedy}",
                 missing.join(", ")
             )
         })

@@ -34,8 +34,9 @@ pub use file::ParameterFile;
 pub use record::Change;
 pub use schema::schema;
 pub use sections::{
-    Checkpoint, Cooling, CoolingTable, CosmologicalBox, Expansion, Gravity, Hydro, InitialConditions, Output,
-    Parameters, ParticleFile, Placement, Relaxation, Sinks, SnapshotLayout, Stepping, Time,
+    Checkpoint, Cooling, CoolingTable, CosmologicalBox, Driving, Expansion, Fixed, Gravity, Hydro,
+    InitialConditions, Output, Parameters, ParticleFile, Placement, Relaxation, Sinks, SnapshotLayout,
+    Stepping, Strength, Time,
 };
 pub use span::Span;
 pub use text::read_bytes;

@@ -18,11 +18,11 @@ mod view;
 
 pub use error::Error;
 pub use measure::{Analysis, Bin, DYE, Findings, Measure, Profile, Sample};
-pub use problem::{GravityDefaults, Problem, SinkDefaults};
+pub use problem::{DrivingDefaults, GravityDefaults, Problem, SinkDefaults};
 pub use settings::Settings;
 pub use setups::{
-    Blob, BossBodenheimer, CloudInWind, Disc, Evrard, Glass, Gresho, KelvinHelmholtz, Noh, Plummer, Sedov,
-    ShearLayer, Sod, SoundWave, Square, Star, Uniform,
+    Blob, BossBodenheimer, CloudInWind, Disc, Evrard, Glass, Gresho, KelvinHelmholtz, Noh, Plummer,
+    RayleighTaylor, Sedov, ShearLayer, Sod, SoundWave, Square, Star, Turbulence, Uniform,
 };
 pub use spectrum::{CMB_TEMPERATURE, LinearSpectrum};
 pub use view::View;

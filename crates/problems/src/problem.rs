@@ -3,7 +3,7 @@
 use std::fmt;
 
 use sphs_particles::{InitialParticle, SINK_TYPE, Space, TYPE_COUNT, Vector};
-use sphs_physics::EquationOfState;
+use sphs_physics::{EquationOfState, ExternalField, Region};
 
 use crate::setups::Setup;
 use crate::{Analysis, Error, Settings, View};
@@ -26,6 +26,15 @@ pub struct SinkDefaults {
     pub density: Option<f64>,
     /// How many of the problem's particles are sinks.
     pub given: u64,
+}
+
+/// The driving that a problem is meant to run with.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct DrivingDefaults {
+    /// The rms Mach number to keep.
+    pub mach: f64,
+    /// The share of the mean square force that is free of divergence.
+    pub solenoidal_share: f64,
 }
 
 /// A built-in problem. It holds no particles, whatever its size.
@@ -52,6 +61,8 @@ impl Problem {
             Settings::Sedov(sedov) => Box::new(sedov.set_up(gamma, glass)?),
             Settings::KelvinHelmholtz(shear) => Box::new(shear.set_up(gamma)?),
             Settings::ShearLayer(shear) => Box::new(shear.set_up(gamma)?),
+            Settings::RayleighTaylor(layers) => Box::new(layers.set_up(gamma)?),
+            Settings::Turbulence(turbulence) => Box::new(turbulence.set_up(gamma)?),
             Settings::Square(square) => Box::new(square.set_up(gamma)?),
             Settings::SoundWave(wave) => Box::new(wave.set_up(gamma)?),
             Settings::Noh(noh) => Box::new(noh.set_up(gamma)?),
@@ -102,6 +113,21 @@ impl Problem {
     /// The problem's sinks, if it has or makes any.
     pub fn sinks(&self) -> Option<SinkDefaults> {
         self.setup.sinks()
+    }
+
+    /// The problem's external fields.
+    pub fn external(&self) -> Vec<ExternalField> {
+        self.setup.external()
+    }
+
+    /// Where its gas is fixed.
+    pub fn fixed(&self) -> Vec<Region> {
+        self.setup.fixed()
+    }
+
+    /// Its driving, if it has any.
+    pub fn driving(&self) -> Option<DrivingDefaults> {
+        self.setup.driving()
     }
 
     /// The number of places that may hold a particle. At least about half of them do.

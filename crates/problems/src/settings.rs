@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Blob, BossBodenheimer, CloudInWind, Disc, Error, Evrard, Glass, Gresho, KelvinHelmholtz, Noh, Plummer,
-    Problem, Sedov, ShearLayer, Sod, SoundWave, Square, Star, Uniform,
+    Problem, RayleighTaylor, Sedov, ShearLayer, Sod, SoundWave, Square, Star, Turbulence, Uniform,
 };
 
 /// A built-in problem with its settings.
@@ -24,6 +24,10 @@ pub enum Settings {
     KelvinHelmholtz(KelvinHelmholtz),
     /// The same instability on smooth layers.
     ShearLayer(ShearLayer),
+    /// The Rayleigh-Taylor instability.
+    RayleighTaylor(RayleighTaylor),
+    /// Driven isothermal turbulence.
+    Turbulence(Turbulence),
     /// A dense square in pressure balance.
     Square(Square),
     /// A linear sound wave.
@@ -59,6 +63,8 @@ impl Settings {
             Self::Sedov(_) => "sedov",
             Self::KelvinHelmholtz(_) => "kelvin_helmholtz",
             Self::ShearLayer(_) => "shear_layer",
+            Self::RayleighTaylor(_) => "rayleigh_taylor",
+            Self::Turbulence(_) => "turbulence",
             Self::Square(_) => "square",
             Self::SoundWave(_) => "sound_wave",
             Self::Noh(_) => "noh",

@@ -1,7 +1,7 @@
 //! How far energy, momentum and mass have drifted, and the warning when that is too far.
 //!
 //! All is measured in the frame of the centre of mass, so that a bulk motion neither hides an error nor
-//! passes for one.
+//! passes for one. External fields and fixed particles bring a frame of their own.
 
 use serde::{Deserialize, Serialize};
 use sphs_hydro::{Density, Momentum, Thermal};
@@ -52,7 +52,12 @@ impl Quantity {
                     && (!has_gas
                         || (keeps_momentum && heat_matches_work && scheme.equation_of_state.is_ideal()))
             }
-            Self::Momentum => simulation.is_isolated() && !feels_background && (!has_gas || keeps_momentum),
+            Self::Momentum => {
+                simulation.is_isolated()
+                    && !simulation.is_anchored()
+                    && !feels_background
+                    && (!has_gas || keeps_momentum)
+            }
             Self::Mass => true,
         }
     }
@@ -75,7 +80,8 @@ struct Budget {
     /// body at the centre adds nothing, so it does not hide an error of the light ones.
     momentum_of_parts: f64,
     /// Under periodic gravity, the larger of the kinetic energy and ½ Σ m |φ|; else 0. A box that starts cold and
-    /// uniform has hardly any energy but what its structure gains.
+    /// uniform has hardly any energy but what its structure gains. In external fields it is the kinetic energy, as
+    /// a fall may start where the potential is zero.
     #[serde(default)]
     energy_of_structure: f64,
 }
@@ -103,7 +109,8 @@ impl Allowance {
 
 impl Budget {
     fn of(simulation: &Simulation, totals: &Totals) -> Self {
-        let velocity = totals.momentum.map(|momentum| ratio(momentum, totals.mass));
+        let is_anchored = simulation.is_anchored();
+        let velocity = totals.momentum.map(|p| if is_anchored { 0.0 } else { ratio(p, totals.mass) });
         let [gas_mass, kinetic, momentum_of_parts, potential_of_parts] =
             simulation.sum_by_mass(|body, energy| {
                 let (speed, depth) = (distance(body.velocity, velocity), f64::from(body.potential.abs()));
@@ -111,7 +118,11 @@ impl Budget {
             });
         let energies = [kinetic, totals.thermal, totals.potential];
         let has_structure = simulation.space != Space::Open && potential_of_parts > 0.0;
-        let energy_of_structure = if has_structure { kinetic.max(potential_of_parts) } else { 0.0 };
+        let energy_of_structure = match has_structure {
+            true => kinetic.max(potential_of_parts),
+            false if simulation.has_external_fields() => kinetic,
+            false => 0.0,
+        };
         Self { mass: totals.mass, gas_mass, velocity, energies, momentum_of_parts, energy_of_structure }
     }
 
@@ -176,7 +187,11 @@ impl Drifts {
     /// Takes in the present totals. Returns a warning the first time that a drift is beyond its bound.
     pub fn follow(&mut self, simulation: &Simulation, totals: &Totals) -> Option<&str> {
         let budget = Budget::of(simulation, totals);
-        let mut drifts = self.measure(budget, Allowance::of(totals));
+        let mut allowance = Allowance::of(totals);
+        if simulation.is_anchored() {
+            allowance.momentum_gained = [0.0; 3];
+        }
+        let mut drifts = self.measure(budget, allowance);
         if simulation.state.clock.cosmology.is_some() {
             drifts[Quantity::Energy as usize] =
                 self.measure_cosmic_energy(simulation, totals, budget.gas_mass);
@@ -230,13 +245,18 @@ fn remedy(simulation: &Simulation) -> String {
     let keys = [
         (true, "time.max_step"),
         (simulation.state.constants.counts[0] > 0, "time.courant"),
+        (simulation.has_external_fields(), "time.external_accuracy"),
         (has_gravity, "gravity.step_accuracy"),
         (has_gravity, "gravity.accuracy"),
     ];
     let keys: Vec<_> = keys.into_iter().filter(|(applies, _)| *applies).map(|(_, key)| key).collect();
     let last_resort =
         if exchanges_mass(simulation) { "; if that fails, set hydro.alpha_mass to 0" } else { "" };
-    format!("the steps are likely too long: run again with a lower {}{last_resort}", keys.join(" or "))
+    let advice = simulation.advice_on_fields();
+    format!(
+        "the steps are likely too long: run again with a lower {}{advice}{last_resort}",
+        keys.join(" or ")
+    )
 }
 
 #[cfg(test)]

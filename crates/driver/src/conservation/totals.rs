@@ -18,12 +18,11 @@ pub struct Totals {
 
 impl Totals {
     pub fn of(simulation: &Simulation) -> Self {
-        let space = simulation.space;
+        let (space, potential_energy) = (simulation.space, simulation.potential_energy());
         let [mass, kinetic, thermal, potential, px, py, pz, lx, ly, lz] =
             simulation.sum_by_mass(|body, energy| {
                 let ([x, y, z], [u, v, w]) = (space.wrap(body.position), body.velocity);
-                let (kinetic, potential) =
-                    (0.5 * norm(body.velocity).powi(2), 0.5 * f64::from(body.potential));
+                let (kinetic, potential) = (0.5 * norm(body.velocity).powi(2), potential_energy(body));
                 [1.0, kinetic, energy, potential, u, v, w, y * w - z * v, z * u - x * w, x * v - y * u]
             });
         let spin = simulation.spin_of_sinks();

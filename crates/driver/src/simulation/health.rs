@@ -59,14 +59,15 @@ impl Simulation {
         let trouble = self.trouble.take();
         let [first] = self.world.min([trouble.map_or(u64::MAX, |(id, _)| id)]);
         let time = number(self.state.clock.time());
+        let advice = self.advice_on_fields();
         let own = trouble.filter(|&(id, _)| id == first).map(|(id, trouble)| match trouble {
             Trouble::NotFinite(quantity) => format!(
                 "the {quantity} of particle {id} is not finite at time {time}; \
-                 look for extreme values around it, or lower time.courant"
+                 look for extreme values around it, or lower time.courant{advice}"
             ),
             Trouble::Collapsed { step, limit } => format!(
                 "the time step of particle {id} has collapsed to {} at time {time}, below the limit of {}; \
-                 look for extreme values around it, or lower time.min_step",
+                 look for extreme values around it, or lower time.min_step{advice}",
                 number(step),
                 number(limit)
             ),

@@ -59,10 +59,12 @@ impl Simulation {
     /// keeping them.
     pub(super) fn kick(&mut self, gravitations: &Gravitations) {
         self.mix_scalars();
+        let held = self.hold_fixed();
         let (active, damping) = (&self.active, self.damping());
         let terms = self.terms.iter().map(Box::as_ref).chain(damping.iter().map(|term| term as &dyn Term));
         let expansion = self.expansion_cooling();
         let terms = terms.chain(expansion.iter().map(|term| term as &dyn Term));
+        let terms = terms.chain(self.external.iter().map(|term| term as &dyn Term));
         let terms = &terms.collect::<Vec<_>>()[..];
         let kick = |factors: &[f64], gravitations: &[Gravitation], slot: usize| Kick {
             factor: factors[slot],
@@ -92,6 +94,8 @@ impl Simulation {
         });
         self.profile.gas_updates += active.gas_kicks.len() as u64;
         self.cool(heat);
+        self.drive();
+        self.restore_fixed(held);
         self.profile.lap(Phase::Forces);
     }
 }

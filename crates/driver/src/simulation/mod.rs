@@ -6,7 +6,10 @@ mod base_step;
 mod clock;
 mod collisions;
 mod cooling;
+mod driving;
 mod expansion;
+mod external;
+mod fixed;
 mod gravity;
 mod health;
 mod hydro;
@@ -33,11 +36,12 @@ use sphs_domain::{Decomposition, Outlines, World};
 use sphs_hydro::{GROWTH_ALLOWANCE, Packing, Solver};
 use sphs_parameters::{Parameters, Relaxation, Time};
 use sphs_particles::{Space, Store, change_each};
-use sphs_physics::Term;
+use sphs_physics::{External, Term};
 use sphs_tree::{GasIndex, Groups, InstructionSet};
 
 pub use clock::Clock;
 use cooling::Cooling;
+use driving::Driver;
 use gravity::Gravity;
 use health::Trouble;
 pub use inputs::{InitialColumn, Input};
@@ -77,6 +81,8 @@ pub struct Simulation {
     pub transfers: Transfers,
     limits: Time,
     gravity: Option<Gravity>,
+    external: Option<External>,
+    driver: Option<Driver>,
     terms: Vec<Box<dyn Term>>,
     sinks: Option<Sinks>,
     cooling: Option<Cooling>,
@@ -109,7 +115,8 @@ impl Simulation {
     ) -> Self {
         let Constants { scales, equal_masses, max_smoothing_length, .. } = state.constants;
         let (space, scheme) = (scales.space(parameters.space), scales.scheme(parameters.scheme));
-        let packing = Packing::new(scheme, &store.gas_table, !equal_masses && parameters.gravity.is_some());
+        let has_potential = parameters.gravity.is_some() || parameters.external.is_some();
+        let packing = Packing::new(scheme, &store.gas_table, !equal_masses && has_potential);
         Self {
             world: world.clone(),
             store,
@@ -121,6 +128,8 @@ impl Simulation {
             gravity: parameters
                 .gravity
                 .map(|gravity| Gravity::new(world, &gravity, scales, space, parameters.sinks.is_some())),
+            external: parameters.external.clone().map(|fields| fields.in_units(scales.length, scales.speed)),
+            driver: Driver::new(parameters, scales),
             terms: models::terms(parameters, &state.constants),
             sinks: Sinks::new(parameters, scales),
             cooling: Cooling::new(parameters, &state),
@@ -180,6 +189,7 @@ impl Simulation {
         self.drift();
         self.take_mesh_step();
         let gravitations = self.find_gravity(false);
+        self.add_external_potential();
         let updates = self.find_densities()?;
         self.kick(&gravitations);
         self.count_step(updates);
@@ -187,6 +197,7 @@ impl Simulation {
         if self.state.in_step {
             self.follow_relaxation();
             self.check_jeans_mass();
+            self.steer_driving();
         }
         Ok(answer)
     }
@@ -196,7 +207,7 @@ impl Simulation {
         self.limits.end = time;
     }
 
-    /// Whether no term acts, so that the particles have only one another to trade energy and momentum with.
+    /// Whether no term acts whose work goes uncounted.
     pub fn is_isolated(&self) -> bool {
         self.terms.is_empty()
     }

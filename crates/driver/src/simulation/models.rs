@@ -5,6 +5,8 @@ use sphs_particles::{Column, SINK_TYPE};
 use sphs_physics::{Drag, Term};
 
 use super::cooling::SURROUNDINGS;
+use super::driving::{DRIVING_ACCELERATION, DRIVING_POWER};
+use super::fixed::{FIRST_DENSITY, FIXED};
 use super::gravity::ENCOUNTER_ACCELERATION;
 use super::inputs::Input;
 use super::mesh_columns::{MESH_ACCELERATION, MESH_POTENTIAL};
@@ -22,6 +24,8 @@ pub fn columns(parameters: &Parameters) -> Vec<Column> {
     }
     columns.extend(parameters.sinks.iter().flat_map(|_| [SPIN, SINK_RADIUS]));
     columns.extend(parameters.cooling.as_ref().map(|_| SURROUNDINGS));
+    columns.extend(parameters.fixed.iter().flat_map(|_| [FIXED, FIRST_DENSITY]));
+    columns.extend(parameters.driving.iter().flat_map(|_| [DRIVING_ACCELERATION, DRIVING_POWER]));
     columns
 }
 
@@ -34,8 +38,9 @@ pub fn inputs(parameters: &Parameters) -> Vec<Input> {
 
 /// The energies that leave or enter the particles, and are counted.
 pub(super) fn accounts(parameters: &Parameters) -> Vec<Account> {
+    let is_driven = parameters.driving.is_some() || parameters.fixed.is_some();
     let accounts = [
-        (Account::Driven, false),
+        (Account::Driven, is_driven),
         (Account::Accreted, parameters.sinks.is_some()),
         (Account::Radiated, parameters.cooling.is_some()),
     ];

@@ -351,7 +351,8 @@ impl Neighbourhood {
         describe: impl Fn(usize, &mut [f32]) + Sync,
     ) -> Vec<f32> {
         let mut numbers = vec![0.0; self.block_count() * BLOCK * width];
-        let received = self.links.send(world, self.links.pack(width, |index, row| describe(index as usize, row)));
+        let received =
+            self.links.send(world, self.links.pack(width, |index, row| describe(index as usize, row)));
         for (list, &(start, _)) in received.iter().zip(&self.imports) {
             numbers[start * width..][..list.len()].copy_from_slice(list);
         }

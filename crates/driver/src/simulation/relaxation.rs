@@ -84,6 +84,7 @@ impl Simulation {
                 [1.0, x, y, z, u, v, w]
             });
         let [centre, velocity] = [[x, y, z], [u, v, w]].map(|sum| sum.map(|sum| sum / mass));
+        let velocity = if self.is_anchored() { [0.0; 3] } else { velocity };
         let translation = RigidMotion { centre, velocity, ..RigidMotion::default() };
         let [xx, yy, zz, xy, xz, yz, spin @ ..] = self.sum_damped(keys, |body, _| {
             let arm @ [x, y, z] = translation.arm(body);
@@ -91,8 +92,10 @@ impl Simulation {
             [x * x, y * y, z * z, x * y, x * z, y * z, a, b, c]
         });
         let spin = match self.space {
-            Space::Open => self.state.relaxing.map_or(spin, |earlier| earlier.angular_momentum),
-            Space::Periodic(_) => [0.0; 3],
+            Space::Open if !self.has_fixed_particles() => {
+                self.state.relaxing.map_or(spin, |earlier| earlier.angular_momentum)
+            }
+            _ => [0.0; 3],
         };
         (translation.spinning(spin, [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]), spin, (xx + yy + zz) / mass)
     }

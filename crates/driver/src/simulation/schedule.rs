@@ -26,6 +26,7 @@ impl Simulation {
             move |body: &Body, index| limit.as_ref().map_or(f64::INFINITY, |limit| limit(body, index))
         };
         let (on_gas, on_others) = (by_gravity(&store.gas_table), by_gravity(&store.collisionless_table));
+        let (by_fields, by_driving) = (self.longest_external_step(), self.longest_driven_step());
         let by_motion = |gas: &Gas| match space {
             Space::Open => f64::INFINITY,
             Space::Periodic(_) => LONGEST_MOVE * f64::from(gas.smoothing_length) / norm(gas.body.velocity),
@@ -37,12 +38,13 @@ impl Simulation {
         };
         let gas = active.gas.active().par_iter().with_min_len(1024).map(|&index| {
             let gas = &store.gas[index as usize];
-            by_sound(gas).min(by_motion(gas)).min(on_gas(&gas.body, index))
+            let from_outside = by_fields(&gas.body, gas.smoothing_length.into()).min(by_driving(gas));
+            by_sound(gas).min(by_motion(gas)).min(on_gas(&gas.body, index)).min(from_outside)
         });
-        let others = active
-            .collisionless
-            .par_iter()
-            .map(|&index| on_others(&store.collisionless[index as usize], index));
+        let others = active.collisionless.par_iter().map(|&index| {
+            let body = &store.collisionless[index as usize];
+            on_others(body, index).min(by_fields(body, f64::INFINITY))
+        });
         let (unit, by_damping) = (self.state.constants.scales.time(), self.longest_damped_step());
         let by_mesh = if self.state.in_step { self.longest_mesh_step() } else { f64::INFINITY };
         let mut wanted: Vec<f64> =

@@ -8,7 +8,7 @@ use sphs_domain::{Decomposition, World};
 use sphs_hydro::{Density, Gradient, LONGEST_SMOOTHING_LENGTH, Scheme, Thermal};
 use sphs_parameters::Parameters;
 use sphs_particles::math::{cbrt, pow};
-use sphs_particles::{Cell, RootCube, Space, Store, TYPE_COUNT, Ticks};
+use sphs_particles::{Cell, RootCube, Space, Store, TYPE_COUNT, Ticks, norm};
 use sphs_physics::IdealGas;
 use sphs_tree::InstructionSet;
 
@@ -96,7 +96,11 @@ fn choose_scales(world: &World, beginning: &Beginning, guesses: &[Guess], parame
     let Beginning { store, given, .. } = beginning;
     let of_gas = typical(world, guesses.par_iter().map(|guess| (guess.smoothing_length, guess.gas.len())));
     let of_all = typical(world, guesses.par_iter().map(|guess| (guess.smoothing_length, guess.count)));
-    let length = of_gas.or(of_all).unwrap_or(1.0);
+    // Test particles in a field may be a single one, which has no spacing.
+    let is_orbit = parameters.external.is_some() && parameters.gravity.is_none();
+    let radii = || store.bodies().map(|body| norm(body.position)).map(|r| (r, usize::from(r > 0.0)));
+    let of_orbits = is_orbit.then(|| typical(world, radii())).flatten();
+    let length = of_gas.or(of_orbits).or(of_all).unwrap_or(1.0);
     let of_gas = typical(world, store.gas.par_iter().map(|gas| (gas.body.mass, 1)));
     let of_all = typical(world, store.bodies().map(|body| (body.mass, usize::from(body.mass > 0.0))));
     let mass = of_gas.or(of_all).unwrap_or(1.0);
@@ -200,6 +204,7 @@ impl Simulation {
         let others = read.split_off(parameters.hydro.scalars().len());
         let scalars = Carried::start(world, store, super::columns(parameters), read);
         let placed: Vec<_> = others.into_iter().map(|column| column.place(world, store)).collect();
+        super::fixed::mark(world, parameters, store)?;
         let cube = assign_keys(world, &mut beginning.store, parameters.space, 0, Ticks { length: 0.0 });
         let decomposition =
             Decomposition::balance(world, &mut beginning.store, atom(parameters.gravity.is_some()), |_| 1);
@@ -237,6 +242,7 @@ impl Simulation {
             empty_records: 0,
             doubts: Default::default(),
             scalars,
+            steering: None,
         };
         for column in placed {
             column.convert(&mut beginning.store, scales, state.clock.scale_factor());
@@ -253,12 +259,15 @@ impl Simulation {
             simulation.try_densities()?;
         }
         simulation.find_densities()?;
+        simulation.note_first_densities();
         simulation.check_resolution()?;
         simulation.check_mass_contrast()?;
         simulation.take_mesh_step();
         simulation.find_gravity(true);
         let gravitations = simulation.find_gravity(false);
+        simulation.add_external_potential();
         simulation.follow_relaxation();
+        simulation.steer_driving();
         simulation.kick(&gravitations);
         simulation.check_health(|| false)?;
         simulation.check_jeans_mass();

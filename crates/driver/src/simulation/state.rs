@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use sphs_particles::TYPE_COUNT;
 
+use super::driving::Steering;
 use super::relaxation::Relaxing;
 use super::scalars::Carried;
 use super::sinks::Doubts;
@@ -63,4 +64,6 @@ pub struct State {
     pub doubts: Doubts,
     #[serde(default)]
     pub scalars: Carried,
+    #[serde(default)]
+    pub steering: Option<Steering>,
 }

@@ -54,6 +54,9 @@ fn reason(tag: &str) -> &'static str {
             "A run in physical coordinates feels no cosmological constant, as GADGET's does in open space"
         }
         "Omega0" | "HubbleParam" => COMOVING,
+        _ if tag.starts_with("ST_") => {
+            "Driving is missing: add a `driving` section, as docs/migrating.md says"
+        }
         _ if tag.ends_with("MaxPhys") => COMOVING,
         _ => "These are not tags of GADGET-2, so whatever they switch on is missing",
     }

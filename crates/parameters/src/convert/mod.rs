@@ -56,6 +56,7 @@ pub fn convert(path: &Path) -> Result<String, Error> {
     conversion.cooling()?;
     conversion.gravity(periodic)?;
     conversion.softening_caps(comoving)?;
+    conversion.static_halo()?;
     conversion.output(span, comoving)?;
     conversion.checkpoint()?;
     conversion.finish()
@@ -239,6 +240,15 @@ impl Conversion {
                 let cap = cap.ok_or_else(|| self.tags.missing(tag))?;
                 self.set(&format!("gravity.max_physical_softening.type{kind}"), tag, cap);
             }
+        }
+        Ok(())
+    }
+
+    /// GADGET-4's, which has its centre where ours is by default.
+    fn static_halo(&mut self) -> Result<(), Error> {
+        if let Some(mass) = self.tags.nonzero("Mass_StaticHQHalo")? {
+            let halo = json!({"mass": mass, "scale_radius": self.tags.required("A_StaticHQHalo")?});
+            self.set("external", "Mass_StaticHQHalo", json!([{"hernquist": halo}]));
         }
         Ok(())
     }

@@ -196,3 +196,13 @@ fn refusals_name_the_line_and_the_tag() {
         &["line 4", "not found"],
     );
 }
+
+#[test]
+fn a_static_halo_is_carried_over_and_driving_is_pointed_to() {
+    let more = [("CoolingOn", "1\nMass_StaticHQHalo 100\nA_StaticHQHalo 5\nST_decay 1")];
+    let text = converted(&more).unwrap();
+    assert!(text.contains("external: [{hernquist: {mass: 100.0, scale_radius: 5.0}}]"), "{text}");
+    assert!(text.contains("add a `driving` section"), "{text}");
+    let run = loaded(&more);
+    assert_eq!(run.external.unwrap().constant(), run.gravity.unwrap().constant);
+}

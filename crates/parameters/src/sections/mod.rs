@@ -7,6 +7,9 @@ mod checkpoint;
 mod cooling;
 mod cosmological_box;
 mod cosmology;
+mod driving;
+mod external;
+mod fixed;
 mod gravity;
 mod hydro;
 mod initial_conditions;
@@ -23,6 +26,7 @@ use serde::{Deserialize, Serialize};
 use sphs_formats::Units;
 use sphs_hydro::{Preset, Scheme};
 use sphs_particles::Space;
+use sphs_physics::{External, ExternalField};
 
 pub use self::checkpoint::Checkpoint;
 pub(crate) use self::cooling::Logarithms;
@@ -30,6 +34,8 @@ pub use self::cooling::{Cooling, CoolingTable};
 pub use self::cosmological_box::CosmologicalBox;
 use self::cosmology::CosmologyKeys;
 pub use self::cosmology::Expansion;
+pub use self::driving::{Driving, Strength};
+pub use self::fixed::Fixed;
 pub use self::gravity::Gravity;
 pub use self::hydro::Hydro;
 pub(crate) use self::initial_conditions::sources;
@@ -88,6 +94,14 @@ pub struct Parameters {
     /// gravity on. `sinks: false` takes them out of a problem that makes them.
     #[serde(rename = "sinks")]
     sink_keys: Option<Form<bool, Sinks>>,
+    /// A list of [fields](physics.md#external-fields) that stand still, as in `[{point_mass: {mass: 1}}]`. Their sum acts on all
+    /// particles. G is that of `gravity`, or else the problem's, or else it follows from `units`.
+    #[serde(rename = "external")]
+    external_keys: Option<Vec<ExternalField>>,
+    /// [Particles that stay as they are](physics.md#fixed-particles), as walls, floors and pistons.
+    pub fixed: Option<Fixed>,
+    /// A [random force](physics.md#driving) that keeps the gas of a periodic box turbulent. Give one of the first four keys.
+    pub driving: Option<Driving>,
     /// With this section, or `relaxation: true`, the run brings a body to rest and leaves it in `relaxed.hdf5`. It ends
     /// as soon as the body is quiet, and at `time.end` at the latest. See [Relaxing a body](running.md#relaxing-a-body).
     #[serde(rename = "relaxation")]
@@ -120,6 +134,9 @@ pub struct Parameters {
     /// The sinks, if there may be any.
     #[serde(skip)]
     pub sinks: Option<Sinks>,
+    /// The external fields, if there are any.
+    #[serde(skip)]
+    pub external: Option<External>,
     /// Relaxation, if it is on.
     #[serde(skip)]
     pub relaxation: Option<Relaxation>,
@@ -136,8 +153,11 @@ fn default_scheme() -> Scheme {
 impl Parameters {
     /// The scheme of a new run that names none. Plain gas dynamics keeps the results that it has always had.
     fn usual_preset(&self, has_gas: bool, has_gravity: bool) -> Preset {
-        let has_more_physics =
-            has_gravity || self.cooling.is_some() || self.cosmology.is_some() || !self.hydro.is_plain();
+        let has_more_physics = has_gravity
+            || self.has_outer_forces()
+            || self.cooling.is_some()
+            || self.cosmology.is_some()
+            || !self.hydro.is_plain();
         if has_gas && has_more_physics { Preset::SphsMatrix } else { Preset::SphsEnergy }
     }
 
@@ -181,8 +201,11 @@ impl Parameters {
         self.gravity = Gravity::chosen(self.gravity_keys, needs_gravity);
         self.hydro.resolve_equation_of_state(&defaults, self.space, is_comoving)?;
         self.hydro.resolve_scalars(&defaults)?;
+        self.resolve_fixed(&defaults)?;
+        self.resolve_driving(&defaults)?;
+        self.choose_external(&defaults);
         let usual = kept.unwrap_or(self.usual_preset(defaults.counts[0] > 0, self.gravity.is_some()));
-        self.scheme = self.hydro.resolve(usual, self.gravity.is_some())?;
+        self.scheme = self.hydro.resolve(usual, self.gravity.is_some() || self.has_external_fields())?;
         self.time.resolve(&defaults, self.hydro.preset, is_comoving)?;
         self.cosmology.map_or(Ok(()), |expansion| expansion.check_reaches(self.time.end))?;
         self.output.resolve_times(&self.time, is_comoving)?;
@@ -200,6 +223,7 @@ impl Parameters {
             gravity.resolve(&defaults, self.space, self.units, self.sinks.map(|sinks| sinks.softening()))?;
             gravity.resolve_caps(is_comoving)?;
         }
+        self.resolve_external(&defaults, is_stated)?;
         let has_mean_density = self.space != Space::Open || (is_comoving && self.gravity.is_some());
         self.output.check_groups(defaults.counts[1] > 0, has_mean_density)?;
         self.gravity_keys = Some(self.gravity.map_or(Form::Short(false), Form::Long));

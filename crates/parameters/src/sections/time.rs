@@ -37,6 +37,10 @@ pub struct Time {
     #[schemars(transform = Positive, transform = AtMost(1), transform = OnResume::LimitsSteps)]
     #[schemars(transform = DefaultIs("0.4 with `sphs-matrix`, else 0.2"))]
     courant_key: Option<f64>,
+    /// η in the [step limits](physics.md#external-fields) η/ω and η L/v of external fields.
+    #[schemars(transform = Positive, transform = AtMost(1), transform = OnResume::LimitsSteps)]
+    #[schemars(transform = DefaultIs("0.03"))]
+    pub(crate) external_accuracy: Option<f64>,
     /// Whether each particle takes its own step.
     pub stepping: Stepping,
 
@@ -69,6 +73,7 @@ impl Default for Time {
             max_step: None,
             min_step: None,
             courant_key: None,
+            external_accuracy: None,
             stepping: Stepping::Individual,
             start: 0.0,
             end: 0.0,

@@ -3,6 +3,7 @@ mod cosmology;
 mod declaring;
 mod defaults;
 mod doubts;
+mod forces;
 mod page;
 mod record;
 mod reference;

@@ -28,6 +28,8 @@ fn stating_a_listed_default_changes_nothing() {
                 let keys = if section.key == "cooling.table" { "path: a" } else { "" };
                 format!("{FROM_FILE}{}: {{{keys}}}}}", section.key.replace('.', ": {"))
             }
+            None if section.key == "driving" => "initial_conditions: turbulence".to_owned(),
+            None if section.key == "fixed" => format!("{FROM_FILE}fixed: {{ids: [1]}}"),
             None if section.key == "relaxation" => format!("{FROM_FILE}relaxation: true"),
             _ => format!("{FROM_FILE}gravity: {{softening: 1}}\nhydro: {{scheme: sphs-energy}}"),
         };

@@ -10,16 +10,18 @@ mod gresho;
 mod kelvin_helmholtz;
 mod noh;
 mod plummer;
+mod rayleigh_taylor;
 mod sedov;
 mod shear_layer;
 mod sod;
 mod sound_wave;
 mod square;
 mod star;
+mod turbulence;
 mod uniform;
 
 use sphs_particles::{InitialParticle, Space, Vector};
-use sphs_physics::EquationOfState;
+use sphs_physics::{EquationOfState, ExternalField, Region};
 
 pub use blob::Blob;
 pub use boss_bodenheimer::BossBodenheimer;
@@ -31,16 +33,18 @@ pub use gresho::Gresho;
 pub use kelvin_helmholtz::KelvinHelmholtz;
 pub use noh::Noh;
 pub use plummer::Plummer;
+pub use rayleigh_taylor::RayleighTaylor;
 pub use sedov::Sedov;
 pub use shear_layer::ShearLayer;
 pub use sod::Sod;
 pub use sound_wave::SoundWave;
 pub use square::Square;
 pub use star::Star;
+pub use turbulence::Turbulence;
 pub use uniform::Uniform;
 
 use crate::measure::Tally;
-use crate::{GravityDefaults, SinkDefaults, View};
+use crate::{DrivingDefaults, GravityDefaults, SinkDefaults, View};
 
 /// What each problem supplies. The methods of [`crate::Problem`] say what these mean.
 pub(crate) trait Setup: Send + Sync {
@@ -88,6 +92,18 @@ pub(crate) trait Setup: Send + Sync {
     }
 
     fn units(&self) -> Option<[f64; 3]> {
+        None
+    }
+
+    fn external(&self) -> Vec<ExternalField> {
+        Vec::new()
+    }
+
+    fn fixed(&self) -> Vec<Region> {
+        Vec::new()
+    }
+
+    fn driving(&self) -> Option<DrivingDefaults> {
         None
     }
 

@@ -49,7 +49,7 @@ fn masses_add_up_to_the_density_times_the_volume() {
 /// The hydrodynamics skips the mass flux only if the masses have the same bits.
 #[test]
 fn masses_are_exactly_equal_unless_multimass_is_asked_for() {
-    for json in SMALL.into_iter().filter(|json| !json.contains("shear_layer")) {
+    for json in SMALL.into_iter().filter(|json| !json.contains("shear_layer") && !json.contains("rayleigh")) {
         let masses: HashSet<_> = particles(&problem(json))
             .iter()
             .filter(|particle| particle.kind != 5)

@@ -15,7 +15,7 @@ use sphs_problems::{Findings, Problem, Sample, Settings};
 const GAMMA: f64 = 5.0 / 3.0;
 
 /// Every problem and every kind of layout, at a small size.
-const SMALL: [&str; 27] = [
+const SMALL: [&str; 29] = [
     r#"{"sod": {"resolution": 60, "layers": 2}}"#,
     r#"{"sod": {"resolution": 60, "multimass": true, "boost": 3}}"#,
     r#"{"sod": {"resolution": 61, "layers": 3, "right_density": 3.7}}"#,
@@ -43,6 +43,8 @@ const SMALL: [&str; 27] = [
     r#"{"star": {"resolution": 13, "index": 4.9, "spin": 0.3}}"#,
     r#"{"boss_bodenheimer": {"resolution": 12}}"#,
     r#"{"disc": {"particles": 2000}}"#,
+    r#"{"rayleigh_taylor": {"resolution": 16, "layers": 2}}"#,
+    r#"{"turbulence": {"resolution": 8}}"#,
 ];
 
 fn settings(json: &str) -> Settings {

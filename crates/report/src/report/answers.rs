@@ -13,6 +13,9 @@ const MOST_COLUMNS: usize = 6;
 /// With fewer points, a chart says no more than the table.
 const LEAST_POINTS: usize = 3;
 
+/// A measure whose name ends so is drawn in the chart of the one without the ending.
+const EXPECTED: &str = "_expected";
+
 /// An entry of `findings.json`.
 #[derive(Serialize)]
 pub struct Entry {
@@ -88,13 +91,18 @@ pub fn measures_section(entries: &[Entry]) -> Option<Section> {
     }
 
     let figures = measures.par_iter().enumerate().filter_map(|(index, measure)| {
-        let points =
-            entries.iter().filter_map(|entry| Some([entry.time, entry.findings.measure(measure.name)?]));
-        let series = Series::new("", Style::Marked, SERIES_COLOURS[0], points);
-        (series.points.len() >= LEAST_POINTS && !is_clock(&series.points)).then(|| {
+        let points = |name: &str| -> Vec<_> {
+            entries.iter().filter_map(|entry| Some([entry.time, entry.findings.measure(name)?])).collect()
+        };
+        let (found, expected) = (points(measure.name), points(&format!("{}{EXPECTED}", measure.name)));
+        (found.len() >= LEAST_POINTS && !is_clock(&found) && !measure.name.ends_with(EXPECTED)).then(|| {
+            let name = if expected.is_empty() { "" } else { "found" };
+            let mut series = vec![Series::new(name, Style::Marked, SERIES_COLOURS[0], found)];
+            if !expected.is_empty() {
+                series.push(Series::new("expected", Style::Line, INK, expected));
+            }
             let labels = ["time".into(), measure.name.into()];
-            let chart =
-                Chart { title: measure.description.into(), labels, log: [false; 2], series: vec![series] };
+            let chart = Chart { title: measure.description.into(), labels, log: [false; 2], series };
             Figure::new(
                 Picture::Measure(index + 1),
                 &chart.draw(),

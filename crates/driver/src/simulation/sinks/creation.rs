@@ -73,7 +73,7 @@ impl Simulation {
         let mut near = self.index.particles_near(gas, &[Extent::point(centre, radius)], now, ticks);
         let position = |index: u32| gas[index as usize].body.position_at(now, ticks);
         near.retain(|&index| norm(self.space.separation(position(index), centre)) < radius);
-        near
+        self.free_gas(near)
     }
 
     /// Turns all gas within `radius` of each fit seed into a sink with the seed's id. Returns whether there was one.

@@ -112,7 +112,7 @@ impl Simulation {
     pub(super) fn follow_sinks(&mut self) -> bool {
         let Some(&Sinks { radius, density, .. }) = self.sinks.as_ref() else { return false };
         let (mut sinks, active) =
-            (self.all_sinks(), self.index.active(&self.store.gas, self.state.clock.now));
+            (self.all_sinks(), self.free_gas(self.index.active(&self.store.gas, self.state.clock.now)));
         let have_merged = self.merge_sinks(&mut sinks);
         self.accrete(&mut sinks, &active);
         let have_formed = density.is_some_and(|density| self.create_sinks(&sinks, &active, density, radius));

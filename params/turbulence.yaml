@@ -1,0 +1,9 @@
+# Driven supersonic turbulence in isothermal gas, whose density becomes log-normal. 110,592 particles.
+# The problem brings its own `driving`, in which you may set the seed, the band and the correlation time.
+initial_conditions:
+  turbulence:
+    resolution: 48         # particles along each side of the box
+    mach: 5
+    solenoidal_share: 1    # 0 is compressive, and gives a much wider distribution
+output:
+  interval: 0.05           # half a turnover time
