@@ -47,7 +47,7 @@ fn assert_has_bits_of(run: &mut Run, snapshot: &Snapshot) {
             let stored = |value: f64| if name == "Coordinates" { value } else { f64::from(value as f32) };
             assert_eq!(dataset.values.len(), dataset.width * particles.ids.len());
             assert!(
-                dataset.values.into_iter().map(stored).eq(snapshot.of_type(kind, name)),
+                dataset.values.into_iter().map(stored).eq(snapshot.of_type(kind, &name)),
                 "{name} differs"
             );
         }

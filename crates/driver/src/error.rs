@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize, Serializer};
@@ -60,6 +61,16 @@ impl Error {
             | Self::Directory { .. } => true,
             Self::Breakdown { .. } | Self::Overflow { .. } | Self::Io { .. } | Self::Internal { .. } => false,
         }
+    }
+
+    /// Does `work`, with a panic in it as [`Self::Internal`]. What `work` was changing is then in any state.
+    pub fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+        panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+            let words = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+            let message =
+                format!("a fault in SPHS itself; please report it: {}", words.unwrap_or("no message"));
+            Err(Self::Internal { message })
+        })
     }
 
     pub(crate) fn parameter(key: &str, problem: impl Display) -> Self {

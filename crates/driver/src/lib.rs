@@ -40,6 +40,7 @@ mod output;
 mod particles;
 #[doc(hidden)]
 pub mod program;
+mod progress;
 mod resume;
 mod run;
 mod setup;
@@ -49,6 +50,7 @@ mod version;
 mod warnings;
 
 pub use error::{Error, Result};
-pub use particles::{Dataset, Particles};
+pub use particles::{load, save, save_run};
 pub use run::Run;
+pub use sphs_formats::{Dataset, Header, ParticleSet, Particles};
 pub use sphs_particles::InitialParticle;

@@ -1,7 +1,10 @@
 //! What a run runs on.
 
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use sphs_domain::{Node, World};
 use sphs_tree::InstructionSet;
+
+use crate::error::{Error, Result};
 
 /// The ranks, and this rank's node, threads and instruction set.
 pub struct Machine {
@@ -18,6 +21,14 @@ impl Machine {
         let (node, instructions) = (Node::survey(world), common_instruction_sets(world)[0]);
         Self { world: world.clone(), node, threads: threads.unwrap_or(node.own_cores), instructions }
     }
+}
+
+/// Threads apart from the process's own pool, which a fork would leave dead.
+pub fn pool_of(threads: usize) -> Result<ThreadPool> {
+    let refusal = |error| Error::Resources {
+        message: format!("cannot start {threads} threads: {error}; ask for fewer"),
+    };
+    ThreadPoolBuilder::new().num_threads(threads).build().map_err(refusal)
 }
 
 /// Those that all ranks have, the best first.

@@ -144,6 +144,44 @@ pub fn find(
     Ok(Found::Nothing)
 }
 
+/// The checkpoint at `path`, or the newest sound one of the run there, with the parameters that it records and each
+/// `KEY=VALUE` of `overrides`. For a process that is alone.
+pub fn open(
+    machine: &Machine,
+    path: &Path,
+    overrides: &[String],
+    mut warn: impl FnMut(String),
+) -> Result<Resumption> {
+    let checkpoints = if checkpoint::is_one(path) { vec![path.to_owned()] } else { checkpoint::list(path)? };
+    let mut problem = "there is no checkpoint here; give the output directory of a run".to_owned();
+    for path in checkpoints {
+        let fault = match Manifest::read(&path) {
+            Ok(manifest) => {
+                let earlier = manifest.earlier_parameters(&path)?;
+                let file = manifest.parameter_file(&path, overrides)?;
+                let parameters =
+                    file.resolve_keeping(Some(&manifest.header()), Some(earlier.hydro.preset))?;
+                refuse_changed_physics(&path, &parameters, &earlier)?;
+                Need::of(manifest.state.constants.counts, &parameters).check(machine)?;
+                let (columns, changes) =
+                    (simulation::columns(&parameters), parameters.changed_steps(&earlier));
+                match checkpoint::read_particles(&machine.world, &path, &manifest, &columns) {
+                    Ok(store) => {
+                        return Ok(Resumption { parameters, manifest, store, changes, damaged: Vec::new() });
+                    }
+                    Err(fault) => fault,
+                }
+            }
+            Err(fault) => fault,
+        };
+        pass_over(path, fault, &mut |warning| {
+            problem = format!("there is no sound checkpoint ({warning}); start from a snapshot");
+            warn(warning);
+        })?;
+    }
+    Err(Error::directory(path, problem))
+}
+
 impl Resumption {
     /// The time that no step under way may pass. If the limits have changed that is very soon, so that sleeping
     /// particles too choose their steps anew.

@@ -1,42 +1,33 @@
 //! A run inside the caller's process.
 
 use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPool;
 use serde_json::Value;
 use sphs_domain::World;
-use sphs_parameters::{ParameterFile, Parameters};
+use sphs_formats::{ParticleSet, Particles};
+use sphs_parameters::ParameterFile;
 use sphs_particles::{InitialParticle, TYPE_COUNT};
 
-use crate::conservation::{Drifts, Totals};
 use crate::error::{Error, Result};
-use crate::machine::Machine;
-use crate::memory::Need;
-use crate::output::Datasets;
-use crate::particles::Particles;
+use crate::machine::{Machine, pool_of};
+use crate::progress::Progress;
 use crate::setup::Origin;
-use crate::simulation::Simulation;
-use crate::warnings::{self, SpeedWatch};
+use crate::{particles, resume};
 
 /// A simulation in this process, with threads of its own. It may be sent to another thread.
 ///
 /// Its `sections` are those of a parameter file, as in `json!({"hydro": {"scheme": "sphs"}})`. There null counts as
 /// absent, and `json!` makes null of a number that is not finite: pass such a one as text, and it is refused.
-/// Without a number of `threads` it has one for each core.
+/// Its `overrides` are the arguments of `--set`. Without a number of `threads` it has one for each core.
 pub struct Run {
     pool: ThreadPool,
     progress: Progress,
-}
-
-/// All of a run but its threads, which is what they borrow.
-struct Progress {
-    simulation: Simulation,
-    parameters: Parameters,
-    drifts: Drifts,
-    speed_watch: SpeedWatch,
-    warnings: Vec<String>,
-    /// What broke off a step, and so ended the run.
-    breakdown: Option<Error>,
+    /// The panic after which nothing of the run can be trusted.
+    fault: Option<Error>,
 }
 
 impl Run {
@@ -47,32 +38,77 @@ impl Run {
         sections: &Value,
         threads: Option<NonZeroUsize>,
     ) -> Result<Self> {
-        Self::start(&ParameterFile::for_particles(sections)?, particles, threads)
+        Self::of_set(particles::of_list(particles)?, sections, threads)
+    }
+
+    /// The same for particles with any datasets, and with a header that counts as a file's does.
+    pub fn of_set(set: ParticleSet, sections: &Value, threads: Option<NonZeroUsize>) -> Result<Self> {
+        Self::start(threads, |machine| {
+            let file = ParameterFile::for_particles(sections)?;
+            Progress::start(machine, &file, Origin::in_memory(Arc::new(set), &file)?)
+        })
     }
 
     /// Starts from the file or the built-in problem that `initial_conditions` names.
     pub fn of_sections(sections: &Value, threads: Option<NonZeroUsize>) -> Result<Self> {
-        Self::start(&ParameterFile::from_value(sections)?, &[], threads)
+        Self::of_parameters(|| ParameterFile::from_value(sections), threads)
+    }
+
+    /// Starts as the program does from the parameter file at `path`.
+    pub fn of_file(path: &Path, overrides: &[String], threads: Option<NonZeroUsize>) -> Result<Self> {
+        let read = || ParameterFile::from_bytes(path, &sphs_parameters::read_bytes(path)?, overrides);
+        Self::of_parameters(read, threads)
+    }
+
+    /// Goes on from the checkpoint at `path`, or from the newest sound one of the run there, and changes no file.
+    pub fn of_checkpoint(path: &Path, overrides: &[String], threads: Option<NonZeroUsize>) -> Result<Self> {
+        Self::start(threads, |machine| {
+            let mut warnings = Vec::new();
+            let resumption = resume::open(machine, path, overrides, |warning| warnings.push(warning))?;
+            Ok(Progress::take_up(machine, resumption, warnings))
+        })
+    }
+
+    fn of_parameters(
+        read: impl FnOnce() -> Result<ParameterFile, sphs_parameters::Error> + Send,
+        threads: Option<NonZeroUsize>,
+    ) -> Result<Self> {
+        Self::start(threads, |machine| {
+            let file = read()?;
+            Progress::start(machine, &file, Origin::open(&machine.world, &file)?)
+        })
     }
 
     fn start(
-        file: &ParameterFile,
-        particles: &[InitialParticle],
         threads: Option<NonZeroUsize>,
+        begin: impl FnOnce(&Machine) -> Result<Progress> + Send,
     ) -> Result<Self> {
         let machine = Machine::survey(&World::alone(), threads.map(usize::from));
-        let pool = ThreadPoolBuilder::new().num_threads(machine.threads).build().map_err(|error| {
-            Error::Resources {
-                message: format!("cannot start {} threads: {error}; ask for fewer", machine.threads),
-            }
-        })?;
-        let progress = pool.install(move || Progress::start(&machine, file, particles))?;
-        Ok(Self { pool, progress })
+        let pool = pool_of(machine.threads)?;
+        let progress = Error::catching_panics(|| pool.install(move || begin(&machine)))?;
+        Ok(Self { pool, progress, fault: None })
+    }
+
+    fn on_its_threads<T: Send>(&mut self, work: impl FnOnce(&mut Progress) -> Result<T> + Send) -> Result<T> {
+        self.fault.clone().map_or(Ok(()), Err)?;
+        let outcome = Error::catching_panics(|| self.pool.install(|| work(&mut self.progress)));
+        self.fault = outcome.as_ref().err().filter(|error| matches!(error, Error::Internal { .. })).cloned();
+        outcome
     }
 
     /// The time of the particles.
     pub fn time(&self) -> f64 {
-        self.progress.simulation.state.clock.time()
+        self.progress.time()
+    }
+
+    /// `time.end`, or the latest time that it was to advance to.
+    pub fn end(&self) -> f64 {
+        self.progress.parameters.time.end
+    }
+
+    /// The steps since the initial conditions.
+    pub fn steps(&self) -> u64 {
+        self.progress.simulation.state.steps
     }
 
     /// Whether the sections ask for a `relaxation`, and the body is quiet.
@@ -90,32 +126,39 @@ impl Run {
     /// The bits are those of the program, if that writes snapshots at each time advanced to and at those that
     /// `output` asks for. After an [`Error::Breakdown`] the particles can still be read, but not advanced.
     pub fn advance(&mut self, time: f64) -> Result<()> {
-        let now = self.time();
-        if let Some(error) = &self.progress.breakdown {
-            return Err(error.clone());
-        } else if !(now..f64::INFINITY).contains(&time) {
-            let message = format!("cannot advance from time {now:?} to {time:?}; give a finite, later one");
-            return Err(Error::Parameters { key: None, message });
-        } else if self
-            .progress
-            .parameters
-            .cosmology
-            .is_some_and(|expansion| !expansion.background.reaches(time))
-        {
-            let message =
-                format!("the universe turns round before the scale factor {time:?}; give an earlier one");
-            return Err(Error::Parameters { key: None, message });
-        }
-        self.pool.install(|| self.progress.advance(time))
+        self.on_its_threads(|progress| progress.advance(time, None)).map(drop)
     }
 
-    /// The particles of GADGET's type `kind`, 0 being gas. `output.diagnostics` adds datasets, as to a snapshot.
+    /// The same, but pauses at the end of the step in which `patience` runs out. Returns whether it has got there.
+    ///
+    /// A pause changes no bit. In it the particles and totals are those predicted from each particle's last step.
+    pub fn advance_for(&mut self, time: f64, patience: Duration) -> Result<bool> {
+        self.on_its_threads(|progress| progress.advance(time, Instant::now().checked_add(patience)))
+    }
+
+    /// The particles of GADGET's type `kind`, 0 being gas, in the order of their ids. They have a snapshot's datasets,
+    /// but not rounded to single precision.
     pub fn particles(&mut self, kind: u8) -> Result<Particles> {
         if usize::from(kind) >= TYPE_COUNT {
             let message = format!("there is no type {kind}; give one from 0 to {}", TYPE_COUNT - 1);
             return Err(Error::Parameters { key: None, message });
         }
-        self.pool.install(|| self.progress.particles(kind.into()))
+        self.on_its_threads(|progress| progress.particles(kind.into()))
+    }
+
+    /// Those of all types, with a snapshot's header.
+    pub fn particle_set(&mut self) -> Result<ParticleSet> {
+        let mut types: [Particles; TYPE_COUNT] = Default::default();
+        for (particles, kind) in types.iter_mut().zip(0..) {
+            *particles = self.particles(kind)?;
+        }
+        ParticleSet::new(particles::header_of(&self.progress.parameters, self.time()), types)
+            .map_err(|error| Error::Internal { message: error.to_string() })
+    }
+
+    /// The row that `statistics.csv` would have now, with the names of its columns.
+    pub fn totals(&mut self) -> Result<Vec<(&'static str, f64)>> {
+        self.on_its_threads(Progress::totals)
     }
 
     /// The warnings that the program would have printed since the start, or since the last call.
@@ -124,55 +167,23 @@ impl Run {
     }
 }
 
-impl Progress {
-    fn start(machine: &Machine, file: &ParameterFile, particles: &[InitialParticle]) -> Result<Self> {
-        let mut origin = Origin::open(&machine.world, file, particles)?;
-        let parameters = file.resolve(origin.header())?;
-        Need::of(origin.counts(), &parameters).check(machine)?;
-        let mut warnings = warnings::of_parameters(file, &parameters, &origin);
-        let beginning = origin.load(&machine.world, &parameters, |warning| warnings.push(warning))?;
-        let simulation = Simulation::start(&machine.world, machine.instructions, &parameters, beginning)
-            .map_err(|error| origin.blame(error))?;
-        warnings.extend(warnings::of_few_neighbours(&simulation));
-        let (drifts, speed_watch) = (Drifts::default(), SpeedWatch::of(&simulation));
-        let mut progress = Self { simulation, parameters, drifts, speed_watch, warnings, breakdown: None };
-        progress.watch();
-        Ok(progress)
-    }
+#[cfg(test)]
+mod tests {
+    use rayon::prelude::*;
+    use serde_json::json;
 
-    fn advance(&mut self, time: f64) -> Result<()> {
-        self.parameters.time.end = self.parameters.time.end.max(time);
-        self.simulation.set_end(self.parameters.time.end);
-        while !self.simulation.state.clock.has_reached(time) && !self.simulation.is_relaxed() {
-            let next_output = self.parameters.next_output_after(self.simulation.state.clock.time());
-            self.simulation
-                .step(next_output.min(time))
-                .inspect_err(|error| self.breakdown = Some(error.clone()))?;
-            if self.simulation.state.in_step {
-                self.watch();
-            }
-        }
-        Ok(())
-    }
+    use super::*;
 
-    /// For when all particles are in step.
-    fn watch(&mut self) {
-        let simulation = &self.simulation;
-        self.warnings.extend(self.speed_watch.look(simulation));
-        self.warnings.extend(self.drifts.follow(simulation, &Totals::of(simulation)).map(str::to_owned));
-    }
-
-    fn particles(&mut self, kind: usize) -> Result<Particles> {
-        let (diagnostics, is_sound) = (self.parameters.output.diagnostics, self.breakdown.is_none());
-        let e0_errors = (diagnostics && is_sound && kind == 0).then(|| self.simulation.e0_errors());
-        let particles = Particles::of(&Datasets::new(&self.simulation, diagnostics, e0_errors), kind);
-        let overflowing = particles
-            .datasets
-            .iter()
-            .find(|(_, dataset)| !dataset.values.iter().all(|value| value.is_finite()));
-        match overflowing {
-            Some((name, _)) if is_sound => Err(Error::overflow(&format!("type {kind}"), name)),
-            _ => Ok(particles),
-        }
+    #[test]
+    fn a_panic_on_a_worker_is_an_error_and_ends_the_run() {
+        let planet = InitialParticle { kind: 1, mass: 1.0, ..InitialParticle::default() };
+        let mut run = Run::of_particles(&[planet], &json!({}), NonZeroUsize::new(2)).unwrap();
+        let outcome = run.on_its_threads(|_| {
+            (0..9).into_par_iter().for_each(|k| assert!(k != 7, "no room for {k}"));
+            Ok(())
+        });
+        let error = outcome.unwrap_err();
+        assert!(matches!(&error, Error::Internal { message } if message.ends_with("no room for 7")));
+        assert_eq!((run.advance(1.0), run.particles(1)), (Err(error.clone()), Err(error)));
     }
 }

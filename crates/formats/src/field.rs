@@ -45,6 +45,19 @@ pub enum Field {
 }
 
 impl Field {
+    /// The fields whose datasets must have the right shape. Others of a file that do not fit are passed over.
+    pub(crate) const CHECKED: [Self; 9] = [
+        Self::Coordinates,
+        Self::Velocities,
+        Self::Masses,
+        Self::InternalEnergy,
+        Self::Entropy,
+        Self::Alpha,
+        Self::Density,
+        Self::Pressure,
+        Self::SmoothingLength,
+    ];
+
     /// The dataset's name.
     pub fn name(self) -> &'static str {
         match self {

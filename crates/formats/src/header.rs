@@ -6,7 +6,7 @@ use sphs_particles::{TYPE_COUNT, Vector};
 use crate::error::{Fault, damaged};
 
 /// The units of length, mass and velocity in cgs. The others follow from them.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Units {
     /// The unit of length in cm.
     pub length_cm: f64,
@@ -65,7 +65,8 @@ pub enum Conventions {
 }
 
 /// The header of a file or a set of files, whatever its format.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Header {
     /// Particles of each type.
     pub counts: [u64; TYPE_COUNT],

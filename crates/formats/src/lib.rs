@@ -14,14 +14,18 @@ mod header;
 mod member;
 mod partial;
 mod particle_files;
+mod particle_set;
+mod reading_whole;
 mod set_names;
 
 pub use error::{Error, Result};
 pub use field::{Field, Precision};
 pub use hdf::{
     CatalogueInfo, CatalogueWriter, Group, SnapshotInfo, SnapshotWriter, SwiftInfo, read_group_masses,
-    recorded_parameters,
+    recorded_parameters, write_initial_conditions,
 };
 pub use header::{Conventions, Header, Units, Universe};
 pub use partial::{FinishedFile, sync_directory};
 pub use particle_files::ParticleFiles;
+pub use particle_set::{Dataset, ParticleSet, Particles};
+pub use reading_whole::read_whole;

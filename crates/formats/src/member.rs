@@ -4,17 +4,20 @@ use std::fs::File;
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::binary::{BinaryFile, Encoding};
 use crate::contents::{Columns, Summary};
 use crate::error::{Fault, refuse};
 use crate::hdf::Hdf5File;
+use crate::particle_set::ParticleSet;
 
 /// An open file whose lengths have been checked against its header.
 #[derive(Debug)]
 pub(crate) enum Member {
     Binary(Box<BinaryFile>),
     Hdf5(Box<Hdf5File>),
+    Memory(Arc<ParticleSet>, Box<Summary>),
 }
 
 impl Member {
@@ -42,12 +45,13 @@ impl Member {
         match self {
             Self::Binary(file) => &file.summary,
             Self::Hdf5(file) => &file.summary,
+            Self::Memory(_, summary) => summary,
         }
     }
 
     pub(crate) fn as_hdf5(&self) -> Option<&Hdf5File> {
         match self {
-            Self::Binary(_) => None,
+            Self::Binary(_) | Self::Memory(..) => None,
             Self::Hdf5(file) => Some(file),
         }
     }
@@ -57,6 +61,18 @@ impl Member {
         match self {
             Self::Binary(file) => file.columns(kind, rows),
             Self::Hdf5(file) => file.columns(kind, rows),
+            Self::Memory(set, _) => set.columns(kind, rows),
+        }
+    }
+
+    /// The same for one dataset.
+    pub(crate) fn field(&self, kind: usize, name: &str, rows: Range<u64>) -> Result<Vec<f64>, Fault> {
+        match self {
+            Self::Binary(_) => {
+                refuse!("is a binary file, whose blocks cannot be read by name; give an HDF5 snapshot")
+            }
+            Self::Hdf5(file) => file.checked_field(kind, name, rows),
+            Self::Memory(set, _) => set.field(kind, name, rows),
         }
     }
 }

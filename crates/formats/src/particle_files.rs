@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use sphs_particles::{InitialParticle, TYPE_COUNT};
 
@@ -10,6 +11,7 @@ use crate::error::{Error, Fault, Result, refuse};
 use crate::field::Field;
 use crate::header::{Conventions, Header};
 use crate::member::Member;
+use crate::particle_set::{self, ParticleSet};
 use crate::set_names::{MemberName, locate};
 
 /// Initial conditions or a snapshot in any of the formats that we read. One file is open at a time.
@@ -79,6 +81,24 @@ impl ParticleFiles {
             current: (given.place as usize, member),
             converts: false,
         })
+    }
+
+    /// Reads particles in memory as if they were a file. Its one path is what messages call them.
+    pub fn in_memory(set: Arc<ParticleSet>) -> Self {
+        let summary = Box::new(set.summary());
+        Self {
+            header: set.header().clone(),
+            paths: vec![particle_set::NAME.into()],
+            counts: vec![set.header().counts],
+            fields: std::array::from_fn(|kind| Some(set.fields(kind))),
+            current: (0, Member::Memory(set, summary)),
+            converts: false,
+        }
+    }
+
+    /// Whether it is [`Self::in_memory`].
+    pub fn is_in_memory(&self) -> bool {
+        matches!(self.current.1, Member::Memory(..))
     }
 
     /// Makes a snapshot in SWIFT's layout read as if it were in GADGET's: per h, with GADGET's powers of a, and with
@@ -161,11 +181,9 @@ impl ParticleFiles {
     pub fn read_field(&mut self, kind: u8, name: &str, range: Range<u64>) -> Result<Vec<f64>> {
         let (mut values, converts) = (Vec::new(), self.converts);
         self.for_each_part(kind, range, |member, rows| {
-            let Some(file) = member.as_hdf5() else {
-                refuse!("is a binary file, whose blocks cannot be read by name; give an HDF5 snapshot");
-            };
-            let stored = file.checked_field(kind.into(), name, rows)?;
-            let factor = if converts { file.factor(kind.into(), name)? } else { 1.0 };
+            let stored = member.field(kind.into(), name, rows)?;
+            let file = member.as_hdf5().filter(|_| converts);
+            let factor = file.map_or(Ok(1.0), |file| file.factor(kind.into(), name))?;
             values.extend(stored.into_iter().map(|value| value * factor));
             Ok(())
         })?;

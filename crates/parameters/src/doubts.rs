@@ -70,9 +70,14 @@ impl ParameterFile {
         let mut pairs = by_key(parameters.units).into_iter().zip(by_key(header.units?));
         let ((key, ours), (_, own)) =
             pairs.find(|((_, ours), (_, own))| (ours / own - 1.0).abs() > SAME_UNIT)?;
+        let remedy = match self.initial_conditions().is_in_memory() {
+            true => "remove `units`, or convert the values into new particles",
+            false => {
+                "set initial_conditions.file.convert_units to true to convert them, or to false if the file is wrong"
+            }
+        };
         Some(format!(
-            "{key} is {ours:e}, but {own:e} in the initial conditions, whose values are taken as they are; \
-             set initial_conditions.file.convert_units to true to convert them, or to false if the file is wrong"
+            "{key} is {ours:e}, but {own:e} in the initial conditions, whose values are taken as they are; {remedy}"
         ))
     }
 

@@ -55,6 +55,11 @@ impl ParameterFile {
         Self::from_tree(None, &Node::from(sections), true)
     }
 
+    /// Such sections as the text of a file.
+    pub fn text_of(sections: &Value) -> String {
+        yaml::block(sections)
+    }
+
     fn from_tree(path: Option<&Path>, tree: &Node, in_memory: bool) -> Result<Self, Error> {
         let check = || {
             let folder = path.and_then(Path::parent).unwrap_or(Path::new(""));

@@ -14,5 +14,5 @@ mod snapshot;
 
 pub use error::Error;
 pub use measure::measure;
-pub use plot::{Axis, PlotOptions, plot_snapshot};
+pub use plot::{Axis, Grid, PlotOptions, map_particles, plot_snapshot};
 pub use report::{FOLDER, PAGE, is_report_file, write_report};

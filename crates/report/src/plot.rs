@@ -2,10 +2,13 @@
 
 use std::path::Path;
 use std::str::FromStr;
+use std::sync::Arc;
+
+use sphs_formats::ParticleSet;
 
 use crate::Error;
-use crate::draw::Panels;
-use crate::map::{Map, Quantity, Sight, frame};
+use crate::draw::{Image, Panels};
+use crate::map::{Map, Quantity, Sight, Window, frame};
 use crate::snapshot::Snapshot;
 
 /// The sums for the largest picture take half a gigabyte.
@@ -108,6 +111,48 @@ impl PlotOptions {
     }
 }
 
+/// The numbers behind a picture.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Grid {
+    /// The pixels across and up.
+    pub size: [usize; 2],
+    /// The left, right, lower and upper edge.
+    pub edges: [f64; 4],
+    /// In rows from the bottom up. NaN where there is nothing to take a mean of.
+    pub values: Vec<f64>,
+}
+
+/// What [`plot_snapshot`] would draw of a file of these particles.
+pub fn map_particles(set: Arc<ParticleSet>, options: &PlotOptions) -> Result<Grid, Error> {
+    options.check().map_err(Error::Options)?;
+    let mut snapshot = Snapshot::in_memory(set);
+    let (map, window) = view(&mut snapshot, options)?;
+    let Image { size, values } = map.image(&mut snapshot, window, window.pixels(options.pixels))?;
+    let edge = |k: usize, side: f64| window.centre[k] + side * window.size[k];
+    Ok(Grid { size, edges: [edge(0, -0.5), edge(0, 0.5), edge(1, -0.5), edge(1, 0.5)], values })
+}
+
+fn view(snapshot: &mut Snapshot, options: &PlotOptions) -> Result<(Map, Window), Error> {
+    let kind = chosen_kind(snapshot, options.kind)?;
+    let quantity = Quantity::named(&options.field, snapshot, kind)?;
+    let map = Map::new(
+        snapshot,
+        kind,
+        quantity,
+        if options.projection { Sight::Projection } else { Sight::Slice },
+    )?;
+
+    let axes = match options.axis {
+        Axis::X => [1, 2, 0],
+        Axis::Y => [0, 2, 1],
+        Axis::Z => [0, 1, 2],
+    };
+    let mut window = frame(snapshot, kind, axes)?;
+    let [across, up] = options.centre.unwrap_or([window.centre[0], window.centre[1]]);
+    window.centre = [across, up, options.position.unwrap_or(window.centre[2])];
+    Ok((map, options.width.map_or(window, |width| window.resized([width; 2]))))
+}
+
 /// Draws a slice or a projection of `snapshot`, which may be a set of files, as the PNG file `output`.
 pub fn plot_snapshot(snapshot: &Path, options: &PlotOptions, output: &Path) -> Result<(), Error> {
     options.check().map_err(Error::Options)?;
@@ -119,25 +164,7 @@ pub fn plot_snapshot(snapshot: &Path, options: &PlotOptions, output: &Path) -> R
         )));
     }
     let mut snapshot = Snapshot::open(snapshot)?;
-    let kind = chosen_kind(&snapshot, options.kind)?;
-    let quantity = Quantity::named(&options.field, &snapshot, kind)?;
-    let map = Map::new(
-        &mut snapshot,
-        kind,
-        quantity,
-        if options.projection { Sight::Projection } else { Sight::Slice },
-    )?;
-
-    let axes = match options.axis {
-        Axis::X => [1, 2, 0],
-        Axis::Y => [0, 2, 1],
-        Axis::Z => [0, 1, 2],
-    };
-    let mut window = frame(&mut snapshot, kind, axes)?;
-    let [across, up] = options.centre.unwrap_or([window.centre[0], window.centre[1]]);
-    window.centre = [across, up, options.position.unwrap_or(window.centre[2])];
-    let window = options.width.map_or(window, |width| window.resized([width; 2]));
-
+    let (map, window) = view(&mut snapshot, options)?;
     let panel = map.panel(&mut snapshot, window, options.pixels)?;
     let bar = map.colour_bar(&[&panel.image], options.log, options.range);
     if options.log == Some(true) && !bar.scale.is_log() {

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use sphs_formats::{Field, Header, ParticleFiles};
+use sphs_formats::{Field, Header, ParticleFiles, ParticleSet};
 use sphs_particles::{SINK_TYPE, Space, TYPE_COUNT, Vector};
 
 use crate::Error;
@@ -29,6 +30,11 @@ pub struct Piece {
 impl Snapshot {
     pub fn open(path: &Path) -> Result<Self, Error> {
         Ok(Self { path: path.to_owned(), files: ParticleFiles::open(path)?.in_gadget_conventions() })
+    }
+
+    pub fn in_memory(set: Arc<ParticleSet>) -> Self {
+        let files = ParticleFiles::in_memory(set);
+        Self { path: files.paths()[0].clone(), files }
     }
 
     pub fn time(&self) -> f64 {

@@ -109,10 +109,18 @@ impl Manifest {
         }
     }
 
+    /// The parameter file of the run, with each `KEY=VALUE` of `overrides` applied.
+    pub fn parameter_file(
+        &self,
+        checkpoint: &Path,
+        overrides: &[String],
+    ) -> Result<ParameterFile, sphs_parameters::Error> {
+        ParameterFile::from_bytes(&checkpoint.join(NAME), self.parameters.as_bytes(), overrides)
+    }
+
     /// The parameters that the run had.
     pub fn earlier_parameters(&self, checkpoint: &Path) -> Result<Parameters, sphs_parameters::Error> {
-        ParameterFile::from_bytes(&checkpoint.join(NAME), self.parameters.as_bytes(), &[])?
-            .resolve(Some(&self.header()))
+        self.parameter_file(checkpoint, &[])?.resolve(Some(&self.header()))
     }
 }
 

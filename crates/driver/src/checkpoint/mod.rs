@@ -50,6 +50,11 @@ pub fn list(directory: &Path) -> Result<Vec<PathBuf>> {
     Ok(found.into_iter().map(|(_, path)| path).collect())
 }
 
+/// Whether `path` is one checkpoint, and not a run's directory.
+pub fn is_one(path: &Path) -> bool {
+    path.join(manifest::NAME).is_file()
+}
+
 fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);

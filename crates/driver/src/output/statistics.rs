@@ -29,6 +29,24 @@ fn columns(totals: &Totals, scales: Scales, a: f64) -> impl Iterator<Item = f64>
 }
 
 impl Statistics {
+    /// Those of the columns.
+    pub fn names(simulation: &Simulation) -> Vec<&'static str> {
+        let comoving = simulation.state.clock.cosmology.map(|_| "layzer_irvine");
+        HEADER.split(',').chain(comoving).chain(simulation.transfers.shown().map(|(_, name)| name)).collect()
+    }
+
+    /// The row of the present time.
+    pub fn row(simulation: &Simulation, totals: &Totals, drifts: &Drifts) -> Vec<f64> {
+        let state = &simulation.state;
+        let values = std::iter::once(state.clock.time()).chain(columns(
+            totals,
+            state.constants.scales,
+            state.clock.scale_factor(),
+        ));
+        let transfers = simulation.shown_transfers(totals.transferred).map(|(_, energy)| energy);
+        values.chain(drifts.layzer_irvine_error()).chain(transfers).collect()
+    }
+
     /// Opens the file, keeping its first `length` bytes: those that a checkpoint vouches for.
     pub fn open(
         simulation: &Simulation,
@@ -37,23 +55,13 @@ impl Statistics {
         warn: impl FnOnce(String),
     ) -> Result<Self> {
         let (world, path) = (&simulation.world, directory.join(names::STATISTICS));
-        let comoving = simulation.state.clock.cosmology.map(|_| "layzer_irvine");
-        let transfers = simulation.transfers.shown().map(|(_, name)| name);
-        let header =
-            [HEADER].into_iter().chain(comoving).chain(transfers).collect::<Vec<_>>().join(",") + "\n";
+        let header = Self::names(simulation).join(",") + "\n";
         Ok(Self { file: GrowingFile::open(world, path, &header, length, warn)? })
     }
 
     /// Adds the row of the present time.
     pub fn add_row(&mut self, simulation: &Simulation, totals: &Totals, drifts: &Drifts) -> Result<()> {
-        let state = &simulation.state;
-        let values = std::iter::once(state.clock.time()).chain(columns(
-            totals,
-            state.constants.scales,
-            state.clock.scale_factor(),
-        ));
-        let transfers = simulation.shown_transfers(totals.transferred).map(|(_, energy)| energy);
-        let values = values.chain(drifts.layzer_irvine_error()).chain(transfers);
+        let values = Self::row(simulation, totals, drifts).into_iter();
         let row = values.map(|value| format!("{value:?}")).collect::<Vec<_>>().join(",") + "\n";
         self.file.append(&simulation.world, &row)
     }

@@ -127,7 +127,7 @@ fn start(
     console: &Console,
 ) -> Result<Option<Prepared>> {
     let world = &machine.world;
-    let mut origin = Origin::open(world, file, &[])?;
+    let mut origin = Origin::open(world, file)?;
     let header = origin.header().cloned();
     let parameters = match existing {
         Existing::Resume => resume::parameters_without_checkpoint(world, directory, file, origin.header())?,
@@ -232,7 +232,7 @@ pub fn dry_run(machine: &Machine, file: &ParameterFile, options: &Options) -> Re
             (resumption.manifest.state.constants.counts, resumption.parameters)
         }
         Found::Nothing => {
-            let mut origin = Origin::open(world, file, &[])?;
+            let mut origin = Origin::open(world, file)?;
             let parameters = match resuming {
                 true => resume::parameters_without_checkpoint(world, &directory, file, origin.header())?,
                 false => file.resolve(origin.header())?,

@@ -10,10 +10,11 @@ mod screening;
 mod weighing;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use sphs_domain::World;
-use sphs_formats::{Header, ParticleFiles};
+use sphs_formats::{Header, ParticleFiles, ParticleSet};
 use sphs_hydro::{ALPHA, Thermal};
 use sphs_parameters::{InitialConditions, ParameterFile, Parameters, ParticleFile, Placement, UnitChange};
 use sphs_particles::{Body, Gas, InitialParticle, Space, Store, TYPE_COUNT, Vector};
@@ -32,7 +33,8 @@ use crate::simulation::{Beginning, Given};
 const LARGEST_GLASS: u64 = 1 << 22;
 
 /// Where the particles come from.
-pub enum Origin<'a> {
+pub enum Origin {
+    /// Also particles in memory, which are read as a file is.
     File {
         files: Box<ParticleFiles>,
         keys: ParticleFile,
@@ -44,11 +46,6 @@ pub enum Origin<'a> {
         glass_paths: Vec<PathBuf>,
     },
     Cosmological(Box<Realisation>),
-    /// Every rank has all of them.
-    Memory {
-        particles: &'a [InitialParticle],
-        header: Header,
-    },
 }
 
 /// The gas of a snapshot of a periodic cube, scaled to the unit cube and sorted by id.
@@ -67,7 +64,7 @@ fn read_glass(path: &Path, files: &mut ParticleFiles) -> Result<Vec<Vector>> {
     Ok(particles.iter().map(|p| Space::Periodic([1.0; 3]).wrap(p.position.map(|x| x / sides[0]))).collect())
 }
 
-fn make_problem(settings: &Settings, gamma: f64) -> Result<Origin<'static>> {
+fn make_problem(settings: &Settings, gamma: f64) -> Result<Origin> {
     let (mut glass, mut glass_paths) = (None, Vec::new());
     if let Some(path) = settings.glass_path() {
         let mut files = ParticleFiles::open(path).map_err(Error::initial_conditions)?;
@@ -103,41 +100,45 @@ fn record(particle: &InitialParticle) -> Body {
     Body { id, kind, position, velocity, mass, cost: 1, ..Body::default() }
 }
 
-/// What a file of these particles would say, if it knew no more than they do.
-fn header_of(particles: &[InitialParticle]) -> Header {
-    let mut counts = [0; TYPE_COUNT];
-    // The screening refuses a type that there is not.
-    particles.iter().for_each(|particle| counts[usize::from(particle.kind).min(TYPE_COUNT - 1)] += 1);
-    Header { counts, ..Header::default() }
-}
-
-impl<'a> Origin<'a> {
-    /// Opens the initial conditions, without reading any particles. They are those `in_memory` if `file`
-    /// names none.
-    pub fn open(world: &World, file: &ParameterFile, in_memory: &'a [InitialParticle]) -> Result<Self> {
+impl Origin {
+    /// Opens the initial conditions that `file` names, without reading any particles.
+    pub fn open(world: &World, file: &ParameterFile) -> Result<Self> {
         let origin = match file.initial_conditions() {
             InitialConditions::Problem(settings) => make_problem(settings, file.gamma()),
             InitialConditions::CosmologicalBox(keys) => {
                 Realisation::new(keys, &file.resolve(None)?).map(|made| Self::Cosmological(Box::new(made)))
             }
-            InitialConditions::Memory => {
-                Ok(Self::Memory { particles: in_memory, header: header_of(in_memory) })
+            InitialConditions::Memory => Self::in_memory(Arc::default(), file),
+            InitialConditions::File(keys) => {
+                open_files(world, &keys.path).map(|files| Self::of_files(files, keys.clone(), file))
             }
-            InitialConditions::File(keys) => open_files(world, &keys.path).map(|files| Self::File {
-                presumed_periodic: file.presumes_periodic(files.header()),
-                files: Box::new(files),
-                keys: keys.clone(),
-            }),
         };
         let mut origin = agree(world, origin)?;
         on_root(world, || origin.check_cooling(file))?;
-        if origin.counts() == [0; TYPE_COUNT] {
+        origin.unless_empty()
+    }
+
+    /// These particles, whatever `file` names.
+    pub fn in_memory(set: Arc<ParticleSet>, file: &ParameterFile) -> Result<Self> {
+        let (files, mut keys) = (ParticleFiles::in_memory(set), ParticleFile::default());
+        keys.path = files.paths()[0].clone();
+        let mut origin = Self::of_files(files, keys, file);
+        origin.check_cooling(file)?;
+        origin.unless_empty()
+    }
+
+    fn of_files(files: ParticleFiles, keys: ParticleFile, file: &ParameterFile) -> Self {
+        Self::File { presumed_periodic: file.presumes_periodic(files.header()), files: Box::new(files), keys }
+    }
+
+    fn unless_empty(self) -> Result<Self> {
+        if self.counts() == [0; TYPE_COUNT] {
             return Err(Error::initial_conditions(format!(
                 "{}: there are no particles; give some",
-                origin.name()
+                self.name()
             )));
         }
-        Ok(origin)
+        Ok(self)
     }
 
     /// What messages call it.
@@ -146,7 +147,6 @@ impl<'a> Origin<'a> {
             Self::File { keys, .. } => keys.path.display().to_string(),
             Self::Problem { problem, .. } => problem.title(),
             Self::Cosmological(realisation) => realisation.title(),
-            Self::Memory { .. } => "initial conditions".to_owned(),
         }
     }
 
@@ -164,7 +164,6 @@ impl<'a> Origin<'a> {
         match self {
             Self::File { files, .. } => Some(files.header()),
             Self::Problem { .. } | Self::Cosmological(_) => None,
-            Self::Memory { header, .. } => Some(header),
         }
     }
 
@@ -174,7 +173,6 @@ impl<'a> Origin<'a> {
             Self::File { files, .. } => files.paths(),
             Self::Problem { glass_paths, .. } => glass_paths,
             Self::Cosmological(realisation) => realisation.keys.power_table.as_slice(),
-            Self::Memory { .. } => &[],
         }
     }
 
@@ -182,7 +180,6 @@ impl<'a> Origin<'a> {
     pub fn counts(&self) -> [u64; TYPE_COUNT] {
         match self {
             Self::File { files, keys, .. } => keys.counts_of_copies(files.header().counts),
-            Self::Memory { header, .. } => header.counts,
             Self::Cosmological(realisation) => realisation.keys.counts(),
             Self::Problem { problem, .. } => problem.counts(),
         }
@@ -212,21 +209,13 @@ impl<'a> Origin<'a> {
                 realisation.stream(world, take);
                 Ok(())
             }
-            Self::Memory { particles, .. } => {
-                let mut screening = Screening::new(&name, parameters, None, false, seeks_repeats);
-                let admitted = pieces(world.share_of(particles.len() as u64)).try_for_each(|piece| {
-                    let mut piece = particles[piece.start as usize..piece.end as usize].to_vec();
-                    piece.iter_mut().try_for_each(|particle| screening.admit(particle)).map(|()| take(&piece))
-                });
-                agree(world, admitted)?;
-                screening.finish(world)
-            }
             Self::File { files, keys, presumed_periodic } => {
                 let header = files.header().clone();
                 let (counts, change) = (header.counts, UnitChange::of_file(keys, &header, parameters));
                 let total = counts.iter().sum();
+                let stated = (!files.is_in_memory()).then_some(&*keys);
                 let mut screening =
-                    Screening::new(&name, parameters, Some(keys), header.thermal_is_entropy, seeks_repeats);
+                    Screening::new(&name, parameters, stated, header.thermal_is_entropy, seeks_repeats);
                 let mut filling = Filling::of(parameters.space, total).filter(|_| *presumed_periodic);
                 let shares =
                     (0..TYPE_COUNT).map(|kind| pieces(world.share_of(counts[kind])).map(move |p| (kind, p)));
@@ -319,7 +308,7 @@ impl<'a> Origin<'a> {
         weighing.misfit(world, &self.name(), parameters).into_iter().for_each(warn);
         let (given, drag_rate) = match self {
             Self::File { files, .. } if files.header().thermal_is_entropy => (Given::Entropy, None),
-            Self::File { .. } | Self::Cosmological(_) | Self::Memory { .. } => (Given::Energy, None),
+            Self::File { .. } | Self::Cosmological(_) => (Given::Energy, None),
             Self::Problem { problem, .. } if problem.gives_entropy() => (Given::Entropy, None),
             // A glass holds its thermal variable fixed, so that must be uniform from the start.
             Self::Problem { problem, .. }

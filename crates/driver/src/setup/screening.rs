@@ -2,7 +2,7 @@
 
 use sphs_domain::World;
 use sphs_parameters::{Parameters, ParticleFile};
-use sphs_particles::{InitialParticle, Random, TYPE_COUNT};
+use sphs_particles::{InitialParticle, Random};
 
 use super::repeats::first_repeated;
 use crate::error::{Error, Result};
@@ -41,9 +41,7 @@ impl<'a> Screening<'a> {
         let positive = |value: f64| value.is_normal() && value > 0.0;
         let is_ideal = self.parameters.scheme.equation_of_state.is_ideal();
         let thermal_name = if self.holds_entropy { "entropy" } else { "internal energy" };
-        Some(if usize::from(particle.kind) >= TYPE_COUNT {
-            format!("has no such type; give it one from 0 to {}", TYPE_COUNT - 1)
-        } else if !position.iter().all(|x| x.abs() < 1e300) {
+        Some(if !position.iter().all(|x| x.abs() < 1e300) {
             format!("has the position {position:?}; give it a finite one")
         } else if !velocity.iter().all(|v| v.is_finite()) {
             format!("has the velocity {velocity:?}; give it a finite one")

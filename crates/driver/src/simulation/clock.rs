@@ -140,9 +140,14 @@ impl Clock {
         ((self.now | (ticks_on(rung) - 1)) + 1).min(self.last)
     }
 
+    /// Whether the base step goes on beyond `time`.
+    pub fn passes(&self, time: f64) -> bool {
+        self.time() < time && time < self.end
+    }
+
     /// Ends the base step at `time` if it would go on beyond. Returns its last tick.
     pub fn end_by(&mut self, time: f64) -> Tick {
-        if self.time() < time && time < self.end {
+        if self.passes(time) {
             self.last =
                 ((self.span(self.start, time) / self.tick_length()) as Tick).clamp(self.now + 1, self.last);
             self.end = time;

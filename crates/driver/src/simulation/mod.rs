@@ -207,6 +207,19 @@ impl Simulation {
         self.limits.end = time;
     }
 
+    /// Does `look` with all particles predicted to the present.
+    pub fn as_predicted<T>(&mut self, look: impl FnOnce(&Self) -> T) -> T {
+        if self.state.in_step {
+            return look(self);
+        }
+        let (stored, now, ticks) = (self.store.clone(), self.state.clock.now, self.ticks());
+        self.store.gas.iter_mut().for_each(|gas| *gas = gas.at(now, ticks));
+        self.store.collisionless.iter_mut().for_each(|body| *body = body.at(now, ticks));
+        let seen = look(self);
+        self.store = stored;
+        seen
+    }
+
     /// Whether no term acts whose work goes uncounted.
     pub fn is_isolated(&self) -> bool {
         self.terms.is_empty()

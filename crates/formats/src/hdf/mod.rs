@@ -4,6 +4,7 @@ mod attributes;
 mod catalogue;
 mod column;
 mod header;
+mod initial_conditions;
 mod layout;
 mod metadata;
 mod provenance;
@@ -14,6 +15,7 @@ mod virtual_map;
 mod writer;
 
 pub use catalogue::{CatalogueInfo, CatalogueWriter, Group, read_group_masses};
+pub use initial_conditions::write_initial_conditions;
 pub use metadata::{SnapshotInfo, SwiftInfo};
 pub use provenance::recorded_parameters;
 pub(crate) use reader::Hdf5File;

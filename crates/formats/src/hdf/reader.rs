@@ -20,19 +20,6 @@ use crate::field::{Field, IDS, our_name};
 const DEFAULT_CACHE: usize = 1 << 20;
 const LARGEST_CACHE: usize = 64 << 20;
 
-/// The fields whose datasets must have the right shape. Others that do not fit are passed over.
-const CHECKED: [Field; 9] = [
-    Field::Coordinates,
-    Field::Velocities,
-    Field::Masses,
-    Field::InternalEnergy,
-    Field::Entropy,
-    Field::Alpha,
-    Field::Density,
-    Field::Pressure,
-    Field::SmoothingLength,
-];
-
 /// The datasets of one particle type, under our names. They keep the file open.
 type Table = BTreeMap<String, Column>;
 
@@ -154,7 +141,7 @@ fn open_table(file: &File, kind: usize, count: u64, table_mass: f64) -> Result<T
     let group = file.group(&group_name)?;
     for stored_name in group.member_names()? {
         let name = our_name(&stored_name);
-        let checked = CHECKED.iter().find(|field| field.name() == name);
+        let checked = Field::CHECKED.iter().find(|field| field.name() == name);
         let Some(components) = checked.map(|field| field.components()).or((name == IDS).then_some(1)) else {
             let column = group.dataset(&stored_name).ok().and_then(|dataset| Column::new(dataset, count));
             table.extend(column.map(|column| (name.to_owned(), column)));

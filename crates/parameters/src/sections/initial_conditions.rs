@@ -45,7 +45,7 @@ impl InitialConditions {
 }
 
 /// Particles from a GADGET binary or HDF5 file.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct ParticleFile {
     /// The file, or a set of files by its stem or any member. Relative to the parameter file.

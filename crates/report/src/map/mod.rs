@@ -96,7 +96,7 @@ impl Map {
     }
 
     /// Σ w f W / Σ w W, with w the volume in a slice and the mass in a projection; or the surface density.
-    fn image(&self, snapshot: &mut Snapshot, window: Window, pixels: [usize; 2]) -> Result<Image, Error> {
+    pub fn image(&self, snapshot: &mut Snapshot, window: Window, pixels: [usize; 2]) -> Result<Image, Error> {
         let crowding = self.crowding(snapshot, window)?;
         let mut raster = Raster::new(window, self.sight, pixels);
         for piece in snapshot.pieces(self.kind) {
