@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing, then runs the linters and tests.
-# usage: scripts/test.sh [shell] [python] [rust]     (default: all three)
+# usage: scripts/test.sh [shell] [python] [rust] [package]     (default: all four)
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 source scripts/prerequisites.sh
@@ -45,6 +45,11 @@ test_python() {
     run pytest
 }
 
+# The program, the tests and the package's module in one go, so that all share the same compiled crates.
+build() {
+    run cargo build --release --workspace --locked --lib --bins --tests
+}
+
 test_rust() {
     check_rust
     check_hdf5
@@ -55,14 +60,29 @@ test_rust() {
     run cargo fmt --all --check
     # Optimised, because the pair loops are too slow otherwise. Clippy then shares the build scripts' work.
     run cargo clippy --release --workspace --all-targets --locked -- --deny warnings
-    run cargo test --release --workspace --locked --no-run
+    run cargo clippy --release --package sphs-domain --no-default-features --locked -- --deny warnings
+    build
     skip_what_cannot_run
     run cargo test --release --workspace --locked -- --include-ignored "${skip_options[@]}"
 }
 
-(($# > 0)) || set -- shell python rust
+# pip would compile all crates again, without MPI. So the package is put together here as its wheel would be.
+test_package() {
+    local target
+    check_rust
+    check_hdf5
+    use_python_environment
+    build
+    target=$(realpath "${CARGO_TARGET_DIR:-target}")
+    rm -rf "$target/package"
+    install -D "$target/release/libsphs_python.so" "$target/package/sphs/_native.abi3.so"
+    cp --recursive crates/python/python/sphs "$target/package"
+    PYTHONPATH=$target/package SPHS_DRIVER=$target/release/sphs-driver run pytest tests/python
+}
+
+(($# > 0)) || set -- shell python rust package
 for part; do
-    [[ $part =~ ^(shell|python|rust)$ ]] || fail "$part: choose from shell, python and rust"
+    [[ $part =~ ^(shell|python|rust|package)$ ]] || fail "$part: choose from shell, python, rust and package"
 done
 install_missing missing_for_tests
 # In containers and CI the tests run as root, which Open MPI otherwise refuses.

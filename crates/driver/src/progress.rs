@@ -14,7 +14,7 @@ use crate::particles;
 use crate::resume::Resumption;
 use crate::setup::Origin;
 use crate::simulation::Simulation;
-use crate::warnings::{self, SpeedWatch};
+use crate::warnings::{self, SinkWatch, SpeedWatch};
 
 pub struct Progress {
     pub simulation: Simulation,
@@ -22,6 +22,7 @@ pub struct Progress {
     pub warnings: Vec<String>,
     drifts: Drifts,
     speed_watch: SpeedWatch,
+    sink_watch: SinkWatch,
     /// What broke off a step, and so ended the run.
     breakdown: Option<Error>,
 }
@@ -52,6 +53,7 @@ impl Progress {
     fn around(simulation: Simulation, parameters: Parameters, drifts: Drifts, warnings: Vec<String>) -> Self {
         Self {
             speed_watch: SpeedWatch::of(&simulation),
+            sink_watch: SinkWatch::default(),
             simulation,
             parameters,
             drifts,
@@ -92,9 +94,7 @@ impl Progress {
             self.simulation
                 .step(next_output.min(time))
                 .inspect_err(|error| self.breakdown = Some(error.clone()))?;
-            if self.simulation.state.in_step {
-                self.watch();
-            }
+            self.watch();
             if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 break;
             }
@@ -108,6 +108,7 @@ impl Progress {
         simulation.set_end(parameters.time.end);
         // The steps under way were meant for a later time. They are cut short, as in a job that resumes.
         if simulation.state.clock.passes(time) {
+            simulation.tally();
             let saved = (simulation.state.clone(), std::mem::take(&mut simulation.store));
             *simulation = Simulation::resume(
                 &simulation.world,
@@ -119,9 +120,12 @@ impl Progress {
         }
     }
 
-    /// For when all particles are in step.
     fn watch(&mut self) {
         let simulation = &self.simulation;
+        self.warnings.extend(self.sink_watch.look(simulation));
+        if !simulation.state.in_step {
+            return;
+        }
         self.warnings.extend(self.speed_watch.look(simulation));
         self.warnings.extend(self.drifts.follow(simulation, &Totals::of(simulation)).map(str::to_owned));
     }
@@ -130,8 +134,9 @@ impl Progress {
         let (diagnostics, is_sound) = (self.parameters.output.diagnostics, self.breakdown.is_none());
         let has_e0_errors = diagnostics && is_sound && kind == 0 && self.simulation.state.in_step;
         let e0_errors = has_e0_errors.then(|| self.simulation.e0_errors());
-        let particles =
-            particles::of_datasets(&Datasets::new(&self.simulation, diagnostics, e0_errors), kind);
+        let particles = self
+            .simulation
+            .as_predicted(|now| particles::of_datasets(&Datasets::new(now, diagnostics, e0_errors), kind));
         let overflowing = particles
             .datasets
             .iter()

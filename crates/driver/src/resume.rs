@@ -84,6 +84,18 @@ fn pass_over(path: PathBuf, fault: Unreadable, warn: &mut impl FnMut(String)) ->
     }
 }
 
+/// This rank's share, or what is wrong with the checkpoint. It fails if the machine has no room.
+fn read_particles(
+    machine: &Machine,
+    path: &Path,
+    manifest: &Manifest,
+    parameters: &Parameters,
+) -> Result<Result<Store, Unreadable>> {
+    Need::of(manifest.state.constants.counts, parameters).check(machine)?;
+    let columns = manifest.state.scalars.joined_to(simulation::columns(parameters));
+    Ok(checkpoint::read_particles(&machine.world, path, manifest, &columns))
+}
+
 /// Looks through the checkpoints, newest first. The particles are read if `load`.
 pub fn find(
     machine: &Machine,
@@ -119,13 +131,8 @@ pub fn find(
                 format!("{path}: time.end is {end}, but the run has come to {time}; give a later one");
             return Err(Error::Parameters { key: Some("time.end".to_owned()), message });
         }
-        let store = if load {
-            Need::of(manifest.state.constants.counts, &parameters).check(machine)?;
-            let columns = manifest.state.scalars.joined_to(simulation::columns(&parameters));
-            checkpoint::read_particles(world, &path, &manifest, &columns)
-        } else {
-            Ok(Store::default())
-        };
+        let store =
+            if load { read_particles(machine, &path, &manifest, &parameters)? } else { Ok(Store::default()) };
         match store {
             Ok(store) => {
                 let changes = parameters.changed_steps(&earlier);
@@ -162,10 +169,8 @@ pub fn open(
                 let parameters =
                     file.resolve_keeping(Some(&manifest.header()), Some(earlier.hydro.preset))?;
                 refuse_changed_physics(&path, &parameters, &earlier)?;
-                Need::of(manifest.state.constants.counts, &parameters).check(machine)?;
-                let (columns, changes) =
-                    (simulation::columns(&parameters), parameters.changed_steps(&earlier));
-                match checkpoint::read_particles(&machine.world, &path, &manifest, &columns) {
+                let changes = parameters.changed_steps(&earlier);
+                match read_particles(machine, &path, &manifest, &parameters)? {
                     Ok(store) => {
                         return Ok(Resumption { parameters, manifest, store, changes, damaged: Vec::new() });
                     }

@@ -76,7 +76,7 @@ fn check_names(parameters: &Parameters) -> Result<()> {
     )
 }
 
-impl Origin<'_> {
+impl Origin {
     /// This rank's share of the run's inputs, in the order in which its particles are streamed. The values are
     /// screened, and dropped unless it `keeps` them.
     pub(super) fn read_columns(

@@ -213,6 +213,7 @@ impl Simulation {
             return look(self);
         }
         let (stored, now, ticks) = (self.store.clone(), self.state.clock.now, self.ticks());
+        self.store.remove_empty();
         self.store.gas.iter_mut().for_each(|gas| *gas = gas.at(now, ticks));
         self.store.collisionless.iter_mut().for_each(|body| *body = body.at(now, ticks));
         let seen = look(self);
