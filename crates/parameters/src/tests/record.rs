@@ -50,7 +50,9 @@ fn the_record_loads_as_equal_parameters() {
         load(FROM_FILE, &["box.size=[1, 1/3, 2]"]),
     ];
     for problem in sources().iter().filter(|name| **name != "file") {
-        runs.push(load(format!("initial_conditions: {problem}"), &["output.interval=1/3"]));
+        let text = format!("initial_conditions: {problem}");
+        let interval = format!("output.interval={:?}/3", load(&text, &[]).time.end);
+        runs.push(load(text, &[&interval]));
     }
     runs.push(load("initial_conditions: evrard\ngravity: false", &[]));
     for path in ["null", "no", "1e3", " a: b #c ", "q\"'\\", "l\n\t\u{85}\u{2028}\u{feff}\u{fffd}é🌌", "[*a]"]
