@@ -3,13 +3,12 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use sphs_particles::{Gas, Store};
-use sphs_tree::{Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Triple};
+use sphs_tree::{Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Triple, Turn};
 
 use crate::columns::Places;
 use crate::estimates::KernelEstimates;
-use crate::kernel::{Shape, one_minus_q, with_shape, with_wendland};
+use crate::kernel::{Shape, with_shape, with_wendland};
 use crate::matrix::MatrixEstimates;
-use crate::pairs::spread;
 use crate::smoothing::{Progress, Search};
 use crate::source::Sources;
 use crate::{Gradient, Scheme, Solver};
@@ -36,34 +35,35 @@ impl<V: Copy> Neighbours<'_, V> {
         V::from_fn(simd, |lane| number(self.members.get(lane)))
     }
 
-    /// Calls `add` with each pair's r_ij and f, and the source's site numbers and first fields. A pair out of reach
-    /// has f = 0.
+    /// Calls `add` with the neighbours, a stage at a time. Some are out of reach.
     #[inline(always)]
-    pub fn for_each<S: Simd, W: Shape>(self, simd: S, mut add: impl FnMut(Triple<V>, V, [V; 5], [V; 8]))
+    pub fn for_each_stage<S: Simd>(self, simd: S, add: impl FnMut(&mut [Neighbour<V>]))
     where
         V: Lanes<S>,
     {
-        let (Sources { cloud, sites, fields, packing }, inverse_h) =
-            (self.sources, V::splat(simd, 1.0) / self.h);
         let Some(turn) = self.list.first_turn() else { return };
-        self.list.pipeline::<S, V, _>(
+        self.list.in_stages::<S, V, _>(
             simd,
-            cloud,
-            sites,
-            (turn, Triple::splat(simd, [0.0; 3]), self.h + self.h),
+            self.sources.cloud,
+            self.sources.sites,
+            Neighbour { r_ij: Triple::splat(simd, [0.0; 3]), r: self.h + self.h, turn },
             #[inline(always)]
             |meeting| {
                 let r_ij = meeting.separation();
-                (meeting.turn, r_ij, r_ij.dot(r_ij).sqrt())
+                Neighbour { r_ij, r: r_ij.dot(r_ij).sqrt(), turn: meeting.turn }
             },
-            #[inline(always)]
-            |&(turn, r_ij, r)| {
-                let [_, _, _, site @ ..] = spread(simd, turn.fetch(simd, sites));
-                let fields = spread(simd, turn.fetch_every(simd, fields, packing.stride()));
-                add(r_ij, W::value(one_minus_q(r, inverse_h)), site, fields);
-            },
+            add,
         );
     }
+}
+
+/// A source j of each target i.
+#[derive(Clone, Copy)]
+pub(crate) struct Neighbour<V> {
+    /// r_i − r_j, and its length.
+    pub r_ij: Triple<V>,
+    pub r: V,
+    pub turn: Turn,
 }
 
 /// A target whose h is found.

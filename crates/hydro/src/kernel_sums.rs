@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use sphs_tree::{Lanes, Triple};
 
-use crate::first_loop::Neighbours;
+use crate::first_loop::{Neighbour, Neighbours};
 use crate::kernel::{Shape, one_minus_q};
 use crate::switch::Gradients;
 
@@ -27,30 +27,28 @@ pub(crate) fn kernel_sums<S: Simd, V: Lanes<S>, W: Shape>(
     simd: S,
     neighbours: Neighbours<V>,
 ) -> KernelSums<V> {
-    let Neighbours { sources, list, h, velocity, .. } = neighbours;
+    let Neighbours { sources, h, velocity, .. } = neighbours;
     let (zero, inverse_h) = (V::splat(simd, 0.0), V::splat(simd, 1.0) / h);
     let [mut kernel, mut mass_sum, mut weighted_mass, mut r_slope, mut m_r_slope, mut divergence] = [zero; 6];
     let mut curl = Triple::splat(simd, [0.0; 3]);
-    list.for_each::<S, V>(
+    neighbours.for_each_stage(
         simd,
-        sources.cloud,
-        sources.sites,
         #[inline(always)]
-        |meeting| {
-            let (r_ij, [place, motion]) = (meeting.separation(), meeting.site);
-            let ([.., weighted_m], [.., m]) = (place.spread::<V>(simd), motion.spread::<V>(simd));
-            let (r, v_ij) = (r_ij.dot(r_ij).sqrt(), velocity - motion.vector(simd));
-            let p = one_minus_q(r, inverse_h);
-            let (f, slope) = (W::value(p), W::slope(p));
-            kernel += f;
-            mass_sum.add_product(f, m);
-            weighted_mass.add_product(f, weighted_m);
-            r_slope.add_product(r, slope);
-            m_r_slope.add_product(r, slope * m);
+        |stage| {
+            for &mut Neighbour { r_ij, r, turn } in stage {
+                let [weighted_m, x, y, z, m] = sources.site_numbers::<S, V>(simd, turn);
+                let (v_ij, p) = (velocity - Triple { x, y, z }, one_minus_q(r, inverse_h));
+                let (f, slope) = (W::value(p), W::slope(p));
+                kernel += f;
+                mass_sum.add_product(f, m);
+                weighted_mass.add_product(f, weighted_m);
+                r_slope.add_product(r, slope);
+                m_r_slope.add_product(r, slope * m);
 
-            let m_slope_over_r = r.simd_gt(0.0).select(slope * m / r, zero);
-            divergence.add_product(m_slope_over_r, v_ij.dot(r_ij));
-            curl.add_scaled(m_slope_over_r, r_ij.cross(v_ij));
+                let m_slope_over_r = r.simd_gt(0.0).select(slope * m / r, zero);
+                divergence.add_product(m_slope_over_r, v_ij.dot(r_ij));
+                curl.add_scaled(m_slope_over_r, r_ij.cross(v_ij));
+            }
         },
     );
     // Σ q f′ and Σ m_j q f′.

@@ -6,7 +6,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_tree::{Lanes, MAX_LANES, NeighbourList, Row, Triple, align_frame};
+use sphs_tree::{GRID_STEP, Lanes, NeighbourList, Triple, align_frame, has_teams};
 
 use crate::kernel::{Shape, one_minus_q};
 use crate::source::Sources;
@@ -24,14 +24,17 @@ const fn about<const AXIS: usize>(powers: [usize; 3]) -> [usize; 3] {
     [powers[(3 - AXIS) % 3], powers[(4 - AXIS) % 3], powers[(5 - AXIS) % 3]]
 }
 
-/// As many turns as leave room for the sources in a 32 KiB cache.
-const STAGE: usize = 48;
+/// As many turns of a vector of teams as leave room for the sources in a 32 KiB cache.
+const TEAMS_STAGE: usize = 40;
 
 #[derive(Clone, Copy)]
-struct Pair<S: Simd, V> {
+struct Pair<V> {
     offset: Triple<V>,
-    /// The source's velocity and mass.
-    motion: Row<S>,
+    /// v_j − v_i.
+    velocity: Triple<V>,
+    /// r over [`GRID_STEP`].
+    steps: V,
+    /// m_j, until the kernel has been applied.
     weight: V,
 }
 
@@ -75,33 +78,44 @@ impl<V> Adder<'_, V> {
         self.product(about::<AXIS>([3, 0, 1]), waaa, c);
         self.product(about::<AXIS>([2, 2, 0]), waab, b);
         self.product(about::<AXIS>([2, 1, 1]), waab, c);
+    }
 
-        // The sums that belong to no axis are shared out.
+    /// An axis's share of the sums that belong to none.
+    #[inline(always)]
+    fn others<S: Simd, const AXIS: usize>(&mut self, Pair { offset, velocity, weight: w, .. }: &Pair<V>)
+    where
+        V: Lanes<S>,
+    {
         match AXIS {
-            0 => self.moment([0, 0, 0], w),
-            1 => self.product([1, 1, 1], wab, c),
+            0 => self.moment([0, 0, 0], *w),
+            1 => self.product([1, 1, 1], *w * offset.y * offset.z, offset.x),
             _ => {}
         }
-        if self.to_velocity {
-            let Triple { x, y, z } = &mut self.sums.velocity[0];
-            [x, y, z][AXIS].add_product(w, [velocity.x, velocity.y, velocity.z][AXIS]);
-        }
+        let Triple { x, y, z } = &mut self.sums.velocity[0];
+        [x, y, z][AXIS].add_product(*w, [velocity.x, velocity.y, velocity.z][AXIS]);
     }
 
     #[inline(always)]
-    fn passes<S: Simd>(mut self, simd: S, stage: &[Pair<S, V>], own: Triple<V>)
+    fn pass<S: Simd, const AXIS: usize>(&mut self, stage: &[Pair<V>])
     where
         V: Lanes<S>,
     {
         for pair in stage {
-            self.turn::<S, 0>(pair.weight, pair.offset, pair.motion.vector(simd) - own);
+            self.turn::<S, AXIS>(pair.weight, pair.offset, pair.velocity);
+            if self.to_position && self.to_velocity {
+                self.others::<S, AXIS>(pair);
+            }
         }
-        for pair in stage {
-            self.turn::<S, 1>(pair.weight, pair.offset, pair.motion.vector(simd) - own);
-        }
-        for pair in stage {
-            self.turn::<S, 2>(pair.weight, pair.offset, pair.motion.vector(simd) - own);
-        }
+    }
+
+    #[inline(always)]
+    fn passes<S: Simd>(mut self, stage: &[Pair<V>])
+    where
+        V: Lanes<S>,
+    {
+        self.pass::<S, 0>(stage);
+        self.pass::<S, 1>(stage);
+        self.pass::<S, 2>(stage);
     }
 
     /// Adds a weighted term of the fit to its moment and to its velocity sums.
@@ -146,48 +160,65 @@ pub(crate) fn moments<S: Simd, V: Lanes<S>, W: Shape>(
     h: V,
     velocity: Triple<V>,
 ) -> Moments<V> {
-    let inverse_h = V::splat(simd, 1.0) / h;
+    let step_over_h = V::splat(simd, GRID_STEP) / h;
     let (zero, zeros) = (V::splat(simd, 0.0), Triple::splat(simd, [0.0; 3]));
     let mut sums = Moments { position: [zero; 35], velocity: [zeros; 10], kernel: zero };
-    let idle = Pair { offset: zeros, motion: Row::splat(simd, 0.0), weight: zero };
-    let (mut stage, mut count, mut kernel) = ([idle; STAGE], 0, zero);
-    list.pipeline::<S, V, _>(
+    let idle = Pair { offset: zeros, velocity: zeros, steps: h * (2.0 / GRID_STEP), weight: zero };
+    let mut collected = [idle; TEAMS_STAGE];
+    let (mut count, mut kernel) = (0, zero);
+    list.in_stages::<S, V, _>(
         simd,
         sources.cloud,
         sources.sites,
-        (idle.offset, idle.motion, h + h),
+        idle,
         #[inline(always)]
         |meeting| {
-            let (d, [_, motion]) = (meeting.separation(), meeting.site);
-            (d, motion, d.dot(d).sqrt())
+            let (offset, [.., x, y, z, mass]) = (meeting.separation(), meeting.site.spread::<V>(simd));
+            Pair {
+                offset,
+                velocity: Triple { x, y, z } - velocity,
+                steps: meeting.steps.dot(meeting.steps).sqrt(),
+                weight: mass,
+            }
         },
         #[inline(always)]
-        |&(offset, motion, r)| {
-            let (f, [.., mass]) = (W::value(one_minus_q(r, inverse_h)), motion.spread::<V>(simd));
-            kernel += f;
-            stage[count] = Pair { offset, motion, weight: f * mass };
-            count += 1;
-            if count == STAGE {
-                add_stage(simd, &stage, velocity, &mut sums);
-                count = 0;
+        |stage| {
+            for pair in stage.iter_mut() {
+                let f = W::value(one_minus_q(pair.steps, step_over_h));
+                kernel += f;
+                pair.weight *= f;
+            }
+            if !has_teams::<S, V>() {
+                return add_stage(simd, stage, &mut sums);
+            }
+            // Teams get one turn at a time.
+            (collected[count], count) = (stage[0], count + 1);
+            if count == TEAMS_STAGE {
+                add_stage(simd, &collected[..std::mem::take(&mut count)], &mut sums);
             }
         },
     );
-    add_stage(simd, &stage[..count], velocity, &mut sums);
+    if has_teams::<S, V>() {
+        add_stage(simd, &collected[..count], &mut sums);
+    }
     sums.kernel = kernel;
     sums
 }
 
-/// Adds the staged pairs, for targets with this `own` velocity.
 #[simd]
 #[inline(never)]
-fn add_stage<S: Simd, V: Lanes<S>>(simd: S, stage: &[Pair<S, V>], own: Triple<V>, sums: &mut Moments<V>) {
+fn add_stage<S: Simd, V: Lanes<S>>(_simd: S, stage: &[Pair<V>], sums: &mut Moments<V>) {
     align_frame();
-    // Only AVX-512 has the registers for both kinds of sum at once.
-    if V::LEN == MAX_LANES {
-        Adder { sums, to_position: true, to_velocity: true }.passes(simd, stage, own);
-    } else {
-        Adder { sums, to_position: true, to_velocity: false }.passes(simd, stage, own);
-        Adder { sums, to_position: false, to_velocity: true }.passes(simd, stage, own);
+    // Only AVX-512 has the registers for all of an axis's sums at once.
+    if has_teams::<S, V>() {
+        return Adder { sums, to_position: true, to_velocity: true }.passes(stage);
+    }
+    Adder { sums, to_position: true, to_velocity: false }.passes(stage);
+    Adder { sums, to_position: false, to_velocity: true }.passes(stage);
+    let mut adder = Adder { sums, to_position: true, to_velocity: true };
+    for pair in stage {
+        adder.others::<S, 0>(pair);
+        adder.others::<S, 1>(pair);
+        adder.others::<S, 2>(pair);
     }
 }

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use sphs_particles::{Gas, Store};
 use sphs_physics::Rates;
 use sphs_tree::{
-    GRID_STEP, Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Row, Triple, Turn,
+    Fetched, GRID_STEP, Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple, Turn,
 };
 
 use crate::matrix::MatrixLoop;
@@ -53,10 +53,10 @@ pub(crate) struct Pairs<'a> {
 }
 
 /// A pair whose square root and division are under way.
-struct Halfway<S: Simd, V> {
+struct Halfway<'a, S: Simd, V> {
     turn: Turn,
-    site: [Row<S>; 2],
-    first_fields: [Row<S>; 2],
+    site: Fetched<'a, S>,
+    first_fields: Fetched<'a, S>,
     /// In steps of the grid.
     separation: Triple<V>,
     inverse_distance: V,
@@ -87,13 +87,18 @@ impl<'a> Pairs<'a> {
     #[inline(always)]
     pub fn targets<S: Simd, V: Lanes<S>, P: Partner<V, N>, const N: usize>(self, simd: S) -> P {
         let (zero, packing) = (V::splat(simd, 0.0), self.sources.packing);
-        let (mut site, mut fields) = ([zero; 5], [[zero; 8]; N]);
+        let (mut sites, mut all_fields) = ([[0f32; 5]; MAX_LANES], [[[0f32; 8]; N]; MAX_LANES]);
         for lane in 0..V::LEN {
-            let (gas, mut own) = (self.members.get(lane), [[0f32; 8]; N]);
-            packing.fields(gas, self.members.row(lane), &mut own);
-            site.iter_mut().zip(packing.site_numbers(gas)).for_each(|(lanes, number)| lanes[lane] = number);
-            let numbers = fields.as_flattened_mut().iter_mut().zip(own.as_flattened());
-            numbers.for_each(|(lanes, &number)| lanes[lane] = number);
+            let gas = self.members.get(lane);
+            sites[lane] = packing.site_numbers(gas);
+            packing.fields(gas, self.members.row(lane), &mut all_fields[lane]);
+        }
+        let (mut site, mut fields) = ([zero; 5], [[zero; 8]; N]);
+        for (place, number) in site.iter_mut().enumerate() {
+            *number = V::from_fn(simd, |lane| sites[lane][place]);
+        }
+        for (place, number) in fields.as_flattened_mut().iter_mut().enumerate() {
+            *number = V::from_fn(simd, |lane| all_fields[lane].as_flattened()[place]);
         }
         P::from_numbers(site, fields)
     }
@@ -116,15 +121,14 @@ impl<'a> Pairs<'a> {
         simd: S,
         mut add: impl FnMut(Pair<V>, P),
     ) {
-        let Sources { cloud, sites, fields, packing } = self.sources;
-        let (stride, one) = (packing.stride(), V::splat(simd, 1.0));
+        let (sources @ Sources { cloud, sites, .. }, one) = (self.sources, V::splat(simd, 1.0));
         // A pair at zero distance exerts nothing, like one that is out of reach.
         let out_of_reach = V::held(simd, 2.0 * LONGEST_SMOOTHING_LENGTH / GRID_STEP);
         let Some(turn) = self.list.first_turn() else { return };
         let idle = Halfway {
             turn,
             site: turn.fetch(simd, sites),
-            first_fields: turn.fetch_every(simd, fields, stride),
+            first_fields: sources.fetch_fields(simd, turn, 0),
             separation: Triple::splat(simd, [0.0; 3]),
             inverse_distance: one,
             r: out_of_reach * GRID_STEP,
@@ -141,19 +145,19 @@ impl<'a> Pairs<'a> {
                 Halfway {
                     turn: meeting.turn,
                     site: meeting.site,
-                    first_fields: meeting.turn.fetch_every(simd, fields, stride),
+                    first_fields: sources.fetch_fields(simd, meeting.turn, 0),
                     separation,
                     inverse_distance: one / distance,
                     r: distance * GRID_STEP,
                 }
             },
             #[inline(always)]
-            |&Halfway { turn, site, first_fields, separation, inverse_distance, r }| {
-                let mut numbers = [spread(simd, first_fields); N];
+            |&mut Halfway { turn, site, first_fields, separation, inverse_distance, r }| {
+                let mut numbers = [first_fields.spread(simd); N];
                 for (k, numbers) in numbers.iter_mut().enumerate().skip(1) {
-                    *numbers = spread(simd, turn.fetch_every(simd, &fields[k..], stride));
+                    *numbers = sources.fetch_fields(simd, turn, k).spread(simd);
                 }
-                let [_, _, _, site @ ..] = spread(simd, site);
+                let [_, _, _, site @ ..] = site.spread(simd);
                 add(Pair { r, e: separation * inverse_distance, turn }, P::from_numbers(site, numbers));
             },
         );
@@ -168,13 +172,6 @@ impl<'a> Pairs<'a> {
         }
         results
     }
-}
-
-/// Each of a source's eight numbers in all the lanes that meet it.
-#[inline(always)]
-pub(crate) fn spread<S: Simd, V: Lanes<S>>(simd: S, [first, second]: [Row<S>; 2]) -> [V; 8] {
-    let ([a, b, c, d], [e, f, g, h]) = (first.spread(simd), second.spread(simd));
-    [a, b, c, d, e, f, g, h]
 }
 
 struct Task<'a, Sum> {

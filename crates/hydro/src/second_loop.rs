@@ -37,7 +37,7 @@ fn sum_pairs<S: Simd, V: Lanes<S>, W: Shape, const CONSERVATIVE: bool, const MAS
     pairs: Pairs,
     i: &Particle<V>,
 ) -> Sums<V> {
-    let (scheme, zero) = (&pairs.solver.scheme, V::splat(simd, 0.0));
+    let (scheme, hubble_rate, zero) = (&pairs.solver.scheme, pairs.solver.hubble_rate, V::splat(simd, 0.0));
     let (a_v, a_m) = (scheme.alpha_viscosity as f32, scheme.alpha_mass as f32);
     let (slope, potential_difference) = (W::held_slope::<S, V>(simd), pairs.potential_difference(simd));
     let (minus_three, minus_half_a_v) = (V::held(simd, -3.0), V::held(simd, -0.5 * a_v));
@@ -63,7 +63,7 @@ fn sum_pairs<S: Simd, V: Lanes<S>, W: Shape, const CONSERVATIVE: bool, const MAS
             let (v_ij, u_ij) = (i.velocity - j.velocity, i.energy - j.energy);
             // The Hubble flow is dissipated like any other, but its work is in the comoving variables already.
             let peculiar_w = v_ij.dot(e);
-            let w = r.mul_add(pairs.solver.hubble_rate, peculiar_w);
+            let w = r.mul_add(hubble_rate, peculiar_w);
 
             // Equation (7): K = ½ W′_i + ½ W′_j, which is zero out of reach, and v_sig = c_i + c_j − 3w.
             let half_slope_i = slope(r, i.inverse_h) * i.slope_scale;

@@ -212,7 +212,7 @@ fn neighbour_sums<S: Simd, V: Lanes<S>, W: Shape>(
     h: V,
 ) -> (V, V) {
     let (step_over_h, mut tally) = (V::splat(simd, GRID_STEP) / h, [V::splat(simd, 0.0); 5]);
-    list.pipeline::<S, V, _>(
+    list.in_stages::<S, V, _>(
         simd,
         sources.cloud,
         sources.sites,
@@ -220,7 +220,11 @@ fn neighbour_sums<S: Simd, V: Lanes<S>, W: Shape>(
         #[inline(always)]
         |Meeting { steps, .. }| steps.dot(steps).sqrt(),
         #[inline(always)]
-        |&r| W::tally(&mut tally, one_minus_q(r, step_over_h)),
+        |stage| {
+            for &mut r in stage {
+                W::tally(&mut tally, one_minus_q(r, step_over_h));
+            }
+        },
     );
     W::totals(tally)
 }

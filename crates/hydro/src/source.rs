@@ -1,8 +1,9 @@
 //! The gas that the pair loops read as neighbours, packed for them.
 
 use bytemuck::{Pod, Zeroable};
+use fearless_simd::prelude::*;
 use sphs_particles::{Gas, Table};
-use sphs_tree::{Cloud, Site};
+use sphs_tree::{Cloud, Fetched, Lanes, Site, Turn};
 
 use crate::columns::Places;
 use crate::{Density, Gradient, Scheme, matrix, particle};
@@ -23,6 +24,21 @@ pub struct Sources<'a> {
     pub fields: &'a [Fields],
     /// What made them.
     pub packing: &'a Packing,
+}
+
+impl<'a> Sources<'a> {
+    /// The [`Packing::site_numbers`] of a turn's sources.
+    #[inline(always)]
+    pub(crate) fn site_numbers<S: Simd, V: Lanes<S>>(self, simd: S, turn: Turn) -> [V; 5] {
+        let [_, _, _, numbers @ ..] = turn.fetch(simd, self.sites).spread(simd);
+        numbers
+    }
+
+    /// Their [`Fields`] with this `index`.
+    #[inline(always)]
+    pub(crate) fn fetch_fields<S: Simd>(self, simd: S, turn: Turn, index: usize) -> Fetched<'a, S> {
+        turn.fetch_every(simd, &self.fields[index..], self.packing.stride)
+    }
 }
 
 /// Turns a particle, already predicted to the time of the force, into a source.

@@ -4,13 +4,14 @@
 //! built in one sweep, tests a node's children in one vector, and yields items in their own order.
 //! The boxes are tight when the items follow the Peano-Hilbert curve (Kamel & Faloutsos 1993).
 
+use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
-use fearless_simd::{f64x8, mask32x8, u32x8};
 use fearless_simd_macros::simd;
 use sphs_particles::Space;
 
 use crate::extent::{Extent, shifts};
 use crate::lanes::{InstructionSet, LaneTask, Lanes};
+use crate::picks::{grow, pick_of_eight};
 
 const FAN: usize = 8;
 
@@ -69,6 +70,8 @@ impl Node {
 pub(crate) struct Walk {
     nodes: Vec<u32>,
     count: usize,
+    /// The children to follow of each of those nodes.
+    masks: Vec<u32>,
     below: Vec<u32>,
 }
 
@@ -76,25 +79,16 @@ impl Walk {
     /// Lists the nodes' children that are near `query`, and returns their number.
     #[inline(always)]
     fn descend<S: Simd>(&mut self, simd: S, level: &[Node], query: &Extent, two_sided: bool) -> usize {
-        let children = u32x8::from_fn(simd, |child| child as u32);
+        let (nodes, masks) = (&self.nodes[..self.count], grow(&mut self.masks, self.count));
+        for (mask, &node) in masks.iter_mut().zip(nodes) {
+            *mask = level[node as usize].touching(simd, query, two_sided) as u32;
+        }
         let (below, mut count) = (grow(&mut self.below, self.count * FAN), 0);
-        for &node in &self.nodes[..self.count] {
-            let touching = level[node as usize].touching(simd, query, two_sided);
-            let found = (children + node * FAN as u32).compress(mask32x8::from_bitmask(simd, touching));
-            found.store_slice(&mut below[count..count + FAN]);
-            count += touching.count_ones() as usize;
+        for (&mask, &node) in masks.iter().zip(nodes) {
+            count += pick_of_eight(simd, node * FAN as u32, mask as u8, &mut below[count..]);
         }
         count
     }
-}
-
-/// The first `length` places of a scratch list, which only ever grows.
-#[inline(always)]
-pub(crate) fn grow(list: &mut Vec<u32>, length: usize) -> &mut [u32] {
-    if list.len() < length {
-        list.resize(length.next_power_of_two().max(256), 0);
-    }
-    &mut list[..length]
 }
 
 /// Finds the items near a box.

@@ -4,9 +4,10 @@
 //! |s|² − (2 s·t − |t|²), which takes three multiply-adds for each member. It is coarser than the pair
 //! loops' own distance, so the limits are widened by more than its rounding.
 
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use crate::cloud::{BLOCK, Block, ROUNDING};
+use crate::cloud::{Block, ROUNDING};
 use crate::extent::{larger, smaller};
 use crate::lanes::{Lanes, MAX_LANES, Triple};
 use crate::targets::Viewpoint;
@@ -72,55 +73,25 @@ impl Cull {
         cull
     }
 
-    /// Writes the indices of the sources to keep from the blocks with these `indices`, and returns their
-    /// number. `kept` needs room for all their sources.
+    /// A bit for each source to keep. The whole block is taken at once, so that narrow vectors share the members'
+    /// numbers, for which they have too few registers.
     #[inline(always)]
-    pub fn keep<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
-        &self,
-        simd: S,
-        blocks: &[Block],
-        indices: impl Iterator<Item = u32>,
-        kept: &mut [u32],
-    ) -> usize {
-        let lanes = S::f32s::LEN;
-        let mut count = 0;
-        for index in indices {
-            for place in (0..BLOCK).step_by(lanes) {
-                let near = self.near::<S, V, TWO_SIDED>(simd, &blocks[index as usize], place);
-                let sources =
-                    S::u32s::from_fn(simd, |lane| lane as u32) + (index * BLOCK as u32 + place as u32);
-                sources.compress(near).store_slice(&mut kept[count..][..lanes]);
-                count += near.to_bitmask().count_ones() as usize;
-            }
-        }
-        count
-    }
-
-    /// Those to keep of the vector of sources that starts at `place`.
-    #[inline(always)]
-    fn near<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
-        &self,
-        simd: S,
-        block: &Block,
-        place: usize,
-    ) -> S::mask32s {
-        let mut s =
-            Triple::<S::f32s>::load_from(simd, &block.high, place) - Triple::splat(simd, self.origin_high);
+    pub fn near<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(&self, simd: S, block: &Block) -> u32 {
+        let mut s = Triple::<f32x16<S>>::load(simd, &block.high) - Triple::splat(simd, self.origin_high);
         if let Some(origin_low) = self.origin_low {
-            s = s + (Triple::load_from(simd, &block.low, place) - Triple::splat(simd, origin_low));
+            s = s + (Triple::load(simd, &block.low) - Triple::splat(simd, origin_low));
         }
         // The largest |s|² at which some member's limit is met.
-        let mut most = S::f32s::splat(simd, self.offset[0]);
+        let mut most = f32x16::splat(simd, self.offset[0]);
         for member in 1..team_size(V::LEN) {
             let [x, y, z] = self.doubled[member];
             most = most.max(s.z.mul_add(z, s.y.mul_add(y, s.x.mul_add(x, self.offset[member]))));
         }
         let mut squared = s.dot(s);
         if TWO_SIDED {
-            let reach =
-                S::f32s::from_slice(simd, &block.reach[place..][..S::f32s::LEN]).mul_add(WIDER, self.slack);
+            let reach = f32x16::load_array_ref(simd, &block.reach).mul_add(WIDER, self.slack);
             squared -= reach.mul_add(reach, self.square_slack - self.least_limit).max(0.0);
         }
-        squared.simd_lt(most)
+        squared.simd_lt(most).to_bitmask() as u32
     }
 }

@@ -155,7 +155,7 @@ impl Groups {
             Extent::point(gas.body.position, gas.smoothing_length.into())
         };
         let groups = self.batches.par_iter_mut().flatten_iter();
-        groups.for_each(|group| group.extent = Extent::around(group.slots.iter().map(extent)));
+        groups.for_each(|group| group.extent = Extent::around(group.slots[..group.count].iter().map(extent)));
     }
 
     /// The indices of the active particles, ascending.

@@ -172,21 +172,11 @@ impl<V> Triple<V> {
 
     /// From one per-target array for each axis.
     #[inline(always)]
-    pub fn load<S: Simd>(simd: S, axes: &[[f32; MAX_LANES]; 3]) -> Self
+    pub fn load<S: Simd>(simd: S, [x, y, z]: &[[f32; MAX_LANES]; 3]) -> Self
     where
         V: Lanes<S>,
     {
-        Self::load_from(simd, axes, 0)
-    }
-
-    /// The same, from place `first` on.
-    #[inline(always)]
-    pub(crate) fn load_from<S: Simd>(simd: S, [x, y, z]: &[[f32; MAX_LANES]; 3], first: usize) -> Self
-    where
-        V: Lanes<S>,
-    {
-        let (x, y, z) = (&x[first..][..V::LEN], &y[first..][..V::LEN], &z[first..][..V::LEN]);
-        Self { x: V::from_slice(simd, x), y: V::from_slice(simd, y), z: V::from_slice(simd, z) }
+        Self { x: V::load(simd, x), y: V::load(simd, y), z: V::load(simd, z) }
     }
 
     /// The vector in one lane.

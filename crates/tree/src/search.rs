@@ -10,14 +10,15 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use crate::box_tree::{Walk, grow};
+use crate::box_tree::Walk;
 use crate::cloud::{BLOCK, Cloud, ROUNDING};
 use crate::cull::Cull;
 use crate::extent::{Extent, larger, shifts};
-use crate::grid::{self, GRID_STEP, Site};
-use crate::lanes::{Lanes, Triple, align_frame};
+use crate::grid;
+use crate::lanes::{Lanes, align_frame};
+use crate::picks::{grow, pick_sources};
 use crate::targets::{Targets, Viewpoint};
-use crate::teams::{MAX_TEAMS, Row, Turn, team_size, teams};
+use crate::teams::{MAX_TEAMS, team_size, teams};
 
 /// Which pairs are neighbours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,113 +33,23 @@ pub enum Reach {
 #[derive(Debug, Default)]
 pub struct NeighbourList {
     /// Each team's source at each turn. These only grow; the legs say which part is in use.
-    sources: [Vec<u32>; MAX_TEAMS],
+    pub(crate) sources: [Vec<u32>; MAX_TEAMS],
     /// Each image, and where its sources end in each team's list.
     images: Vec<(Viewpoint, [usize; MAX_TEAMS])>,
     /// Runs of turns in which no team passes on to another image.
-    legs: Vec<(Viewpoint, Range<usize>)>,
+    pub(crate) legs: Vec<(Viewpoint, Range<usize>)>,
     /// Whether the grid alone gives every separation. That saves time, and changes no result.
-    on_grid: bool,
+    pub(crate) on_grid: bool,
     walk: Walk,
-}
-
-/// What the lanes meet in one turn.
-#[derive(Clone, Copy)]
-pub struct Meeting<S: Simd, V> {
-    /// The sources.
-    pub turn: Turn,
-    /// Their [`Site`]s.
-    pub site: [Row<S>; 2],
-    /// r_i − r_j over [`GRID_STEP`].
-    pub steps: Triple<V>,
-}
-
-impl<S: Simd, V: Lanes<S>> Meeting<S, V> {
-    /// r_i − r_j.
-    #[inline(always)]
-    pub fn separation(&self) -> Triple<V> {
-        let Triple { x, y, z } = self.steps;
-        Triple { x: x * GRID_STEP, y: y * GRID_STEP, z: z * GRID_STEP }
-    }
+    /// The sources to keep of each block that the walk has found.
+    masks: Vec<u32>,
 }
 
 impl NeighbourList {
     /// The number of turns: what a pass over the list costs.
+    #[inline]
     pub fn turns(&self) -> usize {
         self.legs.last().map_or(0, |(_, turns)| turns.end)
-    }
-
-    /// The sources that the teams meet first, if there are any.
-    #[inline(always)]
-    pub fn first_turn(&self) -> Option<Turn> {
-        let first =
-            |team: usize| self.sources[team].first().or(self.sources[0].first()).copied().unwrap_or(0);
-        (!self.legs.is_empty()).then(|| Turn(std::array::from_fn(first)))
-    }
-
-    /// Calls `meet` with each turn. `sites` has the same indices as `cloud`. A team that has run out of
-    /// sources is moved far out of their reach.
-    #[inline(always)]
-    pub fn for_each<S: Simd, V: Lanes<S>>(
-        &self,
-        simd: S,
-        cloud: &Cloud,
-        sites: &[Site],
-        mut meet: impl FnMut(Meeting<S, V>),
-    ) {
-        if self.legs.is_empty() {
-            return;
-        }
-        align_frame();
-        let list = |team: usize| &self.sources[team % teams(V::LEN)];
-        // Sites are fetched a turn ahead, as they are mostly not in the nearest cache.
-        let mut turn = Turn(std::array::from_fn(|team| list(team)[0]));
-        let mut site = turn.fetch(simd, sites);
-        for (viewpoint, turns) in &self.legs {
-            let lines = viewpoint.lines(simd);
-            let ahead = |team: usize| &list(team)[turns.start + 1..turns.end + 1];
-            for (((&a, &b), &c), &d) in ahead(0).iter().zip(ahead(1)).zip(ahead(2)).zip(ahead(3)) {
-                let mut steps = site[0].steps_to(simd, lines);
-                if !self.on_grid {
-                    rarely();
-                    steps = viewpoint.correct(simd, steps, turn.fetch(simd, &cloud.places));
-                }
-                let meeting = Meeting { turn, site, steps };
-                turn = Turn([a, b, c, d]);
-                site = turn.fetch(simd, sites);
-                meet(meeting);
-            }
-        }
-    }
-
-    /// Calls `early` like [`Self::for_each`], and `late` with what that gave, one turn behind. `late` starts
-    /// with `idle`, which must stand for pairs that add nothing.
-    ///
-    /// A pair's arithmetic is one long chain, through a square root and divisions. Cut in two like this,
-    /// the processor always has independent work at hand.
-    #[inline(always)]
-    pub fn pipeline<S: Simd, V: Lanes<S>, Halfway>(
-        &self,
-        simd: S,
-        cloud: &Cloud,
-        sites: &[Site],
-        idle: Halfway,
-        mut early: impl FnMut(Meeting<S, V>) -> Halfway,
-        mut late: impl FnMut(&Halfway),
-    ) {
-        let mut waiting = idle;
-        self.for_each::<S, V>(
-            simd,
-            cloud,
-            sites,
-            #[inline(always)]
-            |meeting| {
-                let next = early(meeting);
-                late(&waiting);
-                waiting = next;
-            },
-        );
-        late(&waiting);
     }
 
     /// Lets the teams go through their lists side by side, each at its own place among the images.
@@ -183,11 +94,6 @@ impl NeighbourList {
     }
 }
 
-/// Tells the compiler to spend no registers on the calling branch.
-#[cold]
-#[inline(always)]
-fn rarely() {}
-
 #[simd]
 fn search<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
     simd: S,
@@ -227,12 +133,22 @@ fn search<S: Simd, V: Lanes<S>, const TWO_SIDED: bool>(
                 list.on_grid &= blocks.iter().all(|&block| cloud.extents[block as usize].reach < grid_reach);
             }
             let cull = Cull::new::<S, V>(&viewpoint, &targets.reach, team * team_size(V::LEN), size as f32);
+            let masks = grow(&mut list.masks, blocks.len());
+            for (mask, &block) in masks.iter_mut().zip(blocks) {
+                let block = block as usize;
+                *mask =
+                    if wanted(block) { cull.near::<S, V, TWO_SIDED>(simd, &cloud.blocks[block]) } else { 0 };
+            }
             let found = grow(&mut list.sources[team], counts[team] + blocks.len() * BLOCK);
-            let blocks = blocks.iter().copied().filter(|&block| wanted(block as usize));
-            counts[team] +=
-                cull.keep::<S, V, TWO_SIDED>(simd, &cloud.blocks, blocks, &mut found[counts[team]..]);
+            counts[team] += pick_sources(simd, blocks, masks, &mut found[counts[team]..]);
         }
-        list.images.push((viewpoint, counts));
+        if teams(V::LEN) > 1 {
+            list.images.push((viewpoint, counts));
+        } else if counts[0] > list.turns() {
+            list.legs.push((viewpoint, list.turns()..counts[0]));
+        }
     }
-    list.cut_into_legs::<S, V>(cloud, counts);
+    if teams(V::LEN) > 1 {
+        list.cut_into_legs::<S, V>(cloud, counts);
+    }
 }

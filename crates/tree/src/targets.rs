@@ -11,7 +11,7 @@ use crate::cloud::Place;
 use crate::extent::Extent;
 use crate::grid::{self, GRID_STEP};
 use crate::lanes::{Lanes, MAX_LANES, Triple};
-use crate::teams::Row;
+use crate::teams::Fetched;
 
 /// The targets of a group, one to a lane. Spare lanes repeat a target.
 #[derive(Clone, Debug)]
@@ -122,10 +122,11 @@ impl Viewpoint {
         &self,
         simd: S,
         on_grid: Triple<V>,
-        [high, low]: [Row<S>; 2],
+        places: Fetched<S>,
     ) -> Triple<V> {
-        let d: Triple<V> = (Triple::load(simd, &self.high) - high.vector(simd))
-            + (Triple::load(simd, &self.low) - low.vector(simd));
+        let [x, y, z, _, low_x, low_y, low_z, _] = places.spread::<V>(simd);
+        let d = (Triple::load(simd, &self.high) - Triple { x, y, z })
+            + (Triple::load(simd, &self.low) - Triple { x: low_x, y: low_y, z: low_z });
         let (steps, range) = (d * V::splat(simd, 1.0 / GRID_STEP), V::load(simd, &self.grid_range));
         Triple {
             x: d.x.abs().simd_lt(range).select(on_grid.x, steps.x),

@@ -6,7 +6,7 @@
 
 use bytemuck::Pod;
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x4, f32x8, u32x16};
+use fearless_simd::{f32x8, u32x16};
 
 use crate::lanes::{Lanes, MAX_LANES, Triple};
 
@@ -22,6 +22,12 @@ pub(crate) const fn teams(lanes: usize) -> usize {
     if lanes == MAX_LANES { MAX_TEAMS } else { 1 }
 }
 
+/// Whether vectors `V` serve several teams.
+#[inline(always)]
+pub const fn has_teams<S: Simd, V: Lanes<S>>() -> bool {
+    teams(V::LEN) > 1
+}
+
 /// The lanes of each of those teams.
 #[inline(always)]
 pub(crate) const fn team_size(lanes: usize) -> usize {
@@ -29,7 +35,7 @@ pub(crate) const fn team_size(lanes: usize) -> usize {
 }
 
 /// The sources that the teams meet at one time.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Turn(pub(crate) [u32; MAX_TEAMS]);
 
 impl Turn {
@@ -43,13 +49,16 @@ impl Turn {
     #[inline(always)]
     pub fn look_up<S: Simd, V: Lanes<S>>(self, simd: S, number: impl Fn(usize) -> f32) -> V {
         let [a, b, c, d] = self.0;
+        if teams(V::LEN) == 1 {
+            return V::splat(simd, number(a as usize));
+        }
         let numbers = [number(a as usize), number(b as usize), number(c as usize), number(d as usize)];
         V::from_fn(simd, |lane| numbers[lane / TEAM])
     }
 
     /// The record of each team's source, which holds eight numbers.
     #[inline(always)]
-    pub fn fetch<S: Simd, Record: Pod>(self, simd: S, records: &[Record]) -> [Row<S>; 2] {
+    pub fn fetch<S: Simd, Record: Pod>(self, simd: S, records: &[Record]) -> Fetched<'_, S> {
         self.fetch_every(simd, records, 1)
     }
 
@@ -60,22 +69,23 @@ impl Turn {
         simd: S,
         records: &[Record],
         stride: usize,
-    ) -> [Row<S>; 2] {
+    ) -> Fetched<'_, S> {
         const { assert!(size_of::<Record>() == size_of::<[f32; 8]>()) };
         let of_team =
             |team: usize| bytemuck::cast_ref::<Record, [f32; 8]>(&records[self.0[team] as usize * stride]);
+        let record = of_team(0);
         if teams(S::f32s::LEN) == 1 {
-            let (first, second) = of_team(0).split_at(4);
-            return [Row::of_all(simd, first), Row::of_all(simd, second)];
+            return Fetched { record, rows: [S::f32s::splat(simd, 0.0); 2] };
         }
-        let first = f32x8::load_array_ref(simd, of_team(0)).combine(f32x8::load_array_ref(simd, of_team(1)));
+        let first = f32x8::load_array_ref(simd, record).combine(f32x8::load_array_ref(simd, of_team(1)));
         let last = f32x8::load_array_ref(simd, of_team(2)).combine(f32x8::load_array_ref(simd, of_team(3)));
         let even_rows = u32x16::from_fn(simd, |lane| bytes_of((lane / 4 * 8 + lane % 4) as u32));
         let odd_rows = even_rows + (bytes_of(4) - bytes_of(0));
-        [
-            Row(S::f32s::from_slice(simd, first.concat_swizzle_dyn(last, even_rows.to_bytes()).as_slice())),
-            Row(S::f32s::from_slice(simd, first.concat_swizzle_dyn(last, odd_rows.to_bytes()).as_slice())),
-        ]
+        let rows = [
+            S::f32s::from_slice(simd, first.concat_swizzle_dyn(last, even_rows.to_bytes()).as_slice()),
+            S::f32s::from_slice(simd, first.concat_swizzle_dyn(last, odd_rows.to_bytes()).as_slice()),
+        ];
+        Fetched { record, rows }
     }
 }
 
@@ -85,52 +95,49 @@ const fn bytes_of(lane: u32) -> u32 {
     u32::from_le_bytes([0, 1, 2, 3]) + lane * 0x0404_0404
 }
 
-/// Four numbers of each team's source.
+/// The eight numbers of each team's source.
 #[derive(Clone, Copy)]
-pub struct Row<S: Simd>(S::f32s);
+pub struct Fetched<'a, S: Simd> {
+    /// A single team leaves them in memory, from where a broadcast takes no arithmetic unit.
+    record: &'a [f32; 8],
+    /// Several teams have them in two rows, with four numbers in the lanes of each team.
+    rows: [S::f32s; 2],
+}
 
-impl<S: Simd> Row<S> {
-    /// One number throughout.
+impl<S: Simd> Fetched<'_, S> {
+    /// Each of the numbers, in all lanes of its team.
     #[inline(always)]
-    pub fn splat(simd: S, number: f32) -> Self {
-        Self(S::f32s::splat(simd, number))
+    pub fn spread<V: Lanes<S>>(self, simd: S) -> [V; 8] {
+        [
+            self.number(simd, 0),
+            self.number(simd, 1),
+            self.number(simd, 2),
+            self.number(simd, 3),
+            self.number(simd, 4),
+            self.number(simd, 5),
+            self.number(simd, 6),
+            self.number(simd, 7),
+        ]
     }
 
-    #[inline(always)]
-    fn of_all(simd: S, numbers: &[f32]) -> Self {
-        Self(S::f32s::block_splat(f32x4::from_slice(simd, numbers)))
-    }
-
-    /// The first three numbers, each in all lanes of its team.
-    #[inline(always)]
-    pub fn vector<V: Lanes<S>>(self, simd: S) -> Triple<V> {
-        Triple { x: self.number(simd, 0), y: self.number(simd, 1), z: self.number(simd, 2) }
-    }
-
-    /// The steps to these places on the grid from the one that the row starts with.
+    /// The steps to these places on the grid from the one that the record starts with.
     #[inline(always)]
     pub(crate) fn steps_to<V: Lanes<S>>(self, simd: S, [x, y, z]: [S::i32s; 3]) -> Triple<V> {
         Triple { x: self.below(simd, x, 0), y: self.below(simd, y, 1), z: self.below(simd, z, 2) }
     }
 
     #[inline(always)]
-    fn below<V: Lanes<S>>(self, simd: S, lines: S::i32s, axis: u32) -> V {
+    fn below<V: Lanes<S>>(self, simd: S, lines: S::i32s, axis: usize) -> V {
         let steps = lines - self.number::<S::f32s>(simd, axis).bitcast::<S::i32s>();
         V::from_slice(simd, steps.to_float::<S::f32s>().as_slice())
     }
 
-    /// Each of the numbers, in all lanes of its team.
     #[inline(always)]
-    pub fn spread<V: Lanes<S>>(self, simd: S) -> [V; 4] {
-        [self.number(simd, 0), self.number(simd, 1), self.number(simd, 2), self.number(simd, 3)]
-    }
-
-    #[inline(always)]
-    fn number<V: Lanes<S>>(self, simd: S, place: u32) -> V {
+    fn number<V: Lanes<S>>(self, simd: S, place: usize) -> V {
         if teams(V::LEN) == 1 {
-            return V::splat(simd, self.0[place as usize]);
+            return V::splat(simd, self.record[place]);
         }
-        let bytes = S::u32s::splat(simd, bytes_of(place)).to_bytes();
-        V::from_slice(simd, self.0.swizzle_dyn_within_blocks(bytes).as_slice())
+        let bytes = S::u32s::splat(simd, bytes_of((place % TEAM) as u32)).to_bytes();
+        V::from_slice(simd, self.rows[place / TEAM].swizzle_dyn_within_blocks(bytes).as_slice())
     }
 }

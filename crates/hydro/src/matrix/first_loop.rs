@@ -2,16 +2,25 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_tree::{Lanes, Triple};
+use sphs_tree::{Lanes, Triple, has_teams};
 
 use super::particle;
 use super::symmetric::Symmetric;
-use crate::first_loop::{Estimates, Neighbours, Solved};
-use crate::kernel::Shape;
+use crate::first_loop::{Estimates, Neighbour, Neighbours, Solved};
+use crate::kernel::{Shape, one_minus_q};
+use crate::source::Sources;
 use crate::switch::balsara;
 
 /// The matrix is trusted in full while its flatness measure ℓ is above this. Even gas has ⅓.
 const TRUSTED: f32 = 0.15;
+
+/// What the sums need of their targets.
+struct Targets<V> {
+    inverse_h: V,
+    velocity: Triple<V>,
+    energy: V,
+    pressure: V,
+}
 
 /// Sums over the neighbours, with the weight m_j f.
 struct Sums<V> {
@@ -21,33 +30,83 @@ struct Sums<V> {
     mass_sum: V,
     /// Σ m_j f r_ij r_ijᵀ.
     moments: Symmetric<V>,
-    /// Σ m_j f r_ij (y_i − y_j), for y = v_x, v_y, v_z, u and P.
-    differences: [Triple<V>; 5],
+    /// Σ m_j f r_ij (y_i − y_j), for y = v_x, v_y and v_z, and for y = u and P.
+    of_velocity: [Triple<V>; 3],
+    of_state: [Triple<V>; 2],
 }
 
 #[simd]
 fn sum_neighbours<S: Simd, V: Lanes<S>, W: Shape>(simd: S, neighbours: Neighbours<V>) -> Sums<V> {
-    let (zero, v_i) = (V::splat(simd, 0.0), neighbours.velocity);
-    let u_i = neighbours.of_targets(simd, |gas| gas.thermal as f32);
-    let p_i = neighbours.of_targets(simd, |gas| neighbours.scheme.thermal_state(gas).pressure as f32);
-    let differences = [Triple::splat(simd, [0.0; 3]); 5];
-    let mut sums = Sums { kernel: zero, mass_sum: zero, moments: Symmetric::new([zero; 6]), differences };
-    neighbours.for_each::<S, W>(
+    let zero = V::splat(simd, 0.0);
+    let energy = neighbours.of_targets(simd, |gas| gas.thermal as f32);
+    let pressure = neighbours.of_targets(simd, |gas| neighbours.scheme.thermal_state(gas).pressure as f32);
+    let (moments, zeros) = (Symmetric::new([zero; 6]), Triple::splat(simd, [0.0; 3]));
+    let mut sums =
+        Sums { kernel: zero, mass_sum: zero, moments, of_velocity: [zeros; 3], of_state: [zeros; 2] };
+    let (sources, inverse_h) = (neighbours.sources, V::splat(simd, 1.0) / neighbours.h);
+    let targets = Targets { inverse_h, velocity: neighbours.velocity, energy, pressure };
+    neighbours.for_each_stage(
         simd,
         #[inline(always)]
-        |r_ij, f, [u_j, v_x, v_y, v_z, m_j], fields| {
-            let weighted = r_ij * (m_j * f);
-            sums.kernel += f;
-            sums.mass_sum += m_j * f;
-            sums.moments.add_outer(weighted, r_ij);
-            sums.differences[0].add_scaled(v_i.x - v_x, weighted);
-            sums.differences[1].add_scaled(v_i.y - v_y, weighted);
-            sums.differences[2].add_scaled(v_i.z - v_z, weighted);
-            sums.differences[3].add_scaled(u_i - u_j, weighted);
-            sums.differences[4].add_scaled(p_i - particle::pressure(fields), weighted);
+        |stage| match has_teams::<S, V>() {
+            true => add_stage::<S, V, W>(simd, sources, &targets, stage, &mut sums),
+            false => add_stage_apart::<S, V, W>(simd, sources, &targets, stage, &mut sums),
         },
     );
     sums
+}
+
+/// In a function of its own each loop keeps its sums in registers.
+#[simd]
+#[inline(never)]
+fn add_stage_apart<S: Simd, V: Lanes<S>, W: Shape>(
+    simd: S,
+    sources: Sources,
+    i: &Targets<V>,
+    stage: &mut [Neighbour<V>],
+    sums: &mut Sums<V>,
+) {
+    add_stage::<S, V, W>(simd, sources, i, stage, sums);
+}
+
+#[inline(always)]
+fn add_stage<S: Simd, V: Lanes<S>, W: Shape>(
+    simd: S,
+    sources: Sources,
+    i: &Targets<V>,
+    stage: &mut [Neighbour<V>],
+    sums: &mut Sums<V>,
+) {
+    // Each loop works on copies, or its sums would be stored in every turn. The first replaces r_ij by m_j f r_ij.
+    let Sums { mut kernel, mut mass_sum, mut moments, .. } = *sums;
+    for Neighbour { r_ij, r, turn } in stage.iter_mut() {
+        let [.., m_j] = sources.site_numbers::<S, V>(simd, *turn);
+        let f = W::value(one_minus_q(*r, i.inverse_h));
+        let weighted = *r_ij * (m_j * f);
+        kernel += f;
+        mass_sum += m_j * f;
+        moments.add_outer(weighted, *r_ij);
+        *r_ij = weighted;
+    }
+    (sums.kernel, sums.mass_sum, sums.moments) = (kernel, mass_sum, moments);
+
+    let [mut x, mut y, mut z] = sums.of_velocity;
+    for &Neighbour { r_ij: weighted, turn, .. } in stage.iter() {
+        let [_, v_x, v_y, v_z, _] = sources.site_numbers::<S, V>(simd, turn);
+        x.add_scaled(i.velocity.x - v_x, weighted);
+        y.add_scaled(i.velocity.y - v_y, weighted);
+        z.add_scaled(i.velocity.z - v_z, weighted);
+    }
+    sums.of_velocity = [x, y, z];
+
+    let [mut u, mut p] = sums.of_state;
+    for &Neighbour { r_ij: weighted, turn, .. } in stage.iter() {
+        let [u_j, ..] = sources.site_numbers::<S, V>(simd, turn);
+        let p_j: V = particle::pressure(sources.fetch_fields(simd, turn, 0).spread(simd));
+        u.add_scaled(i.energy - u_j, weighted);
+        p.add_scaled(i.pressure - p_j, weighted);
+    }
+    sums.of_state = [u, p];
 }
 
 /// C of equation (21), from M over the value that it has in even gas.
@@ -82,7 +141,7 @@ pub(crate) struct MatrixEstimates<V> {
 impl<S: Simd, V: Lanes<S>> Estimates<S, V> for MatrixEstimates<V> {
     #[inline(always)]
     fn sum<W: Shape>(simd: S, neighbours: Neighbours<V>) -> Self {
-        let Sums { kernel, mass_sum, moments, differences: [x, y, z, u, p] } =
+        let Sums { kernel, mass_sum, moments, of_velocity: [x, y, z], of_state: [u, p] } =
             sum_neighbours::<S, V, W>(simd, neighbours);
         // Equations (19) to (22). In even gas Σ m_j f r_ij r_ijᵀ is σ² h² Σ m_j f times the identity.
         let (zero, h, variance) =
@@ -119,10 +178,10 @@ impl<S: Simd, V: Lanes<S>> Estimates<S, V> for MatrixEstimates<V> {
         gas.divergence = self.divergence[lane];
         let (divergence, curl) = (self.strain_rate.trace()[lane], self.curl[lane]);
         gas.balsara = balsara(h * divergence, h * curl, scheme.thermal_state(gas).sound_speed);
-        let matrices = [self.inverse_moments.entries(), self.strain_rate.entries()];
-        let vectors = [self.energy_gradient.lane(lane), self.pressure_gradient.lane(lane)];
-        let numbers =
-            matrices.as_flattened().iter().map(|entry| entry[lane]).chain(vectors.into_iter().flatten());
-        row.iter_mut().zip(numbers).for_each(|(to, from)| *to = from);
+        // In the order of `COLUMNS`.
+        row[..6].copy_from_slice(&self.inverse_moments.lane(lane));
+        row[6..12].copy_from_slice(&self.strain_rate.lane(lane));
+        row[12..15].copy_from_slice(&self.energy_gradient.lane(lane));
+        row[15..18].copy_from_slice(&self.pressure_gradient.lane(lane));
     }
 }

@@ -20,9 +20,13 @@ impl<V: Copy> Symmetric<V> {
         Self { xx, yy, zz, xy, xz, yz }
     }
 
+    /// The entries in one lane, in the same order.
     #[inline(always)]
-    pub fn entries(self) -> [V; 6] {
-        [self.xx, self.yy, self.zz, self.xy, self.xz, self.yz]
+    pub fn lane<S: Simd>(&self, lane: usize) -> [f32; 6]
+    where
+        V: Lanes<S>,
+    {
+        [self.xx[lane], self.yy[lane], self.zz[lane], self.xy[lane], self.xz[lane], self.yz[lane]]
     }
 
     /// Adds a bᵀ, for parallel a and b.

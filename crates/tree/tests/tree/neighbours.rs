@@ -45,8 +45,10 @@ impl LaneTask for Search<'_> {
         let lanes = Targets::new(|lane| *targets.get(lane).unwrap_or(&targets[0]));
         list.search::<S, V>(simd, cloud, &lanes, reach, wanted);
         let mut seen = vec![Vec::new(); targets.len()];
+        let mut turns = Vec::new();
         list.for_each::<S, V>(simd, cloud, sites, |meeting| {
             let separation = meeting.separation();
+            turns.push((meeting.turn.source(0), separation.lane(0)));
             for (lane, seen) in seen.iter_mut().enumerate() {
                 // A team that has run out of sources is far away, or half way round the grid.
                 if !separation.lane(lane).iter().all(|x| x.abs() > 1e9 || (x.abs() - 32.0).abs() < 1e-4) {
@@ -54,6 +56,16 @@ impl LaneTask for Search<'_> {
                 }
             }
         });
+        let mut staged = Vec::new();
+        list.in_stages::<S, V, _>(
+            simd,
+            cloud,
+            sites,
+            None,
+            |meeting| Some((meeting.turn.source(0), meeting.separation().lane(0))),
+            |stage| staged.extend(stage.iter().flatten().copied()),
+        );
+        assert_eq!(staged, turns, "stages hold every turn, in order");
         seen
     }
 }
