@@ -16,7 +16,7 @@ mod world;
 pub use cores::Node;
 pub use decomposition::Decomposition;
 pub use exact_sum::ExactSum;
-pub use far_field::gravity_fields;
+pub use far_field::FarField;
 pub use ghosts::{Links, Outgoing};
 pub use launch::{Stranded, abort, is_first_process};
 pub use outlines::Outlines;

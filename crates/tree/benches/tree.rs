@@ -56,10 +56,7 @@ fn gravity(group: &mut BenchmarkGroup<WallTime>, mut store: Store) {
     tree.update(&store, supports, 0, TICKS);
     let global = GlobalTree::new(&[tree.branches()], 0, &tree, &[]);
     let fields = |store: &Store, accuracy, on| -> Vec<_> {
-        TargetGroups::new(&tree, store, 0, accuracy, 1.0)
-            .fields(&global, on)
-            .flat_map(|(gas, _)| gas)
-            .collect()
+        TargetGroups::new(&tree, store, accuracy, 1.0).fields(&global, on).flat_map(|(gas, _)| gas).collect()
     };
     let estimates = fields(&store, Accuracy::Geometric, InstructionSet::best());
     for (gas, estimate) in store.gas.iter_mut().zip(estimates) {

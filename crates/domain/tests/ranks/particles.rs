@@ -174,19 +174,16 @@ pub fn gravity_matches_one_process(world: &World) {
             let (store, decomposition) = balanced(world, count);
             let mut tree = Octree::new(&store, &decomposition.branches(world.rank()));
             tree.update(&store, [0.01, 0.03, 0.0, 0.0, 0.0, 0.0], 0, TICKS);
-            let targets = TargetGroups::new(&tree, &store, 0, Accuracy::Relative(0.002), 1.0);
-            let (mut gas, mut others) = (Vec::new(), Vec::new());
-            let take = |on_gas: &[_], on_others: &[_]| {
-                gas.extend_from_slice(on_gas);
-                others.extend_from_slice(on_others);
-            };
-            sphs_domain::gravity_fields(world, &tree, &targets, InstructionSet::best(), || (), take);
+            let targets = TargetGroups::new(&tree, &store, Accuracy::Relative(0.002), 1.0);
+            let far = sphs_domain::FarField::exchange(world, &mut tree, &store, &targets);
+            let (gas, others): (Vec<_>, Vec<_>) =
+                targets.fields(&far.around(&tree), InstructionSet::best()).unzip();
             let gather = |fields: Vec<sphs_tree::gravity::GravityField>| {
                 let numbers =
                     fields.iter().flat_map(|field| field.acceleration.into_iter().chain([field.potential]));
                 world.gather_lists(&numbers.map(f32::to_bits).collect::<Vec<_>>()).concat()
             };
-            [gas, others].map(gather).concat()
+            [gas.concat(), others.concat()].map(gather).concat()
         };
         let found = fields(world);
         assert_eq!(found.len() as u64, 4 * count / 2);

@@ -1,6 +1,6 @@
 //! Self-gravity in a step: the tree, and what it gives the active particles.
 
-use sphs_domain::World;
+use sphs_domain::{FarField, World};
 use sphs_mesh::LongRange;
 use sphs_particles::{
     Body, Cell, Column, Particle, SINK_TYPE, Space, Store, TYPE_COUNT, Table, change_each_with_row, norm,
@@ -182,20 +182,21 @@ impl Simulation {
             gravity.softening.map(|length| (sphs_parameters::Gravity::SUPPORT_PER_SOFTENING * length) as f32);
         gravity.tree.update(&self.store, support, now, ticks);
         let accuracy = if estimate { Accuracy::Geometric } else { Accuracy::Relative(gravity.accuracy) };
-        let targets = TargetGroups::new(&gravity.tree, &self.store, now, accuracy, gravity.constant);
+        let targets = TargetGroups::new(&gravity.tree, &self.store, accuracy, gravity.constant);
         self.profile.lap(Phase::Gravity);
+        let far_field = FarField::exchange(&self.world, &mut gravity.tree, &self.store, &targets);
+        self.profile.lap(if self.world.size() > 1 { Phase::Ghosts } else { Phase::Gravity });
 
         let (active_gas, active_others) = (self.active.gas.active(), &self.active.collisionless);
         let Store { gas, collisionless, gas_table, collisionless_table } = &mut self.store;
         let (mut of_gas, mut of_others) =
             (Vec::with_capacity(active_gas.len()), Vec::with_capacity(active_others.len()));
-        let take = |on_gas: &[GravityField], on_others: &[GravityField]| {
-            of_gas.extend(gravity.apply((gas, gas_table), &active_gas[of_gas.len()..], on_gas));
+        for (on_gas, on_others) in targets.fields(&far_field.around(&gravity.tree), self.solver.instructions)
+        {
+            of_gas.extend(gravity.apply((gas, gas_table), &active_gas[of_gas.len()..], &on_gas));
             let others = (&mut collisionless[..], &mut *collisionless_table);
-            of_others.extend(gravity.apply(others, &active_others[of_others.len()..], on_others));
-        };
-        let (on, exchanged) = (self.solver.instructions, || self.profile.lap(Phase::Ghosts));
-        sphs_domain::gravity_fields(&self.world, &gravity.tree, &targets, on, exchanged, take);
+            of_others.extend(gravity.apply(others, &active_others[of_others.len()..], &on_others));
+        }
         self.profile.lap(Phase::Gravity);
         Gravitations { gas: of_gas, collisionless: of_others }
     }

@@ -29,6 +29,7 @@ mod schedule;
 mod sinks;
 mod start;
 mod state;
+mod step_ends;
 mod sums;
 mod transfers;
 
@@ -55,6 +56,7 @@ pub use sinks::{Doubts, SINK_RADIUS, SPIN};
 pub use start::{Beginning, Given};
 use state::Constants;
 pub use state::State;
+use step_ends::StepEnds;
 use transfers::Transfers;
 pub use transfers::{Account, Transferred};
 
@@ -93,6 +95,7 @@ pub struct Simulation {
     alpha_scalars: f64,
     index: GasIndex,
     decomposition: Option<Decomposition>,
+    collisionless_ends: StepEnds,
     outlines: Outlines,
     active: Active,
     /// The groups of the last step in which all gas was active. They serve until it is sorted or moves rank.
@@ -143,6 +146,7 @@ impl Simulation {
             },
             index: GasIndex::new(space, on, GROWTH_ALLOWANCE),
             decomposition: None,
+            collisionless_ends: StepEnds::default(),
             outlines: Outlines::default(),
             active: Active::default(),
             groups_of_all: None,
@@ -245,9 +249,7 @@ impl Simulation {
             *gas = gas.at(now, ticks);
             kick
         });
-        let bodies = self.store.collisionless.iter().zip(0..);
-        let collisionless: Vec<u32> =
-            bodies.filter(|(body, _)| body.end == now).map(|(_, index)| index).collect();
+        let collisionless = self.collisionless_ends.active(&self.store.collisionless, now);
         let collisionless_kicks = change_each(&mut self.store.collisionless, &collisionless, |body, _| {
             let kick = ticks.kick(body.begin, now);
             *body = body.at(now, ticks);

@@ -9,7 +9,7 @@ use sphs_particles::{Body, RootCube, SINK_TYPE, Space, Store, Tick, Ticks};
 use sphs_tree::Extent;
 use sphs_tree::gravity::GROUP_CELL;
 
-use super::{Phase, Simulation};
+use super::{Phase, Simulation, StepEnds};
 
 /// Particles get new keys once they have been updated this often on average...
 const UPDATES_PER_REBUILD: u64 = 4;
@@ -139,7 +139,18 @@ impl Simulation {
         }
         (self.decomposition, self.groups_of_all) = (Some(decomposition), None);
         self.find_own_sinks();
+        self.collisionless_ends = StepEnds::of(&self.store.collisionless);
         self.index_gas();
+    }
+
+    /// Tells the indexes and gravity's tree of changes to the paths, masses or steps of the particles at these
+    /// indices. [`Self::schedule`] does so for the active ones.
+    pub(super) fn note_changes(&mut self, gas: &[u32], collisionless: &[u32]) {
+        self.index.refit(&self.store.gas, gas.iter().copied(), self.ticks());
+        self.collisionless_ends.refit(&self.store.collisionless, collisionless);
+        if let Some(gravity) = &mut self.gravity {
+            gravity.tree.note_changes(gas, collisionless);
+        }
     }
 
     pub(super) fn index_gas(&mut self) {

@@ -77,8 +77,9 @@ impl Simulation {
         });
         let woken = self.limit_steps();
 
-        let changed = self.active.gas.active().iter().copied().chain(woken);
-        self.index.refit(&self.store.gas, changed, self.ticks());
+        self.index.refit(&self.store.gas, self.active.gas.active().iter().copied(), self.ticks());
+        self.collisionless_ends.refit(&self.store.collisionless, &self.active.collisionless);
+        self.note_changes(&woken, &[]);
         if let Some(demands) = self.foresee_collisions() {
             self.shorten_steps(demands, next_output);
         }
@@ -142,7 +143,7 @@ impl Simulation {
         let clock = self.state.clock;
         if !(self.base_step_is_new && self.steps_together()) {
             let raised = wake(&mut self.store.gas, demands, clock);
-            return self.index.refit(&self.store.gas, raised.into_iter(), self.ticks());
+            return self.note_changes(&raised, &[]);
         }
         let [highest] = self.world.max([demands.iter().map(|&[_, rung]| rung.into()).max().unwrap_or(0)]);
         if highest > 0 {
@@ -169,10 +170,9 @@ impl Simulation {
 
     /// The first end of a step on any rank. Also keeps the published outlines true.
     pub(super) fn next_tick(&mut self) -> Result<Tick> {
-        let others = self.store.collisionless.par_iter().map(|body| body.end).min().unwrap_or(Tick::MAX);
         let outline = self.index.outline();
         let [tick, covered, untroubled] = self.world.min([
-            self.index.first_end().min(others),
+            self.index.first_end().min(self.collisionless_ends.first()),
             u64::from(self.outlines.cover(&outline)),
             u64::from(self.trouble.is_none()),
         ]);

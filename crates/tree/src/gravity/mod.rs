@@ -5,6 +5,7 @@
 //! as the tree below. Targets are grouped within cells that no cut divides. So every target meets the
 //! same cells and particles in the same order on any number of ranks.
 
+mod drifting;
 mod field;
 mod force_law;
 mod interactions;
@@ -12,10 +13,12 @@ mod nearby;
 mod node;
 mod octree;
 mod opening;
+mod particle_index;
 mod pruning;
 mod short_range;
 mod split;
 mod targets;
+mod upkeep;
 mod walk;
 
 pub use field::GravityField;

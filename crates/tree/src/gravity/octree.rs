@@ -1,13 +1,13 @@
-//! A rank's part of the octree. Its shape follows from the keys and lasts until the next rebuild; its
-//! moments are found afresh for every step.
+//! A rank's part of the octree. Its shape follows from the keys and lasts until the next rebuild.
 
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
-use sphs_particles::{Body, Cell, Contents, Key, Store, TYPE_COUNT, Tick, Ticks};
+use sphs_particles::{Cell, Contents, Key, Store, TYPE_COUNT, Tick, Ticks};
 
+use super::drifting::DriftingMultipole;
 use super::node::{Multipole, Node, PointMass};
+use super::particle_index::ParticleIndex;
 use super::split::Split;
 
 /// A cell with more particles than this is split.
@@ -41,6 +41,12 @@ pub(super) fn siblings(nodes: &[Node]) -> impl Iterator<Item = usize> + Clone {
         .take_while(|&i| i < nodes.len())
 }
 
+/// The indices of a node's children.
+#[inline(always)]
+pub(super) fn children(nodes: &[Node], parent: usize) -> impl Iterator<Item = usize> + Clone {
+    siblings(&nodes[parent + 1..parent + nodes[parent].size as usize]).map(move |child| parent + 1 + child)
+}
+
 /// One of the largest cells that a rank owns whole, as all ranks know it.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -49,20 +55,37 @@ pub struct Branch {
     pub(super) multipole: Multipole,
 }
 
-/// A particle's list and its index there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum ParticleIndex {
-    Gas(u32),
-    Collisionless(u32),
+/// One of the largest cells with at most [`GROUP_CELL`] particles.
+#[derive(Debug)]
+pub(super) struct GroupCell {
+    /// Its subtree.
+    pub nodes: Range<usize>,
+    pub points: Range<usize>,
+    /// The index after its last gas particle, and that after its last other one.
+    pub list_ends: [u32; 2],
+    /// While none of its particles is active, and none has changed.
+    pub drifting: Option<DriftingMultipole>,
 }
 
-impl ParticleIndex {
-    #[inline]
-    pub fn body(self, store: &Store) -> &Body {
-        match self {
-            Self::Gas(index) => &store.gas[index as usize].body,
-            Self::Collisionless(index) => &store.collisionless[index as usize],
-        }
+impl GroupCell {
+    /// Whether it had an active particle at the update.
+    pub fn is_active(&self) -> bool {
+        self.drifting.is_none()
+    }
+}
+
+/// What a tree was last updated to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Present {
+    /// Each type's softening radius.
+    pub support: [f32; TYPE_COUNT],
+    pub now: Tick,
+    pub ticks: Ticks,
+}
+
+impl Default for Present {
+    fn default() -> Self {
+        Self { support: [0.0; TYPE_COUNT], now: 0, ticks: Ticks { length: 0.0 } }
     }
 }
 
@@ -79,12 +102,12 @@ pub struct Octree {
     pub(super) forest: Forest,
     /// The particle behind each point mass.
     pub(super) particles: Vec<ParticleIndex>,
-    /// The point masses of each cell in which targets are grouped.
-    pub(super) group_cells: Vec<Range<usize>>,
+    pub(super) group_cells: Vec<GroupCell>,
+    /// The nodes above the group cells, each after its children.
+    pub(super) crown: Vec<usize>,
     cells: Vec<Cell>,
     pub(super) split: Option<Split>,
-    /// Of any type, on any rank.
-    pub(super) most_support: f32,
+    pub(super) present: Present,
 }
 
 impl Octree {
@@ -112,7 +135,8 @@ impl Octree {
         if contents.count() > GROUP_CELL && cell.can_split() {
             let children = cell.children().map(|child| (child, store.contents(child, contents)));
             let occupied = children.iter().filter(|(_, inside)| inside.count() > 0);
-            return self.adopt(occupied, |tree, (child, inside)| tree.grow(store, *child, inside));
+            let parent = self.adopt(occupied, |tree, (child, inside)| tree.grow(store, *child, inside));
+            return self.crown.extend(parent);
         }
         // From here down each type has a subtree of its own, in which one softened law holds.
         let gas = contents.gas.clone().map(|index| ParticleIndex::Gas(index as u32));
@@ -124,8 +148,14 @@ impl Octree {
         };
         let mut entries: Vec<Entry> = gas.chain(others).map(entry).collect();
         entries.sort_by_key(|entry| entry.kind);
-        self.group_cells.push(self.particles.len()..self.particles.len() + entries.len());
+        let (root, first_point) = (self.forest.nodes.len(), self.particles.len());
         self.adopt(entries.chunk_by(|a, b| a.kind == b.kind), |tree, own| tree.grow_of_one_type(cell, own));
+        self.group_cells.push(GroupCell {
+            nodes: root..self.forest.nodes.len(),
+            points: first_point..self.particles.len(),
+            list_ends: [contents.gas.end as u32, contents.collisionless.end as u32],
+            drifting: None,
+        });
     }
 
     fn grow_of_one_type(&mut self, cell: Cell, entries: &[Entry]) {
@@ -145,28 +175,17 @@ impl Octree {
         self.adopt(occupied, |tree, (child, inside)| tree.grow_of_one_type(child, inside));
     }
 
-    /// Adds a node with a subtree for each child, or just the subtree of an only child.
-    fn adopt<T>(&mut self, children: impl Iterator<Item = T> + Clone, mut grow: impl FnMut(&mut Self, T)) {
+    /// Adds a node with a subtree for each child, and returns its index. An only child needs no such node.
+    fn adopt<T>(
+        &mut self,
+        children: impl Iterator<Item = T> + Clone,
+        mut grow: impl FnMut(&mut Self, T),
+    ) -> Option<usize> {
         let (parent, is_needed) = (self.forest.nodes.len(), children.clone().nth(1).is_some());
         self.forest.nodes.extend(is_needed.then(Node::default));
         children.for_each(|child| grow(self, child));
         self.forest.nodes[parent].size = (self.forest.nodes.len() - parent) as u32;
-    }
-
-    /// Moves the point masses to `now` and finds the moments. `support` is each type's softening radius.
-    pub fn update(&mut self, store: &Store, support: [f32; TYPE_COUNT], now: Tick, ticks: Ticks) {
-        let point = |&particle: &ParticleIndex| {
-            let body = particle.body(store);
-            let mass = match particle {
-                ParticleIndex::Gas(index) => store.gas[index as usize].mass_at(now, ticks),
-                ParticleIndex::Collisionless(_) => body.mass,
-            };
-            let position = body.position_at(now, ticks);
-            PointMass { position, mass: mass as f32, support: support[usize::from(body.kind)] }
-        };
-        self.particles.par_iter().with_min_len(1024).map(point).collect_into_vec(&mut self.forest.points);
-        find_moments(&mut self.forest.nodes, &self.forest.points);
-        self.most_support = support.into_iter().fold(0.0, f32::max);
+        is_needed.then_some(parent)
     }
 
     /// Gives up the memory of the point masses until the next update.
@@ -179,27 +198,5 @@ impl Octree {
         let branch =
             |(root, &cell): (usize, &Cell)| Branch { cell, multipole: self.forest.nodes[root].multipole };
         self.forest.roots().zip(&self.cells).map(branch).collect()
-    }
-}
-
-/// Finds the moments in a run of whole subtrees.
-fn find_moments(nodes: &mut [Node], points: &[PointMass]) {
-    let Some(size) = nodes.first().map(|node| node.size as usize) else {
-        return;
-    };
-    if size < nodes.len() {
-        let (first, rest) = nodes.split_at_mut(size);
-        if size.min(rest.len()) > 256 {
-            rayon::join(|| find_moments(first, points), || find_moments(rest, points));
-        } else {
-            find_moments(first, points);
-            find_moments(rest, points);
-        }
-    } else if size == 1 {
-        nodes[0].multipole = Multipole::of(points[nodes[0].points()].iter().map(Multipole::from));
-    } else {
-        let (root, below) = nodes.split_at_mut(1);
-        find_moments(below, points);
-        root[0].multipole = Multipole::of(siblings(below).map(|child| below[child].multipole));
     }
 }

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use super::node::Node;
-use super::octree::{Forest, Octree, siblings};
+use super::octree::{Forest, Octree, children};
 use super::opening::{Family, Region};
 use crate::lanes::{InstructionSet, LaneTask, Lanes};
 
@@ -58,8 +58,7 @@ fn copy_cells<S: Simd>(
         to.nodes.push(Node { first: to.points.len() as u32, ..*node });
         to.points.extend(&from.points[node.points()]);
         if node.size > 1 {
-            let children = siblings(&from.nodes[index + 1..index + node.size as usize]);
-            let children: Vec<usize> = children.map(|child| index + 1 + child).collect();
+            let children: Vec<usize> = children(&from.nodes, index).collect();
             copy_cells(simd, tree, &children, &opening, true, to);
         }
         to.nodes[copy].size = (to.nodes.len() - copy) as u32;

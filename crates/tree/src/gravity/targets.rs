@@ -1,12 +1,14 @@
 //! The active particles of a step, in groups that share a walk.
 
 use rayon::prelude::*;
-use sphs_particles::{Store, Tick};
+use sphs_particles::Store;
 
 use super::field::GravityField;
 use super::interactions::{Interactions, LaneTargets};
-use super::octree::{Octree, ParticleIndex};
+use super::octree::{GroupCell, Octree};
 use super::opening::{Accuracy, Region};
+use super::particle_index::ParticleIndex;
+use super::split::Split;
 use super::walk::GlobalTree;
 use crate::extent::Extent;
 use crate::groups::{Candidate, bisect};
@@ -31,19 +33,20 @@ struct Group {
 }
 
 /// The groups of each cell that has active particles.
-pub struct TargetGroups<'a> {
-    tree: &'a Octree,
+pub struct TargetGroups {
+    split: Option<Split>,
     cells: Vec<Vec<Group>>,
 }
 
-impl<'a> TargetGroups<'a> {
-    /// Groups the particles whose steps end `now`. `constant` is the G of their last accelerations.
-    pub fn new(tree: &'a Octree, store: &Store, now: Tick, accuracy: Accuracy, constant: f64) -> Self {
+impl TargetGroups {
+    /// Groups the particles whose steps end at the tree's update. `constant` is the G of their last accelerations.
+    pub fn new(tree: &Octree, store: &Store, accuracy: Accuracy, constant: f64) -> Self {
         let body = |index: u32| tree.particles[index as usize].body(store);
+        let (now, most_support) = (tree.present.now, tree.present.support.into_iter().fold(0.0, f32::max));
         // In a periodic box all members must meet the same image of a source.
         let meets_one_image = |extent: &Extent| {
             tree.split.is_none_or(|split| {
-                let range = split.radius.max(tree.most_support.into());
+                let range = split.radius.max(most_support.into());
                 (0..3).all(|k| extent.high[k] - extent.low[k] + 2.0 * range < split.sides[k])
             })
         };
@@ -52,16 +55,13 @@ impl<'a> TargetGroups<'a> {
             meets_one_image(extent)
                 && members.iter().all(|member| extent.longest_side().1 < 1e4 * f64::from(member.reach))
         };
-        let group_cell = |cell: &std::ops::Range<usize>| {
+        let group_cell = |GroupCell { points, .. }: &GroupCell| {
             let candidate = |slot: u32| {
                 let point = &tree.forest.points[slot as usize];
                 Candidate { position: point.position, reach: point.support, slot }
             };
-            let active = (cell.start as u32..cell.end as u32).filter(|&index| body(index).end == now);
+            let active = (points.start as u32..points.end as u32).filter(|&index| body(index).end == now);
             let mut candidates: Vec<Candidate> = active.map(candidate).collect();
-            if candidates.is_empty() {
-                return None;
-            }
             let mut groups = Vec::new();
             bisect(&mut candidates, GROUP, &compact, &mut |members, extent| {
                 if tree.split.is_some() {
@@ -77,17 +77,28 @@ impl<'a> TargetGroups<'a> {
                     Region::new(extent, support.into(), f64::from(acceleration) / constant, accuracy);
                 groups.push(Group { members: members.iter().map(|member| member.slot).collect(), region });
             });
-            Some(groups)
+            groups
         };
-        Self { tree, cells: tree.group_cells.par_iter().with_min_len(16).filter_map(group_cell).collect() }
+        let active: Vec<&GroupCell> = tree.group_cells.iter().filter(|cell| cell.is_active()).collect();
+        Self { split: tree.split, cells: active.into_par_iter().with_min_len(8).map(group_cell).collect() }
+    }
+
+    /// The number of cells that have targets.
+    pub(super) fn cell_count(&self) -> usize {
+        self.cells.len()
     }
 
     /// A few regions that open all that the groups do.
     pub fn regions(&self) -> Vec<Region> {
-        let runs = self.cells.chunks(self.cells.len().div_ceil(REGIONS).max(1));
+        self.regions_of(self.cells.len().div_ceil(REGIONS).max(1))
+    }
+
+    /// The same, with one for each run of so many `cells`.
+    pub(super) fn regions_of(&self, cells: usize) -> Vec<Region> {
+        let runs = self.cells.chunks(cells);
         let regions =
             runs.filter_map(|run| run.iter().flatten().map(|group| group.region).reduce(Region::union));
-        regions.map(|region| self.tree.split.map_or(region, |split| region.padded(&split))).collect()
+        regions.map(|region| self.split.map_or(region, |split| region.padded(&split))).collect()
     }
 
     /// Gravity at the active gas and at the other active particles, each in the order of its list, in batches.
@@ -106,7 +117,7 @@ impl<'a> TargetGroups<'a> {
         global: &GlobalTree,
         instructions: InstructionSet,
     ) -> (Vec<GravityField>, Vec<GravityField>) {
-        let points = &self.tree.forest.points;
+        let (points, particles) = (&global.own.forest.points, &global.own.particles);
         let fields_in_cell = |lists: &mut Interactions, groups: &Vec<Group>| {
             let mut fields = Vec::with_capacity(groups.len() * GROUP);
             for Group { members, region } in groups {
@@ -119,14 +130,14 @@ impl<'a> TargetGroups<'a> {
                     }
                 }
             }
-            fields.sort_unstable_by_key(|&(index, _)| self.tree.particles[index as usize]);
+            fields.sort_unstable_by_key(|&(index, _)| particles[index as usize]);
             fields
         };
         let fields: Vec<_> =
             cells.par_iter().with_max_len(4).map_init(Default::default, fields_in_cell).collect();
         let (mut gas, mut collisionless) = (Vec::new(), Vec::new());
         for (index, field) in fields.into_iter().flatten() {
-            match self.tree.particles[index as usize] {
+            match particles[index as usize] {
                 ParticleIndex::Gas(_) => gas.push(field),
                 ParticleIndex::Collisionless(_) => collisionless.push(field),
             }

@@ -6,7 +6,7 @@ use sphs_particles::Cell;
 
 use super::interactions::Interactions;
 use super::node::Multipole;
-use super::octree::{Branch, Forest, Octree, siblings};
+use super::octree::{Branch, Forest, Octree, children};
 use super::opening::{Family, Region};
 use super::split::Split;
 use crate::lanes::{InstructionSet, LaneTask, Lanes};
@@ -26,7 +26,7 @@ enum Below<'a> {
 pub struct GlobalTree<'a> {
     /// Each node is followed by its subtree.
     top: Vec<(Multipole, Below<'a>)>,
-    split: Option<Split>,
+    pub(super) own: &'a Octree,
 }
 
 impl<'a> GlobalTree<'a> {
@@ -49,7 +49,7 @@ impl<'a> GlobalTree<'a> {
                     Below::Branch(forest, root, owner == rank);
             }
         }
-        let mut tree = Self { top: Vec::new(), split: own.split };
+        let mut tree = Self { top: Vec::new(), own };
         tree.grow(Cell::ROOT, &leaves.concat());
         tree
     }
@@ -130,9 +130,7 @@ impl Walker<'_> {
         while let Some(index) = (self.pending.len() > others).then(|| self.pending.pop()).flatten() {
             let node = &nodes[index];
             if node.size > 1 {
-                let children =
-                    siblings(&nodes[index + 1..index + node.size as usize]).map(|child| index + 1 + child);
-                self.sort(simd, children, |child| &nodes[child].multipole);
+                self.sort(simd, children(nodes, index), |child| &nodes[child].multipole);
                 continue;
             }
             assert!(node.count > 0, "a cell that a target opens was not sent");
@@ -144,8 +142,8 @@ impl Walker<'_> {
 
 #[simd]
 fn walk_top<S: Simd>(simd: S, tree: &GlobalTree, region: &Region, members: &[u32], lists: &mut Interactions) {
-    lists.clear(&region.extent, members, tree.split);
-    let (top, split) = (&tree.top, tree.split.as_ref());
+    lists.clear(&region.extent, members, tree.own.split);
+    let (top, split) = (&tree.top, tree.own.split.as_ref());
     let mut walker =
         Walker { region, split, lists, family: Family::default(), pending: Vec::with_capacity(128) };
     walker.sort(simd, 0..top.len().min(1), |root| &top[root].0);

@@ -2,11 +2,14 @@
 
 use std::array::from_fn;
 
-use sphs_particles::{Body, Random, Store, Vector, norm};
+use sphs_particles::{Body, Cell, Random, Store, Vector, norm};
 use sphs_tree::InstructionSet;
-use sphs_tree::gravity::{Accuracy, GravityField};
+use sphs_tree::gravity::{Accuracy, GravityField, Octree};
 
-use crate::masses::{MIXED, NOW, Supports, TICKS, bodies_of, body, estimated, fields, partly_asleep, sphere};
+use crate::masses::{
+    MIXED, NOW, Supports, TICKS, awake_in_a_core, bodies_of, body, estimated, fields, fields_in,
+    partly_asleep, sphere, store_of, tree_of,
+};
 
 const USUAL: Accuracy = Accuracy::Relative(0.002);
 
@@ -113,6 +116,54 @@ fn cells_inside_the_softening_are_taken_whole_under_the_softened_law() {
 #[test]
 fn sleeping_particles_pull_from_where_they_have_drifted_to() {
     check(&partly_asleep(sphere(2500)), MIXED, USUAL, 0.01);
+}
+
+#[test]
+fn a_core_feels_the_cells_that_sleep_around_it() {
+    for supports in [MIXED, [0.01; 6]] {
+        check(&awake_in_a_core(sphere(20_000)), supports, USUAL, 0.01);
+    }
+}
+
+/// Without the quadratic term in time, its quadrupole would be wrong by 1e-4 of the force.
+#[test]
+fn a_sleeping_cell_has_the_moments_of_its_present_shape() {
+    let stretching = |body: Body| {
+        let offset: Vector = from_fn(|k| body.position[k] - 0.6);
+        Body { begin: 0, velocity: [3.0 - 30.0 * offset[0], 20.0 * offset[2], -1.0], ..body }
+    };
+    let cell = (0..7).flat_map(|_| lump([0.6; 3], 0.03, 1.0)).map(stretching);
+    let bodies: Vec<Body> = cell.chain([body([0.0; 3], 1.0, 1)]).collect();
+    check(&bodies, [0.01; 6], Accuracy::Geometric, 3e-5);
+}
+
+#[test]
+fn a_tree_that_is_told_of_changes_has_the_bits_of_a_new_one() {
+    let (mut store, on) = (store_of(&awake_in_a_core(sphere(20_000))), InstructionSet::best());
+    let mut tree = tree_of(&store, &[Cell::ROOT], MIXED, None);
+    let before = fields_in(&mut tree, &store, USUAL, on);
+
+    let [gas, others] = [store.gas.len(), store.collisionless.len()]
+        .map(|count| (0..count as u32).step_by(301).chain([count as u32 - 1]).collect::<Vec<_>>());
+    for &index in &gas {
+        let body = &mut store.gas[index as usize].body;
+        *body = Body { mass: 0.0, velocity: [0.0; 3], acceleration: [0.0; 3], end: u64::MAX, ..*body };
+    }
+    for &index in &others {
+        let body = &mut store.collisionless[index as usize];
+        (body.mass, body.end) = (3.0 * body.mass, body.end.min(NOW + 1));
+    }
+    tree.note_changes(&gas, &others);
+    for (now, supports) in [(NOW, MIXED), (NOW + 1, [0.1; 6])] {
+        let mut new = Octree::new(&store, &[Cell::ROOT]);
+        let [kept, new] = [&mut tree, &mut new].map(|tree| {
+            tree.update(&store, supports, now, TICKS);
+            fields_in(tree, &store, USUAL, on)
+        });
+        assert!(!kept.is_empty() && kept == new && kept != before);
+        let all = store.gas.iter_mut().map(|gas| &mut gas.body).chain(&mut store.collisionless);
+        all.filter(|body| body.end == now).for_each(|body| body.end += NOW);
+    }
 }
 
 #[test]

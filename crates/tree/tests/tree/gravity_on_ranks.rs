@@ -8,7 +8,9 @@ use sphs_tree::gravity::{
     Accuracy, Forest, GROUP_CELL, GlobalTree, GravityField, Octree, Split, TargetGroups,
 };
 
-use crate::masses::{BOX, MIXED, NOW, Supports, estimated, fields_with, partly_asleep, sphere, tree_of};
+use crate::masses::{
+    BOX, MIXED, Supports, awake_in_a_core, estimated, fields_with, partly_asleep, sphere, tree_of,
+};
 
 /// The keys of each rank, cut at random between the cells that must stay whole. Some ranks get none.
 fn cut(store: &Store, ranks: usize) -> Vec<Range<Key>> {
@@ -46,11 +48,16 @@ fn fields_on_ranks(
         let tree = tree_of(&store, &largest_cells(Cell::ROOT, &keys), supports, split);
         (store, tree)
     };
-    let shares: Vec<(Store, Octree)> = cut(whole, ranks).into_iter().map(share).collect();
+    let mut shares: Vec<(Store, Octree)> = cut(whole, ranks).into_iter().map(share).collect();
+    let targets: Vec<_> =
+        shares.iter().map(|(store, tree)| TargetGroups::new(tree, store, accuracy, 1.0)).collect();
+    for (rank, (store, tree)) in shares.iter_mut().enumerate() {
+        let others = (0..ranks).filter(|&other| other != rank).flat_map(|other| targets[other].regions());
+        tree.open_for(store, &targets[rank], &others.collect::<Vec<_>>());
+    }
     let branches: Vec<_> = shares.iter().map(|(_, tree)| tree.branches()).collect();
     let (mut gas, mut others, mut sent) = (Vec::new(), Vec::new(), 0);
-    for (rank, (store, tree)) in shares.iter().enumerate() {
-        let targets = TargetGroups::new(tree, store, NOW, accuracy, 1.0);
+    for (rank, ((_, tree), targets)) in shares.iter().zip(&targets).enumerate() {
         let pruned = |owner: usize| (owner, shares[owner].1.pruned_for(&targets.regions()));
         let received: Vec<(usize, Forest)> = (0..ranks).filter(|&owner| owner != rank).map(pruned).collect();
         sent += received.iter().map(|(_, forest)| forest.points.len()).sum::<usize>();
@@ -67,7 +74,9 @@ fn fields_on_ranks(
 fn the_cuts_change_no_bit() {
     let mut with_a_pile = sphere(3000);
     with_a_pile[..300].iter_mut().for_each(|body| body.position = [0.5; 3]);
-    for bodies in [sphere(5000), partly_asleep(sphere(5000)), with_a_pile, sphere(20)] {
+    for bodies in
+        [sphere(5000), partly_asleep(sphere(5000)), awake_in_a_core(sphere(20_000)), with_a_pile, sphere(20)]
+    {
         for supports in [MIXED, [0.01; 6]] {
             let store = estimated(&bodies, supports);
             let usual = Accuracy::Relative(0.002);

@@ -41,6 +41,17 @@ pub fn partly_asleep(mut bodies: Vec<Body>) -> Vec<Body> {
     bodies
 }
 
+/// The same with all asleep but for a core, in steps of several lengths, and in a flow that shears.
+pub fn awake_in_a_core(mut bodies: Vec<Body>) -> Vec<Body> {
+    let mut random = Random::new(4, 1);
+    for body in bodies.iter_mut().filter(|body| norm(body.position.map(|x| x - 0.3)) > 0.2) {
+        (body.begin, body.end) = (random.bits() % NOW, (2 + random.bits() % 3) * NOW);
+        body.velocity = from_fn(|k| random.normal() + 2.0 * body.position[(k + 1) % 3]);
+        body.acceleration = from_fn(|_| random.normal() as f32);
+    }
+    bodies
+}
+
 /// In the global order, by the positions in the records.
 pub fn store_of(bodies: &[Body]) -> Store {
     let whole = Extent::around(bodies.iter().map(|body| Extent::point(body.position, 0.0)));
@@ -86,10 +97,20 @@ pub fn fields_with(
     accuracy: Accuracy,
     on: InstructionSet,
 ) -> Vec<GravityField> {
-    let tree = tree_of(store, &[Cell::ROOT], supports, split);
-    let global = GlobalTree::new(&[tree.branches()], 0, &tree, &[]);
-    let (gas, others): (Vec<_>, Vec<_>) =
-        TargetGroups::new(&tree, store, NOW, accuracy, 1.0).fields(&global, on).unzip();
+    fields_in(&mut tree_of(store, &[Cell::ROOT], supports, split), store, accuracy, on)
+}
+
+/// The same, by a tree that has just been updated.
+pub fn fields_in(
+    tree: &mut Octree,
+    store: &Store,
+    accuracy: Accuracy,
+    on: InstructionSet,
+) -> Vec<GravityField> {
+    let targets = TargetGroups::new(tree, store, accuracy, 1.0);
+    tree.open_for(store, &targets, &[]);
+    let global = GlobalTree::new(&[tree.branches()], 0, tree, &[]);
+    let (gas, others): (Vec<_>, Vec<_>) = targets.fields(&global, on).unzip();
     [gas, others].concat().concat()
 }
 

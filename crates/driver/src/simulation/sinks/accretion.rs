@@ -51,6 +51,7 @@ impl Simulation {
         let (sink, bodies) = (self.sink_rules().join(parts), &self.store.collisionless);
         if let Some(&index) = self.own_sinks().iter().find(|&&index| bodies[index as usize].id == sink.id) {
             self.set_sink(index, &sink);
+            self.note_changes(&[], &[index]);
             self.count_accreted(parts);
         }
         sink

@@ -97,7 +97,7 @@ impl Simulation {
         let (now, ticks) = (self.state.clock.now, self.ticks());
         self.count_last_cooling(indices);
         indices.iter().for_each(|&index| self.store.gas[index as usize].empty(now, ticks));
-        self.index.refit(&self.store.gas, indices.iter().copied(), ticks);
+        self.note_changes(indices, &[]);
         self.state.empty_records += total as u64;
     }
 
