@@ -11,9 +11,6 @@ use fearless_simd_macros::simd;
 /// The most lanes that any instruction set has.
 pub const MAX_LANES: usize = 16;
 
-/// A build for AVX2 alone takes a third of the time.
-const ONLY_AVX2: bool = option_env!("SPHS_ONLY_AVX2").is_some();
-
 /// A vector with one f32 for each target of a group.
 pub trait Lanes<S: Simd>: SimdFloat<S, Element = f32> {
     /// The first lanes of a per-target array.
@@ -76,7 +73,7 @@ impl InstructionSet {
             #[cfg(target_arch = "aarch64")]
             level.as_neon().map(Choice::Neon),
         ];
-        choices.into_iter().flatten().map(Self).filter(|set| !ONLY_AVX2 || set.name() == "avx2").collect()
+        choices.into_iter().flatten().map(Self).collect()
     }
 
     /// The fastest that this machine has.
@@ -114,23 +111,11 @@ impl InstructionSet {
     pub fn run<T: LaneTask>(self, task: T) -> T::Output {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            Choice::Avx512(simd) => {
-                if const { ONLY_AVX2 } {
-                    unreachable!()
-                } else {
-                    run_with::<_, fearless_simd::f32x16<_>, T>(simd, task)
-                }
-            }
+            Choice::Avx512(simd) => run_with::<_, fearless_simd::f32x16<_>, T>(simd, task),
             #[cfg(target_arch = "x86_64")]
             Choice::Avx2(simd) => run_with::<_, fearless_simd::f32x8<_>, T>(simd, task),
             #[cfg(target_arch = "x86_64")]
-            Choice::Sse2(simd) => {
-                if const { ONLY_AVX2 } {
-                    unreachable!()
-                } else {
-                    run_with::<_, f32x4<_>, T>(simd, task)
-                }
-            }
+            Choice::Sse2(simd) => run_with::<_, f32x4<_>, T>(simd, task),
             #[cfg(target_arch = "aarch64")]
             Choice::Neon(simd) => run_with::<_, f32x4<_>, T>(simd, task),
         }
