@@ -71,7 +71,11 @@ fn a_shock_that_radiates_at_once_is_isothermal() {
     let densities = shocked("Density");
     assert_near(densities.iter().sum::<f64>() / densities.len() as f64, 5.828, 0.02 * 5.828);
     assert!(shocked("InternalEnergy").iter().all(|&energy| energy < 1.5001));
-    assert!(budget_error(&output) < 0.01 * output.column("radiated").last().unwrap());
+    // As without cooling, the budget's error is that of the steps, and shrinks with them.
+    let share_lost = |output: &Output| budget_error(output) / output.column("radiated").last().unwrap();
+    let (usual, halved) =
+        (share_lost(&output), share_lost(&case.run_into("short", 0, "--set time.courant=0.2")));
+    assert!(halved < 0.01 && halved < 0.6 * usual, "{usual}, {halved}");
 }
 
 #[test]

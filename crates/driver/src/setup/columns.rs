@@ -6,7 +6,8 @@ use sphs_parameters::{Parameters, UnitChange};
 use sphs_particles::{Column, Written};
 use sphs_problems::Problem;
 
-use super::{Origin, pieces};
+use super::origin::Origin;
+use super::pieces::pieces;
 use crate::agreement::{agree, from_root};
 use crate::error::{Error, Result};
 use crate::simulation::{InitialColumn, Input, columns, inputs};

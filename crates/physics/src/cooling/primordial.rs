@@ -105,19 +105,20 @@ mod tests {
     fn hot_gas_cools_by_bremsstrahlung_and_cold_gas_not_at_all() {
         let (model, conditions) =
             (PrimordialCooling::new(GAS, 0.76), Conditions { density: 1e-24, ..Conditions::default() });
-        // n_e = 0.88 ρ/m_p and Σ Z² n = ρ/m_p, with a Gaunt factor of 1.14 at 1e8 K. Recombination adds under 2%.
+        // n_e = 0.88 ρ/m_p and Σ Z² n = ρ/m_p, with a Gaunt factor of 1.142 at 1e8 K. By Table 1 recombination adds
+        // 8.7e-27 × 0.1/26.1 to its 1.42e-27 × 1.142, which is 2.05%.
         let (energy, rate) =
-            (1e8 * specific_heat(GAS, 0.588), 1.42e-27 * 1.14 * 1e4 * 0.88e-24 / PROTON_MASS.powi(2));
+            (1e8 * specific_heat(GAS, 0.588), 1.42e-27 * 1.142 * 1e4 * 0.88e-24 / PROTON_MASS.powi(2));
         let lost = energy - cooled(&model, &conditions, energy, 0.0, 1e12, 1.0);
-        assert!((1.0..1.02).contains(&(lost / (1e12 * rate))), "{lost:e}");
+        assert!((lost / (1e12 * rate) - 1.0205).abs() < 0.002, "{lost:e}");
         let left = cooled(&model, &conditions, energy, 0.0, 4e17, 1.0) / specific_heat(GAS, 1.22);
         assert!((6e3..1e4).contains(&left), "{left} K");
     }
 
     #[test]
     fn thin_gas_cools_in_the_compton_time() {
-        // 3 m_e c/(8 σ_T a T⁴) is 7.4e19 s today, and the electrons are 0.88 of 1.7 particles.
-        let (time, energy) = (7.4e19 / 1e4 * 1.7 / 0.88, 1e15);
+        // 3 m_e c/(8 σ_T a T⁴) is 3.69e19 s today, and the electrons are 0.88 of 1.7 particles.
+        let (time, energy) = (3.69e19 / 1e4 * 1.7 / 0.88, 1e15);
         let conditions = Conditions { density: 1e-33, background: 1e4, ..Conditions::default() };
         let left = cooled(&PrimordialCooling::new(GAS, 0.76), &conditions, energy, 0.0, time, 1.0);
         // The paper's constant is for a background of 2.7 K, and so 4% lower.

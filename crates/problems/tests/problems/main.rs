@@ -27,7 +27,6 @@ const SMALL: [&str; 29] = [
     r#"{"kelvin_helmholtz": {"resolution": 16, "layers": 2, "multimass": true}}"#,
     r#"{"blob": {"resolution": 16, "dent": 0.5}}"#,
     r#"{"blob": {"resolution": 17, "multimass": true}}"#,
-    r#"{"cloud_in_wind": {"resolution": 9}}"#,
     r#"{"glass": {"resolution": 6}}"#,
     r#"{"evrard": {"resolution": 13}}"#,
     r#"{"plummer": {"particles": 500}}"#,
@@ -45,6 +44,7 @@ const SMALL: [&str; 29] = [
     r#"{"disc": {"particles": 2000}}"#,
     r#"{"rayleigh_taylor": {"resolution": 16, "layers": 2}}"#,
     r#"{"turbulence": {"resolution": 8}}"#,
+    r#"{"cloud_in_wind": {"resolution": 9}}"#,
 ];
 
 fn settings(json: &str) -> Settings {
