@@ -172,7 +172,7 @@ impl Setup for Wind {
 
     fn tally(&self, time: f64) -> Box<dyn Tally> {
         Box::new(CloudTally {
-            least_density: self.density() * self.settings.density_contrast / 3.0,
+            warmest: self.pressure_per_density() / self.settings.density_contrast.sqrt(),
             initial_mass: self.cloud_count as f64 * self.particle_mass(),
             wind_speed: self.speed(),
             crushing_times: time / self.crushing_time(),
@@ -183,11 +183,12 @@ impl Setup for Wind {
 
 #[derive(Default)]
 struct CloudTally {
-    least_density: f64,
+    /// The P/ρ below which gas is cold: the geometric mean of the cloud's and the wind's.
+    warmest: f64,
     initial_mass: f64,
     wind_speed: f64,
     crushing_times: f64,
-    dense_mass: f64,
+    cold_mass: f64,
     /// Means over the gas that the cloud started with.
     dilution: Mean,
     speed: Mean,
@@ -195,8 +196,8 @@ struct CloudTally {
 
 impl Tally for CloudTally {
     fn add(&mut self, sample: &Sample) {
-        if sample.density > self.least_density {
-            self.dense_mass += sample.mass;
+        if sample.pressure < self.warmest * sample.density {
+            self.cold_mass += sample.mass;
         }
         if let Some(dye) = sample.dye {
             self.dilution.add(1.0 - dye, dye * sample.mass);
@@ -205,8 +206,8 @@ impl Tally for CloudTally {
     }
 
     fn report(&self, findings: &mut Findings) {
-        let mass = self.dense_mass / self.initial_mass;
-        findings.record("cloud_mass", "Mass of dense gas over the mass that the cloud was given", mass);
+        let mass = self.cold_mass / self.initial_mass;
+        findings.record("cloud_mass", "Mass of cold gas over the mass that the cloud was given", mass);
         if let Some((dilution, speed)) = self.dilution.value().zip(self.speed.value()) {
             findings.record("mixed_share", "Share of wind in the gas that holds the dye", dilution);
             findings.record("cloud_speed", "Speed of the dye over the wind's first speed", speed);

@@ -221,7 +221,7 @@ fn gas_that_moves_as_noh_found_has_no_error() {
 }
 
 #[test]
-fn a_cloud_is_measured_by_its_density_and_its_dye() {
+fn a_cloud_is_measured_by_its_temperature_and_its_dye() {
     let problem = problem(r#"{"cloud_in_wind": {"resolution": 12, "density": 3}}"#);
     let particles = particles(&problem);
     let dye = |particle: &InitialParticle| problem.dataset("Dye", particle).unwrap()[0];
@@ -230,13 +230,13 @@ fn a_cloud_is_measured_by_its_density_and_its_dye() {
     assert_near(cloud_mass / (3.0 * 0.0247 * sphere_volume(1000.0)), 1.0, 0.04);
     assert_near(particles[0].velocity[2], 1.5 * 153.0, 0.1);
 
-    let measured = |share: f64, density: f64| {
-        let samples = particles
-            .iter()
-            .map(|p| Sample { dye: Some(share * dye(p)), ..sample(p, density * dye(p) + 1e-9) });
+    // The cloud is cold until it is ten times as hot, as the wind is a hundred times.
+    let measured = |share: f64, heating: f64| {
+        let heated = |p: &InitialParticle| InitialParticle { thermal: heating * p.thermal, ..*p };
+        let samples = particles.iter().map(|p| Sample { dye: Some(share * dye(p)), ..sample(&heated(p), 1.0) });
         let findings = analyse(&problem, 0.0, samples);
         ["cloud_mass", "mixed_share", "cloud_speed"]
             .map(|name| (1e6 * findings.measure(name).unwrap()).round() / 1e6)
     };
-    assert_eq!([measured(1.0, 0.025), measured(0.25, 0.024)], [[1.0, 0.0, 0.0], [0.0, 0.75, 0.0]]);
+    assert_eq!([measured(1.0, 9.9), measured(0.25, 10.1)], [[1.0, 0.0, 0.0], [0.0, 0.75, 0.0]]);
 }
