@@ -3,7 +3,7 @@
 initial_conditions:
   turbulence:
     resolution: 48         # particles along each side of the box
-    mach: 5
+    mach: 3
     solenoidal_share: 1    # 0 is compressive, and gives a much wider distribution
 output:
-  interval: 0.05           # half a turnover time
+  interval: 1/12           # half a turnover time

@@ -21,8 +21,8 @@ const RADII: Axis = Axis::linear("radius", 0.25, 3.4, 2048);
 /// Where the profile is compared with the first.
 const MEASURED: Axis = Axis::linear("radius", 0.2, 3.0, 28);
 const BODY_OF_DISC: [f64; 2] = [0.7, 1.8];
-/// The distances from the planet's orbit at which its wake is measured.
-const WAKE: [f64; 2] = [0.15, 0.4];
+/// The radii at which the planet's outer wake is measured. Further out a shock runs well ahead of linear theory.
+const WAKE: [f64; 2] = [1.1, 1.3];
 const WAKE_BINS: usize = 30;
 
 const STAR_RADIUS: f64 = 0.2;
@@ -208,7 +208,7 @@ struct DiscTally {
     model: Model,
     /// The gas particles in each bin of [`MEASURED`].
     rings: Vec<f64>,
-    /// Those near the planet's orbit, by their azimuth less the wake's lead. The planet's own is known only at the end.
+    /// Those just outside the planet's orbit, by their azimuth less the wake's lead. The planet's own is known only at the end.
     sectors: [f64; WAKE_BINS],
     planet: Option<Vector>,
 }
@@ -263,7 +263,7 @@ impl DiscTally {
         findings.record("wake_offset", description, crest.map(|bin| bin.centre));
         findings.record("planet_radius", "Radius of the planet's orbit", hypot(x, y));
         let axis = Axis::linear("angle from the spiral of linear theory", -PI, PI, WAKE_BINS);
-        findings.draw(axis.profile("Σ over its mean, near the planet's orbit", bins));
+        findings.draw(axis.profile("Σ over its mean, outside the planet's orbit", bins));
     }
 }
 
@@ -276,7 +276,7 @@ impl Tally for DiscTally {
             return;
         }
         MEASURED.bin(radius).into_iter().for_each(|ring| self.rings[ring] += 1.0);
-        if (WAKE[0]..WAKE[1]).contains(&(radius - 1.0).abs()) {
+        if (WAKE[0]..WAKE[1]).contains(&radius) {
             let turns = ((atan2(y, x) - self.model.wake(radius)) / TAU).rem_euclid(1.0);
             self.sectors[(turns * WAKE_BINS as f64) as usize % WAKE_BINS] += 1.0;
         }

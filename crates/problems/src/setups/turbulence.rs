@@ -31,7 +31,7 @@ pub struct Turbulence {
 
 impl Default for Turbulence {
     fn default() -> Self {
-        Self { resolution: 48, mach: 5.0, solenoidal_share: 1.0 }
+        Self { resolution: 48, mach: 3.0, solenoidal_share: 1.0 }
     }
 }
 
@@ -94,9 +94,9 @@ impl Setup for DrivenBox {
         // Equation (23) of Federrath et al.
         let b = 1.0 / 3.0 + 2.0 / 3.0 * (1.0 - self.settings.solenoidal_share).powi(3);
         let variance = expected_variance(b, self.settings.mach);
-        let [low, high] = [-4.5, 4.5].map(|deviations| deviations * variance.sqrt() - 0.5 * variance);
+        let [low, high] = [-4.5, 4.5].map(|deviations| deviations * variance.sqrt() + 0.5 * variance);
         let axis = Axis::linear("ln(density)", low, high, BINS);
-        Box::new(DensityTally { b, axis, bins: [(0.0, 0.0); BINS], volume: 0.0, means: Default::default() })
+        Box::new(DensityTally { b, axis, bins: [(0.0, 0.0); BINS], mass: 0.0, means: Default::default() })
     }
 }
 
@@ -107,49 +107,48 @@ fn expected_variance(b: f64, mach: f64) -> f64 {
     ln(1.0 + (b * mach).powi(2))
 }
 
-/// All is weighted by volume.
+/// All is weighted by mass. The volumes m/ρ would miss the voids, in which no particle is.
 struct DensityTally {
     b: f64,
     axis: Axis,
-    /// The volume and the number of particles in each.
+    /// The mass and the number of particles in each.
     bins: [(f64, f64); BINS],
-    volume: f64,
-    /// Of ln ρ, its square, P/ρ, v², and v.
-    means: [Mean; 7],
+    mass: f64,
+    /// Of ρ, P/ρ, v², and v.
+    means: [Mean; 6],
 }
 
 impl Tally for DensityTally {
-    fn add(&mut self, sample: &Sample) {
-        let (s, volume, [u, v, w]) = (ln(sample.density), sample.mass / sample.density, sample.velocity);
-        let values = [s, s * s, sample.pressure / sample.density, norm(sample.velocity).powi(2), u, v, w];
-        self.means.iter_mut().zip(values).for_each(|(mean, value)| mean.add(value, volume));
-        self.volume += volume;
-        if let Some(bin) = self.axis.bin(s) {
-            self.bins[bin] = (self.bins[bin].0 + volume, self.bins[bin].1 + 1.0);
+    fn add(&mut self, &Sample { mass, density, pressure, velocity, .. }: &Sample) {
+        let values = [density, pressure / density, norm(velocity).powi(2)].into_iter().chain(velocity);
+        self.means.iter_mut().zip(values).for_each(|(mean, value)| mean.add(value, mass));
+        self.mass += mass;
+        if let Some(bin) = self.axis.bin(ln(density)) {
+            self.bins[bin] = (self.bins[bin].0 + mass, self.bins[bin].1 + 1.0);
         }
     }
 
     fn report(&self, findings: &mut Findings) {
-        let [s, squared_s, squared_sound_speed, squared_speed, velocity @ ..] =
+        let [density, squared_sound_speed, squared_speed, velocity @ ..] =
             self.means.map(|mean| mean.value().unwrap_or(f64::NAN));
         let mach = ((squared_speed - norm(velocity).powi(2)).max(0.0) / squared_sound_speed).sqrt();
-        let (variance, expected) = ((squared_s - s * s).max(0.0), expected_variance(self.b, mach));
-        findings.record("mach", "Mach number, as the rms by volume", mach);
-        findings.record("variance", "Variance of ln(density), by volume", variance);
+        // The mean of ρ by mass is that of ρ² by volume, which for a log-normal is e to the variance.
+        let (variance, expected) = (ln(density).max(0.0), expected_variance(self.b, mach));
+        findings.record("mach", "Mach number, as the rms by mass", mach);
+        findings.record("variance", "Variance of ln(density), from the mean density by mass", variance);
         findings.record("variance_expected", "Expected variance, ln(1 + b² Mach²)", expected);
         findings.record("b", "The b that would give the variance found", (exp(variance) - 1.0).sqrt() / mach);
 
         let width = (self.axis.high - self.axis.low) / BINS as f64;
-        let bins = self.bins.iter().zip(0..).filter(|((_, count), _)| *count > 1.0).map(
-            |(&(volume, count), bin)| {
-                let (mean, noise) = (volume / self.volume / width, 1.0 / count.sqrt());
+        let bins =
+            self.bins.iter().zip(0..).filter(|((_, count), _)| *count > 1.0).map(|(&(mass, count), bin)| {
+                let (mean, noise) = (mass / self.mass / width, 1.0 / count.sqrt());
                 let centre = self.axis.low + (f64::from(bin) + 0.5) * width;
                 Bin { centre, mean, low: mean * (1.0 - noise), high: mean * (1.0 + noise) }
-            },
-        );
-        let mut profile = self.axis.profile("share of the volume per ln(density)", bins.collect());
+            });
+        let mut profile = self.axis.profile("share of the mass per ln(density)", bins.collect());
         // The mean density is 1, which ties the mean of ln ρ to its variance.
-        let normal = |s: f64| exp(-(s + 0.5 * expected).powi(2) / (2.0 * expected)) / (TAU * expected).sqrt();
+        let normal = |s: f64| exp(-(s - 0.5 * expected).powi(2) / (2.0 * expected)) / (TAU * expected).sqrt();
         (profile.log_y, profile.exact) = (true, (expected > 0.0).then(|| self.axis.curve(normal)));
         findings.draw(profile);
     }

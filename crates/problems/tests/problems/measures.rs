@@ -233,10 +233,44 @@ fn a_cloud_is_measured_by_its_temperature_and_its_dye() {
     // The cloud is cold until it is ten times as hot, as the wind is a hundred times.
     let measured = |share: f64, heating: f64| {
         let heated = |p: &InitialParticle| InitialParticle { thermal: heating * p.thermal, ..*p };
-        let samples = particles.iter().map(|p| Sample { dye: Some(share * dye(p)), ..sample(&heated(p), 1.0) });
+        let samples =
+            particles.iter().map(|p| Sample { dye: Some(share * dye(p)), ..sample(&heated(p), 1.0) });
         let findings = analyse(&problem, 0.0, samples);
         ["cloud_mass", "mixed_share", "cloud_speed"]
             .map(|name| (1e6 * findings.measure(name).unwrap()).round() / 1e6)
     };
     assert_eq!([measured(1.0, 9.9), measured(0.25, 10.1)], [[1.0, 0.0, 0.0], [0.0, 0.75, 0.0]]);
+}
+
+#[test]
+fn a_log_normal_density_gives_back_its_variance() {
+    let problem = problem(r#"{"turbulence": {"resolution": 32}}"#);
+    let (variance, mut random) = (2f64.ln(), sphs_particles::Random::new(1, 0));
+    let samples: Vec<_> = (particles(&problem).iter())
+        .map(|p| {
+            let density = (0.5 * variance + variance.sqrt() * random.normal()).exp();
+            Sample { velocity: [(); 3].map(|()| 3f64.sqrt() * random.normal()), ..sample(p, density) }
+        })
+        .collect();
+    let findings = analyse(&problem, 1.0, samples.into_iter());
+    // Four standard errors of 32³ samples.
+    for (name, exact) in
+        [("mach", 3.0), ("variance", variance), ("variance_expected", variance), ("b", 1.0 / 3.0)]
+    {
+        assert_near(findings.measure(name).unwrap() / exact, 1.0, 0.032);
+    }
+}
+
+#[test]
+fn a_crest_along_the_linear_wake_is_found_there() {
+    let problem = problem(r#"{"disc": {"particles": 4000, "aspect_ratio": 0.05}}"#);
+    let on_wake = |p: &InitialParticle| {
+        let radius = p.position[0].hypot(p.position[1]);
+        let azimuth = 2.0 - (radius.powf(1.5) - 1.5 * radius.ln() - 1.0) / 0.075;
+        let position = [radius * azimuth.cos(), radius * azimuth.sin(), 0.0];
+        Sample { position, ..sample(p, f64::from(p.kind == 0)) }
+    };
+    let findings = analyse(&problem, 1.0, particles(&problem).iter().map(on_wake));
+    assert_near(findings.measure("wake_contrast").unwrap(), 30.0, 1e-9);
+    assert_near(findings.measure("wake_offset").unwrap(), 0.0, 0.105);
 }
