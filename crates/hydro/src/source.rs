@@ -114,7 +114,12 @@ impl Packing {
             }
             Gradient::Matrix => numbers[..matrix::FIELDS].copy_from_slice(&matrix::fields(&self.scheme, gas)),
         }
-        numbers[self.own..].iter_mut().zip(&row[..self.shared]).for_each(|(to, &from)| *to = from);
+        // Copies of a known length need no call.
+        match (numbers[self.own..].first_chunk_mut::<{ matrix::WIDTH }>(), self.shared) {
+            (_, 0) => {}
+            (Some(to), matrix::WIDTH) => to.copy_from_slice(&row[..matrix::WIDTH]),
+            _ => numbers[self.own..].iter_mut().zip(&row[..self.shared]).for_each(|(to, &from)| *to = from),
+        }
         if let Some(potential) = self.potential.and_then(|place| numbers.get_mut(place)) {
             *potential = gas.body.potential;
         }

@@ -11,6 +11,18 @@ pub fn pow(x: f64, y: f64) -> f64 {
     exp(y * ln(x))
 }
 
+/// x^⅔ for a normal x > 0, to a few units of the last place and several times as fast as [`pow`].
+#[inline]
+pub fn two_thirds_power(x: f64) -> f64 {
+    // A third of the bits is the logarithm of the cube root, to 4%. Each step raises the error to its fourth power.
+    let mut y = f64::from_bits(0x553E_F0FF_289D_D796 - x.to_bits() / 3);
+    for _ in 0..2 {
+        let e = 1.0 - (x * y) * (y * y);
+        y += (y * e) * (1.0 / 3.0 + e * (2.0 / 9.0 + e * (14.0 / 81.0)));
+    }
+    x * y
+}
+
 /// The first length from `least` on that has no prime factor above 7, and so has a fast Fourier transform.
 pub fn fast_size(least: usize) -> usize {
     let without = |mut size: usize, prime: usize| {
@@ -34,5 +46,12 @@ mod tests {
             assert!((pow(x, y) / exact - 1.0).abs() < 1e-14, "{x}^{y}");
         }
         assert_eq!(pow(0.0, 3.5), 0.0);
+    }
+
+    #[test]
+    fn the_two_thirds_power_of_a_cube_is_a_square() {
+        for root in (1..3000).flat_map(|k| [1e-90, 1e-3, 1e90].map(|scale| scale * f64::from(k))) {
+            assert!((two_thirds_power(root * root * root) / (root * root) - 1.0).abs() < 1e-15, "{root}");
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The ideal gas: P = (γ − 1) ρ u = A ρ^γ, where A is the entropic function.
 
-use sphs_particles::math::pow;
+use sphs_particles::math::{pow, two_thirds_power};
 
 /// An ideal gas. Its relations hold in any consistent units.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,6 +25,9 @@ impl IdealGas {
     /// u/A.
     #[inline]
     pub fn energy_per_entropy(self, density: f64) -> f64 {
+        if self.gamma == 5.0 / 3.0 && density.is_normal() && density > 0.0 {
+            return 1.5 * two_thirds_power(density);
+        }
         pow(density, self.gamma - 1.0) / (self.gamma - 1.0)
     }
 

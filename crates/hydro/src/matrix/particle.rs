@@ -25,6 +25,9 @@ pub const PRESSURE_GRADIENT: Column = Column::new("PressureGradient", 3, [-4, 1,
 /// With these a particle's row starts.
 pub(crate) const COLUMNS: [Column; 4] = [INVERSE_MOMENTS, STRAIN_RATE, ENERGY_GRADIENT, PRESSURE_GRADIENT];
 
+/// The numbers in them.
+pub(crate) const WIDTH: usize = 18;
+
 /// A gas particle at the time of the force.
 #[derive(Clone, Copy)]
 pub(super) struct Particle<V> {

@@ -158,14 +158,21 @@ pub(super) fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &L
         let (inverse_length, derivatives) = spline::<S, V, true>(d.dot(d).sqrt(), support.max(cell.support));
         sums.add_cell(cell, d, inverse_length, derivatives);
     }
-    for point in &lists.points[0] {
-        let d = position - Triple::splat(simd, point.position);
-        let inverse_r = one / d.dot(d).sqrt();
-        let mass_over_length = inverse_r * point.mass;
-        sums.acceleration.add_scaled(-(mass_over_length * inverse_r), d * inverse_r);
-        sums.minus_potential += mass_over_length;
-        sums.note_source(inverse_r, mass_over_length * inverse_r);
-    }
+    one_ahead(
+        &lists.points[0],
+        #[inline(always)]
+        |point| {
+            let d = position - Triple::splat(simd, point.position);
+            (d, one / d.dot(d).sqrt())
+        },
+        #[inline(always)]
+        |point, (d, inverse_r)| {
+            let mass_over_length = inverse_r * point.mass;
+            sums.acceleration.add_scaled(-(mass_over_length * inverse_r), d * inverse_r);
+            sums.minus_potential += mass_over_length;
+            sums.note_source(inverse_r, mass_over_length * inverse_r);
+        },
+    );
     one_ahead(
         &lists.points[1],
         #[inline(always)]

@@ -11,10 +11,7 @@ use super::particle_index::ParticleIndex;
 use super::split::Split;
 
 /// A cell with more particles than this is split.
-const LEAF: usize = 8;
-
-/// The same where most sources are taken singly anyway.
-const SHORT_RANGE_LEAF: usize = 16;
+const LEAF: usize = 16;
 
 /// Targets are grouped within cells of at most this many particles, which must each be on one rank.
 pub const GROUP_CELL: usize = 256;
@@ -159,8 +156,7 @@ impl Octree {
     }
 
     fn grow_of_one_type(&mut self, cell: Cell, entries: &[Entry]) {
-        let leaf = if self.split.is_some() { SHORT_RANGE_LEAF } else { LEAF };
-        if entries.len() <= leaf || !cell.can_split() {
+        if entries.len() <= LEAF || !cell.can_split() {
             let (first, count) = (self.particles.len() as u32, entries.len() as u32);
             self.forest.nodes.push(Node { size: 1, first, count, ..Node::default() });
             return self.particles.extend(entries.iter().map(|entry| entry.particle));

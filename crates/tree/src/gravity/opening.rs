@@ -47,20 +47,20 @@ pub struct Region {
     distances: [f64; 2],
 }
 
-/// The children of a cell, as far as opening them goes.
+/// Up to eight cells, as far as opening them goes.
 #[derive(Default)]
-pub(super) struct Family {
+pub(super) struct Octet {
     centre: [[f64; 8]; 3],
-    radius: [f64; 8],
-    trace: [f64; 8],
-    least_support: [f64; 8],
-    most_support: [f64; 8],
-    indices: [usize; 8],
+    radius: [f32; 8],
+    trace: [f32; 8],
+    least_support: [f32; 8],
+    most_support: [f32; 8],
     /// A bit for each cell that has mass. The others are neither taken nor opened.
     massive: u64,
 }
 
-/// What to do with each cell of a family, as sets of bits.
+/// What to do with each of some cells, as sets of bits.
+#[derive(Default)]
 pub(super) struct Verdicts {
     /// The mass alone will do. In open space no pair is softened.
     pub monopole: u64,
@@ -70,6 +70,11 @@ pub(super) struct Verdicts {
     pub softened: u64,
     /// Look inside.
     pub open: u64,
+}
+
+#[inline(always)]
+fn widened<S: Simd>(simd: S, numbers: &[f32; 8]) -> f64x8<S> {
+    f64x8::from_fn(simd, |lane| numbers[lane].into())
 }
 
 impl Region {
@@ -116,24 +121,19 @@ impl Region {
         self.extent.squared_distance(point.position) < support * support
     }
 
-    /// Judges a family's cells together, one to a lane.
+    /// Judges the cells together, one to a lane.
     #[inline(always)]
-    pub(super) fn judge<S: Simd>(&self, simd: S, family: &Family, split: Option<&Split>) -> Verdicts {
-        macro_rules! lanes {
-            ($values:expr) => {
-                f64x8::load_array_ref(simd, &$values)
-            };
-        }
+    pub(super) fn judge<S: Simd>(&self, simd: S, octet: &Octet, split: Option<&Split>) -> Verdicts {
         let (radius, trace, support) =
-            (lanes!(family.radius), lanes!(family.trace), lanes!(family.most_support));
-        let (mut r2, mut present, mut two_images) = (f64x8::splat(simd, 0.0), family.massive, 0);
+            (widened(simd, &octet.radius), widened(simd, &octet.trace), widened(simd, &octet.most_support));
+        let (mut r2, mut present, mut two_images) = (f64x8::splat(simd, 0.0), octet.massive, 0);
         let Extent { low, high, reach } = self.extent;
         if let Some(split) = split {
             let range = radius + support.max(larger(reach, split.radius));
             for (k, &side) in split.sides.iter().enumerate() {
                 // Beyond rounding, or a target on the edge of its group could meet itself as a cell.
                 let half = 0.5 * (high[k] - low[k]) + 1e-14 * (low[k].abs() + high[k].abs());
-                let d = lanes!(family.centre[k]) - 0.5 * (low[k] + high[k]);
+                let d = f64x8::load_array_ref(simd, &octet.centre[k]) - 0.5 * (low[k] + high[k]);
                 let d = (d - (d * side.recip()).round_ties_even() * side).abs();
                 let gap = (d - half).max(0.0);
                 r2 += gap * gap;
@@ -142,14 +142,14 @@ impl Region {
             present &= r2.simd_lt(range * range).to_bitmask();
         } else {
             for k in 0..3 {
-                let centre = lanes!(family.centre[k]);
+                let centre = f64x8::load_array_ref(simd, &octet.centre[k]);
                 let gap = centre - centre.max(low[k]).min(high[k]);
                 r2 += gap * gap;
             }
         }
         let (always_within, only_within) = (radius * self.distances[0], radius * self.distances[1]);
         let (clear, least_support) =
-            (radius + support.max(reach), lanes!(family.least_support).max(self.least_support));
+            (radius + support.max(reach), widened(simd, &octet.least_support).max(self.least_support));
         let (too_near, softened) = (r2.simd_le(always_within * always_within), r2.simd_le(clear * clear));
         let two_laws = support.simd_gt(least_support);
         let mut error = trace * radius;
@@ -171,28 +171,38 @@ impl Region {
     }
 }
 
-impl Family {
-    /// Makes it these cells, of which there are at most eight, each with an index to remember.
+impl Octet {
+    /// Makes it these cells, of which there are at most eight.
     #[inline(always)]
-    pub fn fill<'a>(&mut self, cells: impl Iterator<Item = (usize, &'a Multipole)>) {
-        self.massive = 0;
-        for (lane, (index, cell)) in (0..8).zip(cells) {
+    pub fn fill<'a>(&mut self, cells: impl Iterator<Item = &'a Multipole>) {
+        let mut massive = 0;
+        for (lane, cell) in (0..8).zip(cells) {
             (0..3).for_each(|k| self.centre[k][lane] = cell.centre[k]);
-            (self.radius[lane], self.trace[lane]) = (cell.radius.into(), cell.trace().into());
-            (self.least_support[lane], self.most_support[lane]) =
-                (cell.least_support.into(), cell.most_support.into());
-            self.indices[lane] = index;
-            self.massive |= u64::from(cell.mass > 0.0) << lane;
+            (self.radius[lane], self.trace[lane]) = (cell.radius, cell.trace());
+            (self.least_support[lane], self.most_support[lane]) = (cell.least_support, cell.most_support);
+            massive |= u64::from(cell.mass > 0.0) << lane;
         }
+        self.massive = massive;
     }
+}
 
-    /// The indices of the cells in a set of [`Verdicts`].
+impl Verdicts {
+    /// Adds those on some more cells, the first of which has this place.
     #[inline(always)]
-    pub fn among(&self, mut lanes: u64) -> impl Iterator<Item = usize> {
-        std::iter::from_fn(move || {
-            let lane = (lanes != 0).then_some(lanes.trailing_zeros() as usize)?;
-            lanes &= lanes - 1;
-            Some(self.indices[lane % 8])
-        })
+    pub fn join(&mut self, others: Self, first: usize) {
+        self.monopole |= others.monopole << first;
+        self.quadrupole |= others.quadrupole << first;
+        self.softened |= others.softened << first;
+        self.open |= others.open << first;
     }
+}
+
+/// The `cells` that are in a set of [`Verdicts`].
+#[inline(always)]
+pub(super) fn among<T: Copy>(cells: &[T], mut set: u64) -> impl Iterator<Item = T> {
+    std::iter::from_fn(move || {
+        let place = (set != 0).then_some(set.trailing_zeros() as usize)?;
+        set &= set - 1;
+        Some(cells[place])
+    })
 }

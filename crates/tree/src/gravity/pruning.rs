@@ -5,7 +5,7 @@ use fearless_simd_macros::simd;
 
 use super::node::Node;
 use super::octree::{Forest, Octree, children};
-use super::opening::{Family, Region};
+use super::opening::{Octet, Region};
 use crate::lanes::{InstructionSet, LaneTask, Lanes};
 
 impl Octree {
@@ -41,11 +41,11 @@ fn copy_cells<S: Simd>(
     keep_closed: bool,
     to: &mut Forest,
 ) {
-    let (from, mut family) = (&tree.forest, Family::default());
-    family.fill(indices.iter().map(|&index| (index, &from.nodes[index].multipole)));
+    let (from, mut octet) = (&tree.forest, Octet::default());
+    octet.fill(indices.iter().map(|&index| &from.nodes[index].multipole));
     let mut opened = Vec::with_capacity(regions.len());
     for region in regions {
-        opened.push(region.judge(simd, &family, tree.split.as_ref()).open);
+        opened.push(region.judge(simd, &octet, tree.split.as_ref()).open);
     }
     for (lane, &index) in indices.iter().enumerate() {
         let opening = regions.iter().zip(&opened).filter(|&(_, open)| open >> lane & 1 == 1);

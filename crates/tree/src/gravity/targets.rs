@@ -15,7 +15,7 @@ use crate::groups::{Candidate, bisect};
 use crate::lanes::InstructionSet;
 
 /// Targets that share a walk. The same for every instruction set, since it decides the result.
-const GROUP: usize = 32;
+const GROUP: usize = 64;
 
 /// In a periodic box, targets that share a list of particles. The same holds for it.
 const TEAM: usize = 16;

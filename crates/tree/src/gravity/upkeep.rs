@@ -12,7 +12,7 @@ use sphs_particles::{Store, TYPE_COUNT, Tick, Ticks};
 use super::drifting::DriftingMultipole;
 use super::node::{Multipole, Node, PointMass};
 use super::octree::{GroupCell, Octree, Present, children};
-use super::opening::{Family, Region};
+use super::opening::{Octet, Region, among};
 use super::particle_index::ParticleIndex;
 use super::targets::TargetGroups;
 use crate::lanes::{InstructionSet, LaneTask, Lanes};
@@ -150,16 +150,16 @@ impl Octree {
 
 #[simd]
 fn walk_crown<S: Simd>(simd: S, tree: &Octree, regions: &[Region]) -> Vec<usize> {
-    let (nodes, mut family, mut opened) = (&tree.forest.nodes, Family::default(), Vec::new());
+    let (nodes, mut octet, mut opened) = (&tree.forest.nodes, Octet::default(), Vec::new());
     let mut unjudged: Vec<usize> = tree.forest.roots().collect();
     while !unjudged.is_empty() {
-        let some = unjudged.drain(unjudged.len().saturating_sub(8)..);
-        family.fill(some.map(|index| (index, &nodes[index].multipole)));
+        let some = unjudged.split_off(unjudged.len().saturating_sub(8));
+        octet.fill(some.iter().map(|&index| &nodes[index].multipole));
         let mut open = 0;
         for region in regions {
-            open |= region.judge(simd, &family, tree.split.as_ref()).open;
+            open |= region.judge(simd, &octet, tree.split.as_ref()).open;
         }
-        for index in family.among(open) {
+        for index in among(&some, open) {
             match tree.group_cells.binary_search_by_key(&index, |cell| cell.nodes.start) {
                 Ok(cell) => opened.push(cell),
                 Err(_) => unjudged.extend(children(nodes, index)),

@@ -1,5 +1,7 @@
 //! The walk that sorts the whole tree into cells to take whole and particles to take singly.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use sphs_particles::Cell;
@@ -7,8 +9,7 @@ use sphs_particles::Cell;
 use super::interactions::Interactions;
 use super::node::Multipole;
 use super::octree::{Branch, Forest, Octree, children};
-use super::opening::{Family, Region};
-use super::split::Split;
+use super::opening::{Octet, Region, Verdicts, among};
 use crate::lanes::{InstructionSet, LaneTask, Lanes};
 
 /// What lies below a node of the top tree.
@@ -16,8 +17,8 @@ use crate::lanes::{InstructionSet, LaneTask, Lanes};
 enum Below<'a> {
     /// This many nodes of the top tree.
     Top(usize),
-    /// A branch, as the root's index in a forest, and whether the forest is this rank's.
-    Branch(&'a Forest, usize, bool),
+    /// A branch, as the root's index in a forest.
+    Branch(&'a Forest, usize),
     /// A branch that no target here opens.
     Unsent,
 }
@@ -45,8 +46,7 @@ impl<'a> GlobalTree<'a> {
             received.iter().map(|(owner, forest)| (*owner, forest)).chain([(rank, &own.forest)])
         {
             for root in forest.roots() {
-                leaves[owner][forest.nodes[root].branch as usize].1 =
-                    Below::Branch(forest, root, owner == rank);
+                leaves[owner][forest.nodes[root].branch as usize].1 = Below::Branch(forest, root);
             }
         }
         let mut tree = Self { top: Vec::new(), own };
@@ -87,77 +87,85 @@ impl<'a> GlobalTree<'a> {
         impl LaneTask for Walk<'_, '_> {
             type Output = ();
             fn run<S: Simd, V: Lanes<S>>(self, simd: S) {
-                walk_top(simd, self.0, self.1, self.2, self.3);
+                walk(simd, self.0, self.1, self.2, self.3);
             }
         }
         on.run(Walk(self, region, members, lists));
     }
 }
 
-/// One group's walk. On opening a cell it first lists the children that it can take whole, and then opens
-/// the others in turn. Judging them together keeps the processor from waiting on each verdict.
-struct Walker<'a> {
-    region: &'a Region,
-    split: Option<&'a Split>,
-    lists: &'a mut Interactions,
-    /// The cells that are yet to be opened, the next on top.
-    pending: Vec<usize>,
-    family: Family,
+/// A cell that a walk has come to: a node of a forest, or else of the top tree.
+#[derive(Clone, Copy)]
+struct Visited<'a> {
+    multipole: &'a Multipole,
+    forest: Option<&'a Forest>,
+    index: usize,
 }
 
-impl Walker<'_> {
-    /// Takes or puts off each of the cells at these indices, which are siblings.
+impl<'a> GlobalTree<'a> {
+    /// Lists a cell's children in `next`, or the particles of a leaf in `lists`.
     #[inline(always)]
-    fn sort<'c, S: Simd>(
-        &mut self,
-        simd: S,
-        indices: impl Iterator<Item = usize>,
-        cell: impl Fn(usize) -> &'c Multipole,
+    fn open(
+        &'a self,
+        cell: Visited<'a>,
+        region: &Region,
+        next: &mut Vec<Visited<'a>>,
+        lists: &mut Interactions,
     ) {
-        self.family.fill(indices.map(|index| (index, cell(index))));
-        let (family, verdicts) = (&self.family, self.region.judge(simd, &self.family, self.split));
-        family.among(verdicts.monopole).for_each(|index| self.lists.add_monopole(cell(index)));
-        family.among(verdicts.quadrupole).for_each(|index| self.lists.add_cell(cell(index), false));
-        family.among(verdicts.softened).for_each(|index| self.lists.add_cell(cell(index), true));
-        family.among(verdicts.open).for_each(|index| self.pending.push(index));
+        let (forest, index) = match cell.forest {
+            Some(forest) => (forest, cell.index),
+            None => match self.top[cell.index].1 {
+                Below::Branch(forest, root) => (forest, root),
+                Below::Top(size) => return self.open_top(cell.index + 1..cell.index + 1 + size, next),
+                Below::Unsent => unreachable!("a branch that a target opens was not sent"),
+            },
+        };
+        let (nodes, node) = (&forest.nodes, &forest.nodes[index]);
+        if node.size > 1 {
+            let visit =
+                |index: usize| Visited { multipole: &nodes[index].multipole, forest: Some(forest), index };
+            return children(nodes, index).for_each(|child| next.push(visit(child)));
+        }
+        assert!(node.count > 0, "a cell that a target opens was not sent");
+        let first = std::ptr::eq(forest, &self.own.forest).then_some(node.first);
+        lists.add_points(&forest.points[node.points()], first, |point| region.softens_point(point));
     }
 
-    /// Opens the node at `root`, and all below it that needs opening.
-    #[inline(always)]
-    fn open_branch<S: Simd>(&mut self, simd: S, forest: &Forest, root: usize, is_own: bool) {
-        let (others, nodes) = (self.pending.len(), &forest.nodes);
-        self.pending.push(root);
-        while let Some(index) = (self.pending.len() > others).then(|| self.pending.pop()).flatten() {
-            let node = &nodes[index];
-            if node.size > 1 {
-                self.sort(simd, children(nodes, index), |child| &nodes[child].multipole);
-                continue;
-            }
-            assert!(node.count > 0, "a cell that a target opens was not sent");
-            let softens = |point: &_| self.region.softens_point(point);
-            self.lists.add_points(&forest.points[node.points()], is_own.then_some(node.first), softens);
+    /// Lists the roots of the subtrees that fill this range of the top tree.
+    fn open_top(&'a self, mut range: Range<usize>, next: &mut Vec<Visited<'a>>) {
+        while !range.is_empty() {
+            let (multipole, below) = &self.top[range.start];
+            next.push(Visited { multipole, forest: None, index: range.start });
+            range.start += 1 + if let Below::Top(size) = below { *size } else { 0 };
         }
     }
 }
 
+/// Goes level by level, and judges 64 cells before it acts on any. So its loops are long, and the processor
+/// mispredicts few of their ends.
 #[simd]
-fn walk_top<S: Simd>(simd: S, tree: &GlobalTree, region: &Region, members: &[u32], lists: &mut Interactions) {
+fn walk<S: Simd>(simd: S, tree: &GlobalTree, region: &Region, members: &[u32], lists: &mut Interactions) {
     lists.clear(&region.extent, members, tree.own.split);
-    let (top, split) = (&tree.top, tree.own.split.as_ref());
-    let mut walker =
-        Walker { region, split, lists, family: Family::default(), pending: Vec::with_capacity(128) };
-    walker.sort(simd, 0..top.len().min(1), |root| &top[root].0);
-    while let Some(index) = walker.pending.pop() {
-        match top[index].1 {
-            Below::Branch(forest, root, is_own) => walker.open_branch(simd, forest, root, is_own),
-            Below::Top(size) => {
-                let next = |&child: &usize| {
-                    let below = if let Below::Top(size) = top[child].1 { size } else { 0 };
-                    Some(child + 1 + below).filter(|&next| next <= index + size)
-                };
-                walker.sort(simd, std::iter::successors(Some(index + 1), next), |child| &top[child].0);
+    let (mut level, mut next) = (Vec::with_capacity(512), Vec::with_capacity(512));
+    let mut octets: [Octet; 8] = Default::default();
+    tree.open_top(0..tree.top.len(), &mut level);
+    while !level.is_empty() {
+        for cells in level.chunks(64) {
+            for (octet, cells) in octets.iter_mut().zip(cells.chunks(8)) {
+                octet.fill(cells.iter().map(|cell| cell.multipole));
             }
-            Below::Unsent => unreachable!("a branch that a target opens was not sent"),
+            let mut verdicts = Verdicts::default();
+            for (octet, first) in octets.iter().zip((0..cells.len()).step_by(8)) {
+                verdicts.join(region.judge(simd, octet, tree.own.split.as_ref()), first);
+            }
+            among(cells, verdicts.monopole).for_each(|cell| lists.add_monopole(cell.multipole));
+            among(cells, verdicts.quadrupole).for_each(|cell| lists.add_cell(cell.multipole, false));
+            among(cells, verdicts.softened).for_each(|cell| lists.add_cell(cell.multipole, true));
+            for cell in among(cells, verdicts.open) {
+                tree.open(cell, region, &mut next, lists);
+            }
         }
+        std::mem::swap(&mut level, &mut next);
+        next.clear();
     }
 }
