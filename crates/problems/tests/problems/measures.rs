@@ -252,7 +252,7 @@ fn a_log_normal_density_gives_back_its_variance() {
             Sample { velocity: [(); 3].map(|()| 3f64.sqrt() * random.normal()), ..sample(p, density) }
         })
         .collect();
-    let findings = analyse(&problem, 1.0, samples.into_iter());
+    let findings = analyse(&problem, 1.0, samples);
     // Four standard errors of 32³ samples.
     for (name, exact) in
         [("mach", 3.0), ("variance", variance), ("variance_expected", variance), ("b", 1.0 / 3.0)]

@@ -1,97 +1,29 @@
-//! The sources of one step: the gas near this rank's active particles, predicted to the present.
-//!
-//! Ghosts from lower ranks come first, then this rank's own gas, then ghosts from higher ranks, which
-//! is the global order. Each part starts a new block.
+//! Collects the sources for the first loop, and refreshes them for the second.
 
-use bytemuck::{Pod, Zeroable, cast, cast_slice, cast_slice_mut};
+use bytemuck::{cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 use sphs_domain::{Links, World};
 use sphs_hydro::{Fields, Packing, Solver, Sources};
-use sphs_particles::{Gas, Space, Store, Tick, Ticks, Vector};
-use sphs_tree::{BLOCK, Block, Cloud, Groups, Point, Site, block_of, lengthen};
+use sphs_particles::{Space, Store, Tick, Ticks};
+use sphs_tree::{BLOCK, Block, Cloud, Groups, Point, Site, lengthen};
 
-use super::interior::Interior;
-use super::{Phase, Profile, Simulation};
-
-/// What the search and the first loop read of a source. In a message some of its [`Fields`] follow.
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-struct Head {
-    position: Vector,
-    smoothing_length: f32,
-    site_numbers: [f32; 5],
-}
-
-/// Ghosts are sent in these.
-type Word = u64;
-
-/// The words of a head, and of one of the fields.
-const HEAD: usize = size_of::<Head>() / size_of::<Word>();
-const FIELDS: usize = size_of::<Fields>() / size_of::<Word>();
-
-/// This rank's gas as sources at the present.
-#[derive(Clone, Copy)]
-struct Present<'a> {
-    store: &'a Store,
-    packing: &'a Packing,
-    now: Tick,
-    ticks: Ticks,
-}
-
-impl Present<'_> {
-    /// The head of the particle at `index`, unless its record is empty. A sleeper's `fields` are filled in too.
-    #[inline]
-    fn describe(self, index: usize, fields: &mut [Word]) -> Option<Head> {
-        let head = |gas: &Gas| Head {
-            position: gas.body.position,
-            smoothing_length: gas.smoothing_length,
-            site_numbers: self.packing.site_numbers(gas),
-        };
-        let gas = &self.store.gas[index];
-        if gas.is_empty() {
-            return None;
-        } else if gas.body.begin == self.now {
-            // An active particle has been predicted already, and its fields come with the refresh.
-            if let early @ [_, ..] = &mut fields[..self.packing.read_early() * FIELDS] {
-                self.packing.fields(gas, self.store.gas_table.row(index), early);
-            }
-            return Some(head(gas));
-        }
-        let predicted = gas.at(self.now, self.ticks);
-        self.packing.fields(&predicted, self.store.gas_table.row(index), fields);
-        Some(head(&predicted))
-    }
-
-    fn is_active(self, index: usize) -> bool {
-        self.store.gas[index].body.end == self.now
-    }
-
-    /// Fills in the `fields` of an active particle, and returns its h.
-    #[inline]
-    fn refresh(self, index: usize, fields: &mut [impl Pod]) -> f32 {
-        self.packing.fields(&self.store.gas[index], self.store.gas_table.row(index), fields);
-        self.store.gas[index].smoothing_length
-    }
-
-    /// The indices of a block's particles.
-    fn members(self, block: u32) -> std::ops::Range<usize> {
-        block as usize * BLOCK..self.store.gas.len().min((block as usize + 1) * BLOCK)
-    }
-}
+use super::present::{FIELDS, HEAD, Head, Present, Word};
+use crate::simulation::interior::Interior;
+use crate::simulation::{Phase, Profile, Simulation};
 
 /// The sources of a step, and where each came from.
-pub(super) struct Neighbourhood {
+pub struct Neighbourhood {
     cloud: Cloud,
     sites: Vec<Site>,
     /// The packing's stride of them for each source.
     fields: Vec<Fields>,
     packing: Packing,
-    links: Links,
+    pub(super) links: Links,
     /// The first source and the number of ghosts from each of the links' owners.
-    imports: Vec<(usize, usize)>,
+    pub(super) imports: Vec<(usize, usize)>,
     /// The blocks of this rank's gas that are sources, and the block of sources where they start.
-    own_blocks: Vec<u32>,
-    first_own: usize,
+    pub(super) own_blocks: Vec<u32>,
+    pub(super) first_own: usize,
     interior: Interior,
     /// Whether the sources lack what the first loop has found.
     pub is_stale: bool,
@@ -132,13 +64,13 @@ impl Lists<'_> {
 
 impl Simulation {
     /// Collects the sources for the active gas, from this rank and from others.
-    pub(super) fn gather(&mut self) {
+    pub(in crate::simulation) fn gather(&mut self) {
         self.gather_for(|_, _, _, _, _| ());
     }
 
     /// The same, and calls `first_loop` on all active groups: on the interior while the ghosts travel, and then on the
     /// rest. It is also given the active gas's kick factors.
-    pub(super) fn gather_for(
+    pub(in crate::simulation) fn gather_for(
         &mut self,
         mut first_loop: impl FnMut(&Solver, &Groups, &mut Store, &[f64], Sources),
     ) {
@@ -191,7 +123,7 @@ impl Simulation {
 }
 
 /// What a refresh works with.
-pub(super) struct Refresh<'a> {
+pub struct Refresh<'a> {
     pub world: &'a World,
     pub store: &'a mut Store,
     pub profile: &'a mut Profile,
@@ -275,7 +207,7 @@ impl Neighbourhood {
         Sources { cloud: &self.cloud, sites: &self.sites, fields: &self.fields, packing: &self.packing }
     }
 
-    fn block_count(&self) -> usize {
+    pub(super) fn block_count(&self) -> usize {
         self.own_blocks.len() + self.imports.iter().map(|(_, count)| count.div_ceil(BLOCK)).sum::<usize>()
     }
 
@@ -321,81 +253,5 @@ impl Neighbourhood {
                 });
             }
         });
-    }
-
-    /// Each source's rung.
-    pub fn rungs(&self, world: &World, gas: &[Gas]) -> Vec<Option<u8>> {
-        let mut rungs = vec![None; self.block_count() * BLOCK];
-        let outgoing = self.links.pack(1, |index, rung| rung[0] = gas[index as usize].body.rung);
-        let received = self.links.send(world, outgoing);
-        for (list, &(start, _)) in received.iter().zip(&self.imports) {
-            rungs[start..].iter_mut().zip(list).for_each(|(rung, &sent)| *rung = Some(sent));
-        }
-        let own =
-            rungs[self.first_own * BLOCK..].par_chunks_mut(BLOCK).zip(&self.own_blocks).with_min_len(256);
-        own.for_each(|(rungs, &block)| {
-            rungs
-                .iter_mut()
-                .zip(block_of(gas, block as usize))
-                .for_each(|(rung, gas)| *rung = (!gas.is_empty()).then_some(gas.body.rung));
-        });
-        rungs
-    }
-
-    /// `width` further numbers of each source, which `describe` fills in given its index among its owner's `gas`.
-    pub fn numbers(
-        &self,
-        world: &World,
-        gas: &[Gas],
-        width: usize,
-        describe: impl Fn(usize, &mut [f32]) + Sync,
-    ) -> Vec<f32> {
-        let mut numbers = vec![0.0; self.block_count() * BLOCK * width];
-        let received =
-            self.links.send(world, self.links.pack(width, |index, row| describe(index as usize, row)));
-        for (list, &(start, _)) in received.iter().zip(&self.imports) {
-            numbers[start * width..][..list.len()].copy_from_slice(list);
-        }
-        let own = numbers[self.first_own * BLOCK * width..].par_chunks_mut(BLOCK * width);
-        own.zip(&self.own_blocks).with_min_len(64).for_each(|(rows, &block)| {
-            let indices = block as usize * BLOCK..gas.len();
-            rows.chunks_mut(width).zip(indices).for_each(|(row, index)| describe(index, row));
-        });
-        numbers
-    }
-
-    /// Takes `width` amounts for each source to its owner, an empty list being none at all. Returns those for this
-    /// rank's gas that are not zero, as (index, place among the `width`) and amount. Each may come from several ranks.
-    pub fn deliver_amounts(&self, world: &World, amounts: &[i64], width: usize) -> Vec<([u32; 2], i64)> {
-        let among = |start: usize, count: usize| {
-            let amounts = amounts.get(start * width..(start + count) * width).unwrap_or_default();
-            let due = amounts.iter().enumerate().filter(|&(_, &amount)| amount != 0);
-            due.map(move |(k, &amount)| ([(k / width) as u32, (k % width) as u32], amount))
-        };
-        let pack = |(key, amount): ([u32; 2], i64)| cast::<_, [u32; 4]>([key, cast(amount)]);
-        let foreign = self.imports.iter().map(|&(start, count)| among(start, count).map(pack).collect());
-        let received = self.links.send_back(world, foreign.collect()).into_iter();
-        let own = among(self.first_own * BLOCK, self.own_blocks.len() * BLOCK);
-        own.map(|([place, k], amount)| ([self.own_index(place), k], amount))
-            .chain(received.map(|[index, k, amount @ ..]| ([index, k], cast(amount))))
-            .collect()
-    }
-
-    /// The index of the particle at a place among this rank's own sources.
-    fn own_index(&self, place: u32) -> u32 {
-        self.own_blocks[place as usize / BLOCK] * BLOCK as u32 + place % BLOCK as u32
-    }
-
-    /// Takes the rungs demanded of the sources to their owners, 0 being no demand and an empty list none
-    /// at all. Returns those for this rank's gas, as (index, rung).
-    pub fn deliver(&self, world: &World, demands: &[u8]) -> Vec<[u32; 2]> {
-        let among = |start: usize, count: usize| {
-            let demands = demands.get(start..start + count).unwrap_or_default().iter().zip(0..);
-            demands.filter(|&(&rung, _)| rung > 0).map(|(&rung, place): (&u8, u32)| [place, u32::from(rung)])
-        };
-        let foreign = self.imports.iter().map(|&(start, count)| among(start, count).collect()).collect();
-        let own = among(self.first_own * BLOCK, self.own_blocks.len() * BLOCK)
-            .map(|[place, rung]| [self.own_index(place), rung]);
-        own.chain(self.links.send_back(world, foreign)).collect()
     }
 }
