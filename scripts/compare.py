@@ -24,7 +24,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from studies import common, swift
+from studies import chart, common, swift
 from studies.common import StudyError, positive_float, positive_int
 from studies.summary import read_summary
 
@@ -186,6 +186,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--core", type=int, metavar="N", help="the core to run on (the first that is allowed)")
     add("--eta", type=positive_float, default=1.2348, help="SWIFT's h in particle spacings (1.2348)")
     add("--top-cells", type=positive_int, metavar="N", help="SWIFT's max_top_level_cells (8 or 12)")
+    add("--chart", type=Path, metavar="FILE.png", help="add the runs to this chart of result against time")
     return parser
 
 
@@ -221,6 +222,10 @@ def main() -> None:
         rounds.append(timings)
     fastest = [min(tries, key=lambda timing: timing.wall_seconds) for tries in zip(*rounds, strict=True)]
     print(f"{problem.name}, {fastest[0].particles:,} particles, to time {problem.end:g}\n\n{table(fastest)}")
+    if options.chart:
+        [quantity] = fastest[0].result
+        points = [(run.code, options.resolution, run.wall_seconds, run.result[quantity]) for run in fastest]
+        chart.add_points(options.chart, quantity, points)
 
 
 if __name__ == "__main__":

@@ -72,3 +72,13 @@ def test_only_runs_that_shared_the_core_throughout_are_averaged(
     runs = iter(compare.Timing("SPHS", wall, 100, wall / 2, 10, {}) for wall in (4.0, 6.0, 1.0))
     ours, _ = compare.time_together(lambda _: next(runs), peer.result, tmp_path)
     assert (ours.wall_seconds, ours.step_seconds) == (5.0, 2.5)
+
+
+def test_a_chart_keeps_the_latest_run_of_each_code_and_size(tmp_path):
+    picture = tmp_path / "chart.png"
+    compare.chart.add_points(picture, "L1", [("a, b", 64, 9.0, 0.1), ("a, b", 8, 1.0, 0.5)])
+    compare.chart.add_points(picture, "L1", [("a, b", 64, 7.0, 0.2)])
+    assert (tmp_path / "chart.csv").read_text().splitlines()[1:] == ['"a, b",8,1,0.5', '"a, b",64,7,0.2']
+    assert picture.read_bytes().startswith(b"\x89PNG")
+    with pytest.raises(compare.StudyError, match="another name"):
+        compare.chart.add_points(picture, "Peak density", [])

@@ -46,6 +46,7 @@ mod run;
 mod setup;
 mod simulation;
 mod text;
+mod threaded;
 mod version;
 mod warnings;
 

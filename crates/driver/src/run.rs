@@ -5,7 +5,6 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use rayon::ThreadPool;
 use serde_json::Value;
 use sphs_domain::World;
 use sphs_formats::{ParticleSet, Particles};
@@ -13,9 +12,10 @@ use sphs_parameters::ParameterFile;
 use sphs_particles::{InitialParticle, TYPE_COUNT};
 
 use crate::error::{Error, Result};
-use crate::machine::{Machine, pool_of};
+use crate::machine::Machine;
 use crate::progress::Progress;
 use crate::setup::Origin;
+use crate::threaded::Threaded;
 use crate::{particles, resume};
 
 /// A simulation in this process, with threads of its own. It may be sent to another thread.
@@ -23,12 +23,7 @@ use crate::{particles, resume};
 /// Its `sections` are those of a parameter file, as in `json!({"hydro": {"scheme": "sphs"}})`. There null counts as
 /// absent, and `json!` makes null of a number that is not finite: pass such a one as text, and it is refused.
 /// Its `overrides` are the arguments of `--set`. Without a number of `threads` it has one for each core.
-pub struct Run {
-    pool: ThreadPool,
-    progress: Progress,
-    /// The panic after which nothing of the run can be trusted.
-    fault: Option<Error>,
-}
+pub struct Run(Threaded<Progress>);
 
 impl Run {
     /// Starts from these particles, whose `thermal` is the specific internal energy. The sections have no
@@ -84,41 +79,32 @@ impl Run {
         begin: impl FnOnce(&Machine) -> Result<Progress> + Send,
     ) -> Result<Self> {
         let machine = Machine::survey(&World::alone(), threads.map(usize::from));
-        let pool = pool_of(machine.threads)?;
-        let progress = Error::catching_panics(|| pool.install(move || begin(&machine)))?;
-        Ok(Self { pool, progress, fault: None })
-    }
-
-    fn on_its_threads<T: Send>(&mut self, work: impl FnOnce(&mut Progress) -> Result<T> + Send) -> Result<T> {
-        self.fault.clone().map_or(Ok(()), Err)?;
-        let outcome = Error::catching_panics(|| self.pool.install(|| work(&mut self.progress)));
-        self.fault = outcome.as_ref().err().filter(|error| matches!(error, Error::Internal { .. })).cloned();
-        outcome
+        Threaded::new(machine.threads, move || begin(&machine)).map(Self)
     }
 
     /// The time of the particles.
     pub fn time(&self) -> f64 {
-        self.progress.time()
+        self.0.value.time()
     }
 
     /// `time.end`, or the latest time that it was to advance to.
     pub fn end(&self) -> f64 {
-        self.progress.parameters.time.end
+        self.0.value.parameters.time.end
     }
 
     /// The steps since the initial conditions.
     pub fn steps(&self) -> u64 {
-        self.progress.simulation.state.steps
+        self.0.value.simulation.state.steps
     }
 
     /// Whether the sections ask for a `relaxation`, and the body is quiet.
     pub fn is_relaxed(&self) -> bool {
-        self.progress.simulation.is_relaxed()
+        self.0.value.simulation.is_relaxed()
     }
 
     /// The number of its threads.
     pub fn threads(&self) -> usize {
-        self.pool.current_num_threads()
+        self.0.threads()
     }
 
     /// Advances to exactly `time`, which may be beyond `time.end`. A `relaxation` stops where the body is quiet.
@@ -126,14 +112,14 @@ impl Run {
     /// The bits are those of the program, if that writes snapshots at each time advanced to and at those that
     /// `output` asks for. After an [`Error::Breakdown`] the particles can still be read, but not advanced.
     pub fn advance(&mut self, time: f64) -> Result<()> {
-        self.on_its_threads(|progress| progress.advance(time, None)).map(drop)
+        self.0.work(|progress| progress.advance(time, None)).map(drop)
     }
 
     /// The same, but pauses at the end of the step in which `patience` runs out. Returns whether it has got there.
     ///
     /// A pause changes no bit. In it the particles and totals are those predicted from each particle's last step.
     pub fn advance_for(&mut self, time: f64, patience: Duration) -> Result<bool> {
-        self.on_its_threads(|progress| progress.advance(time, Instant::now().checked_add(patience)))
+        self.0.work(|progress| progress.advance(time, Instant::now().checked_add(patience)))
     }
 
     /// The particles of GADGET's type `kind`, 0 being gas, in the order of their ids. They have a snapshot's datasets,
@@ -143,7 +129,7 @@ impl Run {
             let message = format!("there is no type {kind}; give one from 0 to {}", TYPE_COUNT - 1);
             return Err(Error::Parameters { key: None, message });
         }
-        self.on_its_threads(|progress| progress.particles(kind.into()))
+        self.0.work(|progress| progress.particles(kind.into()))
     }
 
     /// Those of all types, with a snapshot's header.
@@ -152,38 +138,17 @@ impl Run {
         for (particles, kind) in types.iter_mut().zip(0..) {
             *particles = self.particles(kind)?;
         }
-        ParticleSet::new(particles::header_of(&self.progress.parameters, self.time()), types)
+        ParticleSet::new(particles::header_of(&self.0.value.parameters, self.time()), types)
             .map_err(|error| Error::Internal { message: error.to_string() })
     }
 
     /// The row that `statistics.csv` would have now, with the names of its columns.
     pub fn totals(&mut self) -> Result<Vec<(&'static str, f64)>> {
-        self.on_its_threads(Progress::totals)
+        self.0.work(Progress::totals)
     }
 
     /// The warnings that the program would have printed since the start, or since the last call.
     pub fn take_warnings(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.progress.warnings)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use rayon::prelude::*;
-    use serde_json::json;
-
-    use super::*;
-
-    #[test]
-    fn a_panic_on_a_worker_is_an_error_and_ends_the_run() {
-        let planet = InitialParticle { kind: 1, mass: 1.0, ..InitialParticle::default() };
-        let mut run = Run::of_particles(&[planet], &json!({}), NonZeroUsize::new(2)).unwrap();
-        let outcome = run.on_its_threads(|_| {
-            (0..9).into_par_iter().for_each(|k| assert!(k != 7, "no room for {k}"));
-            Ok(())
-        });
-        let error = outcome.unwrap_err();
-        assert!(matches!(&error, Error::Internal { message } if message.ends_with("no room for 7")));
-        assert_eq!((run.advance(1.0), run.particles(1)), (Err(error.clone()), Err(error)));
+        std::mem::take(&mut self.0.value.warnings)
     }
 }

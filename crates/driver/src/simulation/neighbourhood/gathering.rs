@@ -64,16 +64,13 @@ impl Lists<'_> {
 
 impl Simulation {
     /// Collects the sources for the active gas, from this rank and from others.
-    pub(in crate::simulation) fn gather(&mut self) {
+    pub fn gather(&mut self) {
         self.gather_for(|_, _, _, _, _| ());
     }
 
     /// The same, and calls `first_loop` on all active groups: on the interior while the ghosts travel, and then on the
     /// rest. It is also given the active gas's kick factors.
-    pub(in crate::simulation) fn gather_for(
-        &mut self,
-        mut first_loop: impl FnMut(&Solver, &Groups, &mut Store, &[f64], Sources),
-    ) {
+    pub fn gather_for(&mut self, mut first_loop: impl FnMut(&Solver, &Groups, &mut Store, &[f64], Sources)) {
         self.neighbourhood.packing.follow(&self.solver.scheme);
         let (now, ticks, packing) = (self.state.clock.now, self.ticks(), self.neighbourhood.packing);
         let interior = self.find_interior();
