@@ -16,16 +16,48 @@ use fearless_simd_macros::simd;
 use super::interactions::{Interactions, LaneTargets, ListedCell};
 use crate::lanes::{Lanes, Triple};
 
-/// 1/L, and Dₙ L²ⁿ⁺¹ for n from 0 to 3, under softening.
+/// Dₙ r²ⁿ⁺¹ without softening, for n from 0 to 3.
 #[inline(always)]
-fn spline<S: Simd, V: Lanes<S>, const FOR_CELL: bool>(r: V, support: V) -> (V, [V; 4]) {
-    let one = V::splat(r.token(), 1.0);
-    let inverse_length = one / r.max(support);
-    let q = r * inverse_length;
-    (inverse_length, spline_at::<S, V, FOR_CELL>(q, one / q.max(1e-4)))
+pub(super) fn newton<S: Simd, V: Lanes<S>>(simd: S) -> [V; 4] {
+    [V::splat(simd, 1.0), V::splat(simd, 1.0), V::splat(simd, 3.0), V::splat(simd, 15.0)]
 }
 
-/// The same Dₙ L²ⁿ⁺¹ at q = r/L. `p` is 1/q, up to 10⁴.
+/// A pair that may be softened, with its square root and its division under way.
+struct Near<V> {
+    d: Triple<V>,
+    r: V,
+    support: V,
+    /// 1/L.
+    inverse_length: V,
+}
+
+impl<V> Near<V> {
+    #[inline(always)]
+    fn new<S: Simd>(d: Triple<V>, support: V) -> Self
+    where
+        V: Lanes<S>,
+    {
+        let r = d.dot(d).sqrt();
+        Self { d, r, support, inverse_length: V::splat(r.token(), 1.0) / r.max(support) }
+    }
+
+    /// Dₙ L²ⁿ⁺¹, unless no lane is softened. A lane that is not has the bits of [`newton`], whatever the others are.
+    #[inline(always)]
+    fn softened<S: Simd, const FOR_CELL: bool>(&self) -> Option<[V; 4]>
+    where
+        V: Lanes<S>,
+    {
+        let within = self.r.simd_lt(self.support);
+        if !within.any_true() {
+            return None;
+        }
+        let (q, [n0, n1, n2, n3]) = (self.r * self.inverse_length, newton::<S, V>(self.r.token()));
+        let [d0, d1, d2, d3] = spline_at::<S, V, FOR_CELL>(q, n0 / q.max(1e-4));
+        Some([within.select(d0, n0), within.select(d1, n1), within.select(d2, n2), within.select(d3, n3)])
+    }
+}
+
+/// Dₙ L²ⁿ⁺¹ under softening, at q = r/L. `p` is 1/q, up to 10⁴.
 #[inline(always)]
 pub(super) fn spline_at<S: Simd, V: Lanes<S>, const FOR_CELL: bool>(q: V, p: V) -> [V; 4] {
     let one = V::splat(q.token(), 1.0);
@@ -151,13 +183,18 @@ pub(super) fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &L
             (d, one / d.dot(d).sqrt())
         },
         #[inline(always)]
-        |cell, (d, inverse_r)| sums.add_cell(cell, d, inverse_r, [one, one, one * 3.0, one * 15.0]),
+        |cell, (d, inverse_r)| sums.add_cell(cell, d, inverse_r, newton(simd)),
     );
-    for cell in &lists.cells[1] {
-        let d = position - Triple::splat(simd, cell.centre);
-        let (inverse_length, derivatives) = spline::<S, V, true>(d.dot(d).sqrt(), support.max(cell.support));
-        sums.add_cell(cell, d, inverse_length, derivatives);
-    }
+    one_ahead(
+        &lists.cells[1],
+        #[inline(always)]
+        |cell| Near::new(position - Triple::splat(simd, cell.centre), support.max(cell.support)),
+        #[inline(always)]
+        |cell, pair| match pair.softened::<S, true>() {
+            Some(derivatives) => sums.add_cell(cell, pair.d, pair.inverse_length, derivatives),
+            None => sums.add_cell(cell, pair.d, pair.inverse_length, newton(simd)),
+        },
+    );
     one_ahead(
         &lists.points[0],
         #[inline(always)]
@@ -176,16 +213,15 @@ pub(super) fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &L
     one_ahead(
         &lists.points[1],
         #[inline(always)]
-        |point| {
-            let d = position - Triple::splat(simd, point.position);
-            (d, d.dot(d).sqrt())
-        },
+        |point| Near::new(position - Triple::splat(simd, point.position), support.max(point.support)),
         #[inline(always)]
-        |point, (d, r)| {
-            let (inverse_length, derivatives) = spline::<S, V, false>(r, support.max(point.support));
-            // A target is infinitely far from itself.
-            let inverse_length = tag.simd_eq(point.tag).select(zero, inverse_length);
-            sums.add_point(point.mass, d, inverse_length, derivatives);
+        |point, pair| match pair.softened::<S, false>() {
+            Some(derivatives) => {
+                // A target is infinitely far from itself.
+                let inverse_length = tag.simd_eq(point.tag).select(zero, pair.inverse_length);
+                sums.add_point(point.mass, pair.d, inverse_length, derivatives);
+            }
+            None => sums.add_point(point.mass, pair.d, pair.inverse_length, newton(simd)),
         },
     );
     sums

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::force_law::{Sums, one_ahead, spline_at};
+use super::force_law::{Sums, newton, one_ahead, spline_at};
 use super::interactions::{Interactions, LaneTargets};
 use super::split::Split;
 use crate::lanes::{Lanes, Triple};
@@ -90,7 +90,7 @@ pub(super) fn sum<S: Simd, V: Lanes<S>>(
         },
         #[inline(always)]
         |cell, (d, q, inverse_r)| {
-            sums.add_cell(cell, d, inverse_r, less_ball([one, one, one * 3.0, one * 15.0], q, q));
+            sums.add_cell(cell, d, inverse_r, less_ball(newton(simd), q, q));
         },
     );
     one_ahead(

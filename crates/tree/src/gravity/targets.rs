@@ -64,9 +64,13 @@ impl TargetGroups {
             let mut candidates: Vec<Candidate> = active.map(candidate).collect();
             let mut groups = Vec::new();
             bisect(&mut candidates, GROUP, &compact, &mut |members, extent| {
-                if tree.split.is_some() {
-                    bisect(members, TEAM, &|_, _| true, &mut |_, _| ());
-                }
+                // Compact vectors have fewer sources in range, and fewer within a softening.
+                bisect(
+                    members,
+                    if tree.split.is_some() { TEAM } else { TEAM / 2 },
+                    &|_, _| true,
+                    &mut |_, _| (),
+                );
                 let least =
                     |of: &dyn Fn(&Candidate) -> f32| members.iter().map(of).fold(f32::INFINITY, f32::min);
                 let (support, acceleration) = (
