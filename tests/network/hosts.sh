@@ -37,8 +37,22 @@ is_idle() { [[ -z $(processes_on "$1") ]]; }
 
 kill_host() { processes_on "$1" | xargs --no-run-if-empty kill -KILL 2>/dev/null || true; }
 
-# $2 is up or down.
-set_cable() { on_login_node ip link set "port$1" "$2"; }
+unplug() { on_login_node ip link set "port$1" down; }
+
+is_connected() {
+    ip -netns "$SPHS_NAMESPACE-$1" link show wire | grep --quiet "state UP" &&
+        on_login_node bridge link show dev "port$1" | grep --quiet "state forwarding"
+}
+
+# Open MPI's daemon gives up at once on a link that is not ready.
+plug_in() {
+    local namespace
+    on_login_node ip link set "port$1" up
+    await "the link of host $1" is_connected "$1"
+    for namespace in "${namespaces[@]}"; do
+        ip -netns "$namespace" neighbour flush all
+    done
+}
 
 bytes_sent_by() { ip netns exec "$SPHS_NAMESPACE-$1" cat /sys/class/net/wire/statistics/tx_bytes; }
 

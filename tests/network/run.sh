@@ -94,7 +94,7 @@ test_killed_host() { expect_to_outlive_a_host killed kill_host 2; }
 
 # Without its cable the host cannot even close its connections.
 cut_power() {
-    set_cable 2 down
+    unplug 2
     kill_host 2
 }
 
@@ -102,7 +102,7 @@ test_silent_host() {
     # Open MPI's own values take eight minutes to notice.
     OMPI_MCA_oob_tcp_keepalive_time=2 OMPI_MCA_oob_tcp_keepalive_intvl=1 OMPI_MCA_oob_tcp_keepalive_probes=3 \
         expect_to_outlive_a_host silent cut_power
-    set_cable 2 up
+    plug_in 2
 }
 
 mapfile -t tests < <(compgen -A function test_ | sed 's/^test_//')

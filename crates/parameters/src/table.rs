@@ -19,7 +19,11 @@ pub(crate) struct Layout<'a> {
     pub admit: &'a dyn Fn([f64; 2]) -> Result<[f64; 2], String>,
 }
 
+/// These start no comment: a spreadsheet puts them in place of a number.
+const FAILED_CELLS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
+
 fn fields(line: &str) -> Vec<String> {
+    let line = FAILED_CELLS.iter().fold(line.to_owned(), |line, failed| line.replace(failed, "NaN"));
     let line = line.split(['#', '%', '!']).next().unwrap_or_default().replace('−', "-");
     // Spreadsheets that part their fields by semicolons have decimal commas.
     let line = if line.contains(';') { line.replace(',', ".") } else { line };
@@ -38,6 +42,12 @@ fn is_heading(fields: &[String]) -> bool {
         fields[0].trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit());
     number(&fields[0]).is_none()
         && !(starts_as_number && fields.get(1).is_some_and(|next| number(next).is_some()))
+}
+
+/// Nor is a line that ends in a number much like that of the `next` line.
+fn resembles(fields: &[String], next: &[String]) -> bool {
+    let [own, next] = [fields, next].map(|fields| number(fields.last()?));
+    own.zip(next).is_some_and(|(own, next)| (1e-4..1e4).contains(&(own / next)))
 }
 
 impl Layout<'_> {
@@ -79,8 +89,13 @@ impl Layout<'_> {
 
     pub fn parse(&self, text: &str) -> Result<Vec<[f64; 2]>, (Place, String)> {
         let lines = text.lines().map(fields).zip(1..).filter(|(fields, _)| !fields.is_empty());
+        let lines: Vec<(Vec<String>, _)> = lines.collect();
+        let mut headings = lines.iter().take_while(|(fields, _)| is_heading(fields)).count();
+        if let Some([(last, _), (first_row, _)]) = lines[headings.saturating_sub(1)..].first_chunk() {
+            headings -= usize::from(headings > 0 && resembles(last, first_row));
+        }
         let (mut rows, mut width) = (Vec::<[f64; 2]>::new(), None);
-        for (fields, line) in lines.skip_while(|(fields, _)| is_heading(fields)) {
+        for (fields, line) in lines.into_iter().skip(headings) {
             let row = self
                 .row(&fields, *width.get_or_insert(fields.len()))
                 .map_err(|message| (Place::Line(line), message))?;
@@ -105,5 +120,23 @@ impl Layout<'_> {
         }
         rows.sort_by(|a, b| a[0].total_cmp(&b[0]));
         Ok(rows)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_spoilt_row_is_neither_a_heading_nor_a_comment() {
+        let layout =
+            Layout { argument: "T", contents: "both", columns: None, for_more_columns: "", admit: &Ok };
+        let parse = |line: &str| layout.parse(&format!("T,Lambda\n{line}\n1e5,5e-22\n1e6,1e-22"));
+        for row in ["n/a,2e-24", "about 1e4,2e-24", "#DIV/0!,2e-24", "１e４,2e-24"] {
+            assert!(matches!(parse(row), Err((Place::Line(2), _))), "{row}");
+        }
+        for heading in ["Z = 0.1", "K, erg cm3/s", "#1e4,2e-24"] {
+            assert_eq!(parse(heading).ok(), Some(vec![[1e5, 5e-22], [1e6, 1e-22]]), "{heading}");
+        }
     }
 }
