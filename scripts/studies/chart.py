@@ -10,7 +10,7 @@ from .common import StudyError
 
 
 def add_points(path: Path, quantity: str, points: Iterable[tuple[str, int, float, float]]) -> None:
-    """Each point is a code, a resolution, seconds and a result. All are kept in a CSV file beside the picture."""
+    """A point is a code, a resolution, seconds and a result. A CSV file beside the picture keeps all."""
     table, headings = path.with_suffix(".csv"), ["code", "resolution", "seconds", quantity]
     rows = list(csv.reader(table.read_text(encoding="utf-8").splitlines())) if table.exists() else [headings]
     if rows[:1] != [headings]:
