@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import compare
-from studies import swift
+from studies import chart, swift
 from studies.common import StudyError
 
 STEPS = """\
@@ -76,9 +76,9 @@ def test_only_runs_that_shared_the_core_throughout_are_averaged(
 
 def test_a_chart_keeps_the_latest_run_of_each_code_and_size(tmp_path):
     picture = tmp_path / "chart.png"
-    compare.chart.add_points(picture, "L1", [("a, b", 64, 9.0, 0.1), ("a, b", 8, 1.0, 0.5)])
-    compare.chart.add_points(picture, "L1", [("a, b", 64, 7.0, 0.2)])
+    chart.add_points(picture, "L1", [("a, b", 64, 9.0, 0.1), ("a, b", 8, 1.0, 0.5)])
+    chart.add_points(picture, "L1", [("a, b", 64, 7.0, 0.2)])
     assert (tmp_path / "chart.csv").read_text().splitlines()[1:] == ['"a, b",8,1,0.5', '"a, b",64,7,0.2']
     assert picture.read_bytes().startswith(b"\x89PNG")
-    with pytest.raises(compare.StudyError, match="another name"):
-        compare.chart.add_points(picture, "Peak density", [])
+    with pytest.raises(StudyError, match="another name"):
+        chart.add_points(picture, "Peak density", [])
