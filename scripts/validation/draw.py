@@ -8,6 +8,7 @@ import budgets
 import contacts
 import gravity
 import overview
+import physics
 import shear
 import shocks
 from page import Page
@@ -29,6 +30,7 @@ SECTIONS = {
     "evrard": gravity.evrard,
     "forces": gravity.forces,
     "plummer": gravity.plummer,
+    "physics": physics.gas_physics,
     "conservation": budgets.conservation,
     "density": budgets.density,
 }

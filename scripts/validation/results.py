@@ -51,9 +51,9 @@ class Result:
     def highest_bin(self) -> float:
         return float(self.profile("density").mean.max())
 
-    def history(self, name: str) -> Array:
-        """A measure in every snapshot."""
-        return np.array([self.measure(name, snapshot) for snapshot in range(len(self.findings))])
+    def history(self, name: str, first: int = 0) -> Array:
+        """A measure in every snapshot from the `first` on."""
+        return np.array([self.measure(name, snapshot) for snapshot in range(first, len(self.findings))])
 
     def times(self) -> Array:
         return np.array([entry["time"] for entry in self.findings])

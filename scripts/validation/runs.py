@@ -168,7 +168,32 @@ def gravity() -> Iterator[Run]:
     yield from in_each_scheme("star", "star", STAR_SIZES, {"output.interval": 1})
 
 
-GROUPS = (density_errors, sod, gresho, sedov, noh, sound_wave, contacts, conservation, gravity)
+TURBULENCE_SIZES = (24, 32, 48)
+
+
+def gas_physics() -> Iterator[Run]:
+    yield Run("physics/fragmentation", "fragmentation.yaml")
+    yield Run("physics/planet", "planet_disc.yaml")
+    quiet: Settings = {"initial_conditions.disc": "{particles: 20000, planet_mass: 0}"}
+    yield Run(
+        "physics/quiet-disc", "planet_disc.yaml", quiet | {"time.end": 314.16, "output.interval": 31.416}
+    )
+    for size in TURBULENCE_SIZES:
+        yield Run(
+            f"physics/turbulence-{size}",
+            "turbulence.yaml",
+            {"initial_conditions.turbulence.resolution": size},
+        )
+    yield Run("physics/cloud-cooling", "cloud_in_wind.yaml")
+    yield Run(
+        "physics/cloud-adiabatic",
+        "cloud_in_wind.yaml",
+        {"cooling": "null", "hydro.min_internal_energy": "null"},
+    )
+    yield Run("physics/rayleigh-taylor", "rayleigh_taylor.yaml")
+
+
+GROUPS = (density_errors, sod, gresho, sedov, noh, sound_wave, contacts, conservation, gravity, gas_physics)
 # Costly, and they would add little to the runs beside them.
 LEFT_OUT = ("gresho/sphs-energy-128", "gresho/classic-128", "star/sphs-28")
 RUNS = {run.name: run for group in GROUPS for run in group() if run.name not in LEFT_OUT}
