@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// The modules of `driver`, from the bottom. Each may import only those before it.
-const LAYERS: &str = "version text error agreement files threaded machine memory simulation conservation setup warnings \
+const LAYERS: &str = "version text error agreement files machine threaded memory simulation conservation setup warnings \
                       checkpoint output resume particles progress run program";
 
 /// Each file of its module adds a part of the step to this type, and so has to name it.
