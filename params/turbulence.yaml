@@ -1,8 +1,8 @@
-# Driven supersonic turbulence in isothermal gas, whose density becomes log-normal. 110,592 particles.
+# Driven supersonic turbulence in isothermal gas, whose density becomes log-normal. 64,000 particles.
 # The problem brings its own `driving`, in which you may set the seed, the band and the correlation time.
 initial_conditions:
   turbulence:
-    resolution: 48         # particles along each side of the box
+    resolution: 40         # particles along each side of the box
     mach: 3
     solenoidal_share: 1    # 0 is compressive, and gives a much wider distribution
 output:

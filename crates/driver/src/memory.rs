@@ -13,11 +13,11 @@ use crate::machine::Machine;
 use crate::text::counted;
 
 /// Peak bytes per particle: for gas as measured in `docs/performance.md`, else from the records' sizes.
-const BYTES_PER_GAS_PARTICLE: f64 = 365.0;
+const BYTES_PER_GAS_PARTICLE: f64 = 380.0;
 const BYTES_PER_OTHER_PARTICLE: f64 = 170.0;
 const BYTES_FOR_GRAVITY: f64 = 70.0;
-/// What `sphs-matrix` adds to the peak, as measured with 80³ particles. Its columns and sources are 136 of them.
-const BYTES_FOR_MATRIX: f64 = 185.0;
+/// What `sphs-matrix` adds to the peak, as measured with 128³ particles. Its columns and sources are 136 of them.
+const BYTES_FOR_MATRIX: f64 = 180.0;
 /// A scalar of one component: its numbers in the column, its copy among the sources, and what is due to sleepers.
 const BYTES_PER_SCALAR: f64 = 12.0 + 8.0 + 8.0;
 /// The sums of the masses, and their contrast.

@@ -4,12 +4,13 @@
 //! |s|² − (2 s·t − |t|²), which takes three multiply-adds for each member. It is coarser than the pair
 //! loops' own distance, so the limits are widened by more than its rounding.
 
-use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, mask32x16, u32x16};
 
-use crate::cloud::{Block, ROUNDING};
+use crate::cloud::{BLOCK, Block, ROUNDING};
 use crate::extent::{larger, smaller};
 use crate::lanes::{Lanes, MAX_LANES, Triple};
+use crate::picks::{compresses, pick_of_eight};
 use crate::targets::Viewpoint;
 use crate::teams::team_size;
 
@@ -94,4 +95,23 @@ impl Cull {
         }
         squared.simd_lt(most).to_bitmask() as u32
     }
+}
+
+/// Lists the sources that each block's mask chooses, and returns their number. `list` needs room for all sources of
+/// the blocks.
+#[inline(always)]
+pub(crate) fn pick_sources<S: Simd>(simd: S, blocks: &[u32], masks: &[u32], list: &mut [u32]) -> usize {
+    let mut count = 0;
+    for (&block, &mask) in blocks.iter().zip(masks) {
+        let (first, room) = (block * BLOCK as u32, &mut list[count..][..BLOCK]);
+        if compresses::<S>() {
+            let sources = u32x16::from_fn(simd, |place| place as u32) + first;
+            sources.compress(mask32x16::from_bitmask(simd, mask.into())).store_slice(room);
+        } else {
+            let lower = pick_of_eight(simd, first, mask as u8, room);
+            pick_of_eight(simd, first + 8, (mask >> 8) as u8, &mut room[lower..]);
+        }
+        count += mask.count_ones() as usize;
+    }
+    count
 }

@@ -3,9 +3,8 @@
 //! A search first makes all its masks and then lists them. So neither loop has a long chain of operations.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{mask32x8, mask32x16, u32x8, u32x16};
+use fearless_simd::{mask32x8, u32x8};
 
-use crate::cloud::BLOCK;
 use crate::lanes::MAX_LANES;
 
 /// The places of the set bits of each byte.
@@ -24,7 +23,7 @@ static SET_BITS: [[u8; 8]; 256] = {
 
 /// Whether one instruction packs the chosen lanes.
 #[inline(always)]
-const fn compresses<S: Simd>() -> bool {
+pub(crate) const fn compresses<S: Simd>() -> bool {
     S::u32s::LEN == MAX_LANES
 }
 
@@ -39,25 +38,6 @@ pub(crate) fn pick_of_eight<S: Simd>(simd: S, first: u32, mask: u8, list: &mut [
     };
     (places + first).store_slice(&mut list[..8]);
     mask.count_ones() as usize
-}
-
-/// Lists the sources that each block's mask chooses, and returns their number. `list` needs room for all sources of
-/// the blocks.
-#[inline(always)]
-pub(crate) fn pick_sources<S: Simd>(simd: S, blocks: &[u32], masks: &[u32], list: &mut [u32]) -> usize {
-    let mut count = 0;
-    for (&block, &mask) in blocks.iter().zip(masks) {
-        let (first, room) = (block * BLOCK as u32, &mut list[count..][..BLOCK]);
-        if compresses::<S>() {
-            let sources = u32x16::from_fn(simd, |place| place as u32) + first;
-            sources.compress(mask32x16::from_bitmask(simd, mask.into())).store_slice(room);
-        } else {
-            let lower = pick_of_eight(simd, first, mask as u8, room);
-            pick_of_eight(simd, first + 8, (mask >> 8) as u8, &mut room[lower..]);
-        }
-        count += mask.count_ones() as usize;
-    }
-    count
 }
 
 /// The first `length` places of a scratch list, which only ever grows.

@@ -12,11 +12,11 @@ use fearless_simd_macros::simd;
 
 use crate::box_tree::Walk;
 use crate::cloud::{BLOCK, Cloud, ROUNDING};
-use crate::cull::Cull;
+use crate::cull::{Cull, pick_sources};
 use crate::extent::{Extent, larger, shifts};
 use crate::grid;
 use crate::lanes::{Lanes, align_frame};
-use crate::picks::{grow, pick_sources};
+use crate::picks::grow;
 use crate::targets::{Targets, Viewpoint};
 use crate::teams::{MAX_TEAMS, team_size, teams};
 
