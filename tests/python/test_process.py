@@ -13,6 +13,14 @@ import sphs
 from common import IN_BOX, assert_same, cube
 
 
+@pytest.fixture(autouse=True)
+def heeding_ctrl_c():
+    """A shell starts its background jobs with that signal ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def start():
     return sphs.Simulation(sphs.Particles(cube()), threads=1, **IN_BOX)
 
