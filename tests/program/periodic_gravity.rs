@@ -161,8 +161,8 @@ fn copies_count_towards_the_default_mesh_and_a_resume_keeps_it() {
     let case = case(&clumpy(2500, [1.0; 3]), [1.0; 3], "0.01", 1.0);
     let copies = "--set 'initial_conditions.file.copies=[{}, {offset: [0.5, 0.5, 0.5]}]' --max-steps 1";
     case.run(copies).succeeds();
-    // Two cells to a spacing are 34.2.
-    assert!(case.read("out/parameters.yaml").contains("mesh: 35"));
+    // 1.5 cells to a spacing are 25.6, and 26 has the factor 13.
+    assert!(case.read("out/parameters.yaml").contains("mesh: 27"));
     case.run(&format!("{copies} --resume")).succeeds();
 }
 

@@ -41,7 +41,7 @@ pub struct Gravity {
     /// In a periodic box, the cells of the mesh along the longest side. More take time from the tree, and memory.
     #[serde(rename = "mesh")]
     #[schemars(transform = Positive, transform = AtMost(mesh::MOST_CELLS))]
-    #[schemars(transform = DefaultIs("for about 8 cells to a particle"))]
+    #[schemars(transform = DefaultIs("for 3 to 8 cells to a particle"))]
     mesh_key: Option<u32>,
 
     /// G, in the run's units.

@@ -9,8 +9,9 @@ use crate::error::Fault;
 const FEWEST_CELLS: usize = 16;
 pub(super) const MOST_CELLS: u32 = 8192;
 
-/// By default the mesh has at least this many cells for each particle...
-const CELLS_PER_PARTICLE: f64 = 5.0;
+/// By default the mesh has at least this many cells for each particle. Five are 4% faster, but triple the error of a
+/// pancake from a lattice...
+const CELLS_PER_PARTICLE: f64 = 3.0;
 
 /// ...and a box is too thin if it would need more than both this many for each, and this many in all.
 const LAVISH: [f64; 2] = [100.0, 1e7];
@@ -68,7 +69,7 @@ mod tests {
 
     #[test]
     fn the_default_fits_the_particles_lattice() {
-        for (gas, others, side) in [(32, 32, 80), (0, 128, 256), (100, 0, 200), (0, 2, 16)] {
+        for (gas, others, side) in [(32, 32, 64), (0, 128, 192), (100, 0, 150), (0, 2, 16)] {
             assert_eq!(of_lattices(None, [7.0; 3], gas, others), Some([side; 3]));
         }
     }
