@@ -6,15 +6,13 @@ mod cloud;
 mod lattice;
 
 use criterion::{Criterion, Throughput};
-use sphs_hydro::{Fields, LONGEST_SMOOTHING_LENGTH, Packing, Preset, Solver, Sources};
+use sphs_hydro::{Fields, LONGEST_SMOOTHING_LENGTH, Packing, Preset, Rows, Solver, Sources};
 use sphs_particles::Store;
-use sphs_tree::{Cloud, Groups, InstructionSet, Site};
+use sphs_tree::{BLOCK, Cloud, Groups, InstructionSet, Site};
 
 fn lay_out(store: &Store, packing: &Packing) -> (Cloud, Vec<Site>, Vec<Fields>) {
-    let mut fields = vec![Fields::default(); store.gas.len() * packing.stride()];
-    for (index, fields) in fields.chunks_mut(packing.stride()).enumerate() {
-        packing.fields(&store.gas[index], store.gas_table.row(index), fields);
-    }
+    let of_row = |(index, gas)| packing.fields(gas, store.gas_table.row(index));
+    let fields = store.gas.iter().enumerate().map(of_row).collect();
     let sites = store.gas.iter().map(|gas| packing.site(gas)).collect();
     (cloud::periodic(&store.gas, lattice::CUBE.side), sites, fields)
 }
@@ -23,6 +21,8 @@ fn main() {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
     let mut store = lattice::jittered();
     let elapsed = vec![0.0; store.gas.len()];
+    let own_blocks: Vec<u32> = (0..store.gas.len().div_ceil(BLOCK) as u32).collect();
+    let rows = Rows { own_blocks: &own_blocks, first_own: 0, of_ghosts: &[] };
     let mut group = criterion.benchmark_group("hydro");
     group.throughput(Throughput::Elements(store.gas.len() as u64));
     for instructions in InstructionSet::available() {
@@ -44,12 +44,13 @@ fn main() {
             &groups,
             &mut store,
             &elapsed,
-            Sources { cloud: &cloud, sites: &sites, fields: &fields, packing },
+            Sources { cloud: &cloud, sites: &sites, fields: &fields, potentials: &[], rows, packing },
         );
         assert!(found.outgrown.is_empty() && found.without_solution.is_none());
 
         let (cloud, sites, fields) = lay_out(&store, packing);
-        let sources = Sources { cloud: &cloud, sites: &sites, fields: &fields, packing };
+        let sources =
+            Sources { cloud: &cloud, sites: &sites, fields: &fields, potentials: &[], rows, packing };
         group.bench_function(format!("first loop/{name}"), |bencher| {
             bencher.iter(|| solver.first_loop(&groups, &mut store, &elapsed, sources));
         });

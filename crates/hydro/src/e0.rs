@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_particles::Store;
+use sphs_particles::{Store, Table};
 use sphs_tree::{Groups, Lanes, MAX_LANES, Triple};
 
 use crate::kernel::{Shape, one_minus_q, with_shape};
@@ -16,13 +16,18 @@ impl Solver {
     /// E0 of each particle in the groups' active list.
     pub fn e0_errors(&self, groups: &Groups, store: &mut Store, sources: Sources) -> Vec<[f32; 3]> {
         let Store { gas, gas_table, .. } = store;
-        let found = groups.for_each(gas, gas_table, |members, list, found: &mut Vec<(usize, [f32; 3])>| {
-            let errors = match self.scheme.gradient {
-                Gradient::Kernel => self.sum_pairs::<E0>(sources, members, list),
-                Gradient::Matrix => self.sum_pairs::<MatrixE0>(sources, members, list),
-            };
-            found.extend((0..members.count()).map(|lane| (members.slot(lane), errors[lane])));
-        });
+        let sources = (sources, &*gas_table);
+        let found = groups.for_each(
+            gas,
+            &mut Table::default(),
+            |members, list, found: &mut Vec<(usize, [f32; 3])>| {
+                let errors = match self.scheme.gradient {
+                    Gradient::Kernel => self.sum_pairs::<E0>(sources, members, list),
+                    Gradient::Matrix => self.sum_pairs::<MatrixE0>(sources, members, list),
+                };
+                found.extend((0..members.count()).map(|lane| (members.slot(lane), errors[lane])));
+            },
+        );
         let mut errors = vec![[0.0; 3]; groups.active().len()];
         found.into_iter().flatten().for_each(|(slot, error)| errors[slot] = error);
         errors

@@ -35,5 +35,5 @@ pub use scalars::Scalars;
 pub use scheme::{Density, Gradient, Kernel, MassFlux, Momentum, Preset, Scheme, Switch, Thermal};
 pub use smoothing::{GROWTH_ALLOWANCE, LONGEST_SMOOTHING_LENGTH};
 pub use solver::Solver;
-pub use source::{Fields, Packing, Sources};
+pub use source::{Fields, Packing, Rows, Sources};
 pub use thermodynamics::ThermalState;

@@ -1,10 +1,11 @@
 //! Takes a sum over pairs for a group of targets at once. The terms of the sums are elsewhere.
 
 use fearless_simd::prelude::*;
-use sphs_particles::{Gas, Store};
+use sphs_particles::{Gas, Store, Table};
 use sphs_physics::Rates;
 use sphs_tree::{
-    Fetched, GRID_STEP, Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple, Turn,
+    ByTeam, Fetched, GRID_STEP, Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple,
+    Turn,
 };
 
 use crate::matrix::MatrixLoop;
@@ -21,9 +22,10 @@ pub struct Forces {
     pub signal_speed: f32,
 }
 
-/// What a sum reads of a particle: the numbers of its site, and its first `N` [`Fields`](crate::Fields).
+/// What a sum reads of a particle: the numbers of its site, its [`Fields`](crate::Fields), and the `N`
+/// times eight numbers of its shared columns that follow those.
 pub(crate) trait Partner<V, const N: usize> {
-    fn from_numbers(site: [V; 5], fields: [[V; 8]; N]) -> Self;
+    fn from_numbers(site: [V; 5], fields: [V; 8], further: [[V; 8]; N]) -> Self;
 }
 
 /// A sum over the pairs with 0 < r < max(h_i, h_j).
@@ -48,15 +50,18 @@ pub(crate) struct Pair<V> {
 pub(crate) struct Pairs<'a> {
     pub solver: &'a Solver,
     pub sources: Sources<'a>,
+    /// The columns of the rank's gas.
+    pub table: &'a Table,
     pub members: &'a Members<'a>,
     pub list: &'a NeighbourList,
 }
 
 /// A pair whose square root and division are under way.
-struct Halfway<'a, S: Simd, V> {
+struct Halfway<'a, S: Simd, V, const N: usize> {
     turn: Turn,
     site: Fetched<'a, S>,
-    first_fields: Fetched<'a, S>,
+    fields: Fetched<'a, S>,
+    further: ByTeam<&'a [[f32; 8]; N]>,
     /// In steps of the grid.
     separation: Triple<V>,
     inverse_distance: V,
@@ -67,7 +72,6 @@ struct Halfway<'a, S: Simd, V> {
 pub(crate) struct Difference<'a, V> {
     own: V,
     numbers: Option<&'a [f32]>,
-    width: usize,
 }
 
 impl<V> Difference<'_, V> {
@@ -78,39 +82,64 @@ impl<V> Difference<'_, V> {
         V: Lanes<S>,
     {
         let numbers = self.numbers?;
-        Some(self.own - pair.turn.look_up::<S, V>(self.own.token(), |source| numbers[source * self.width]))
+        Some(self.own - pair.turn.look_up::<S, V>(self.own.token(), |source| numbers[source]))
     }
 }
 
 impl<'a> Pairs<'a> {
+    /// The numbers of a particle's `row` that follow its fields.
+    #[inline(always)]
+    fn further<const N: usize>(self, row: &'a [f32]) -> &'a [[f32; 8]; N] {
+        let numbers = if N == 0 { &[] } else { &row[8 - self.sources.packing.own..][..8 * N] };
+        numbers.as_chunks().0.try_into().expect("it is cut to that length")
+    }
+
+    #[inline(always)]
+    fn further_of_sources<S: Simd, const N: usize>(self, turn: Turn) -> ByTeam<&'a [[f32; 8]; N]> {
+        let Sources { rows, packing, .. } = self.sources;
+        turn.find::<S, _>(
+            #[inline(always)]
+            |source| {
+                self.further(match rows.own(source) {
+                    _ if N == 0 => &[],
+                    Some(index) => self.table.row(index),
+                    None => &rows.of_ghosts[rows.ghost(source) * packing.shared..],
+                })
+            },
+        )
+    }
+
     /// The targets.
     #[inline(always)]
     pub fn targets<S: Simd, V: Lanes<S>, P: Partner<V, N>, const N: usize>(self, simd: S) -> P {
         let (zero, packing) = (V::splat(simd, 0.0), self.sources.packing);
-        let (mut sites, mut all_fields) = ([[0f32; 5]; MAX_LANES], [[[0f32; 8]; N]; MAX_LANES]);
+        let (mut sites, mut all_fields) = ([[0f32; 5]; MAX_LANES], [[0f32; 8]; MAX_LANES]);
+        let mut rows = [&[[0f32; 8]; N]; MAX_LANES];
         for lane in 0..V::LEN {
-            let gas = self.members.get(lane);
-            sites[lane] = packing.site_numbers(gas);
-            packing.fields(gas, self.members.row(lane), &mut all_fields[lane]);
+            let (gas, row) = (self.members.get(lane), self.table.row(self.members.index(lane) as usize));
+            (sites[lane], all_fields[lane]) = (packing.site_numbers(gas), packing.fields(gas, row).0);
+            rows[lane] = self.further(row);
         }
-        let (mut site, mut fields) = ([zero; 5], [[zero; 8]; N]);
+        let (mut site, mut fields, mut further) = ([zero; 5], [zero; 8], [[zero; 8]; N]);
         for (place, number) in site.iter_mut().enumerate() {
             *number = V::from_fn(simd, |lane| sites[lane][place]);
         }
-        for (place, number) in fields.as_flattened_mut().iter_mut().enumerate() {
-            *number = V::from_fn(simd, |lane| all_fields[lane].as_flattened()[place]);
+        for (place, number) in fields.iter_mut().enumerate() {
+            *number = V::from_fn(simd, |lane| all_fields[lane][place]);
         }
-        P::from_numbers(site, fields)
+        for (place, number) in further.as_flattened_mut().iter_mut().enumerate() {
+            *number = V::from_fn(simd, |lane| rows[lane].as_flattened()[place]);
+        }
+        P::from_numbers(site, fields, further)
     }
 
     /// What gives φ_i − φ_j of a pair.
     #[inline(always)]
     pub fn potential_difference<S: Simd, V: Lanes<S>>(self, simd: S) -> Difference<'a, V> {
-        let Sources { fields, packing, .. } = self.sources;
+        let Sources { potentials, packing, .. } = self.sources;
         Difference {
             own: V::from_fn(simd, |lane| self.members.get(lane).body.potential),
-            numbers: packing.potential.map(|place| &bytemuck::cast_slice(fields)[place..]),
-            width: 8 * packing.stride(),
+            numbers: packing.has_potential().then_some(potentials),
         }
     }
 
@@ -121,14 +150,15 @@ impl<'a> Pairs<'a> {
         simd: S,
         mut add: impl FnMut(Pair<V>, P),
     ) {
-        let (sources @ Sources { cloud, sites, .. }, one) = (self.sources, V::splat(simd, 1.0));
+        let (Sources { cloud, sites, fields, .. }, one) = (self.sources, V::splat(simd, 1.0));
         // A pair at zero distance exerts nothing, like one that is out of reach.
         let out_of_reach = V::held(simd, 2.0 * LONGEST_SMOOTHING_LENGTH / GRID_STEP);
         let Some(turn) = self.list.first_turn() else { return };
         let idle = Halfway {
             turn,
             site: turn.fetch(simd, sites),
-            first_fields: sources.fetch_fields(simd, turn, 0),
+            fields: turn.fetch(simd, fields),
+            further: self.further_of_sources::<S, N>(turn),
             separation: Triple::splat(simd, [0.0; 3]),
             inverse_distance: one,
             r: out_of_reach * GRID_STEP,
@@ -145,20 +175,25 @@ impl<'a> Pairs<'a> {
                 Halfway {
                     turn: meeting.turn,
                     site: meeting.site,
-                    first_fields: sources.fetch_fields(simd, meeting.turn, 0),
+                    fields: meeting.turn.fetch(simd, fields),
+                    further: self.further_of_sources::<S, N>(meeting.turn),
                     separation,
                     inverse_distance: one / distance,
                     r: distance * GRID_STEP,
                 }
             },
             #[inline(always)]
-            |&mut Halfway { turn, site, first_fields, separation, inverse_distance, r }| {
-                let mut numbers = [first_fields.spread(simd); N];
-                for (k, numbers) in numbers.iter_mut().enumerate().skip(1) {
-                    *numbers = sources.fetch_fields(simd, turn, k).spread(simd);
+            |&mut Halfway { turn, site, fields, further: [a, b, c, d], separation, inverse_distance, r }| {
+                let fields = fields.spread(simd);
+                let mut further = [fields; N];
+                for (k, numbers) in further.iter_mut().enumerate() {
+                    *numbers = Fetched::new(simd, [&a[k], &b[k], &c[k], &d[k]]).spread(simd);
                 }
                 let [_, _, _, site @ ..] = site.spread(simd);
-                add(Pair { r, e: separation * inverse_distance, turn }, P::from_numbers(site, numbers));
+                add(
+                    Pair { r, e: separation * inverse_distance, turn },
+                    P::from_numbers(site, fields, further),
+                );
             },
         );
     }
@@ -177,6 +212,7 @@ impl<'a> Pairs<'a> {
 struct Task<'a, Sum> {
     solver: &'a Solver,
     sources: Sources<'a>,
+    table: &'a Table,
     members: &'a Members<'a>,
     list: &'a mut NeighbourList,
     sum: std::marker::PhantomData<Sum>,
@@ -187,9 +223,9 @@ impl<Sum: PairSum> LaneTask for Task<'_, Sum> {
 
     #[inline(always)]
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
-        let Self { solver, sources, members, list, .. } = self;
+        let Self { solver, sources, table, members, list, .. } = self;
         list.search::<S, V>(simd, sources.cloud, &members.targets(), Reach::OfEither, |_| true);
-        Sum::of::<S, V>(simd, Pairs { solver, sources, members, list })
+        Sum::of::<S, V>(simd, Pairs { solver, sources, table, members, list })
     }
 }
 
@@ -197,15 +233,27 @@ impl Solver {
     /// Takes a sum for each member of a group, and leaves their sources in `list`.
     pub(crate) fn sum_pairs<Sum: PairSum>(
         &self,
-        sources: Sources,
+        (sources, table): (Sources, &Table),
         members: &Members,
         list: &mut NeighbourList,
     ) -> [Sum::Result; MAX_LANES] {
-        self.instructions.run(Task::<Sum> { solver: self, sources, members, list, sum: Default::default() })
+        self.instructions.run(Task::<Sum> {
+            solver: self,
+            sources,
+            table,
+            members,
+            list,
+            sum: Default::default(),
+        })
     }
 
     /// Not generic, so that the loops are compiled once, in this crate.
-    fn forces(&self, sources: Sources, members: &Members, list: &mut NeighbourList) -> [Forces; MAX_LANES] {
+    fn forces(
+        &self,
+        sources: (Sources, &Table),
+        members: &Members,
+        list: &mut NeighbourList,
+    ) -> [Forces; MAX_LANES] {
         let mut forces = match self.scheme.gradient {
             Gradient::Kernel => self.sum_pairs::<SecondLoop>(sources, members, list),
             Gradient::Matrix => self.sum_pairs::<MatrixLoop>(sources, members, list),
@@ -226,15 +274,19 @@ impl Solver {
         finish: impl Fn(&mut Gas, usize, Forces, u32) + Sync,
     ) -> u64 {
         let Store { gas, gas_table, .. } = store;
-        let work = groups.for_each(gas, gas_table, |members, list: &mut NeighbourList, work: &mut u64| {
-            let forces = self.forces(sources, members, list);
-            let (own_work, count) = (list.turns() * self.instructions.lanes(), members.count());
-            *work += own_work as u64;
-            for (lane, &forces) in forces.iter().enumerate().take(count) {
-                let slot = members.slot(lane);
-                finish(members.get_mut(lane).0, slot, forces, (own_work / count) as u32);
-            }
-        });
+        let work = groups.for_each(
+            gas,
+            &mut Table::default(),
+            |members, list: &mut NeighbourList, work: &mut u64| {
+                let forces = self.forces((sources, gas_table), members, list);
+                let (own_work, count) = (list.turns() * self.instructions.lanes(), members.count());
+                *work += own_work as u64;
+                for (lane, &forces) in forces.iter().enumerate().take(count) {
+                    let slot = members.slot(lane);
+                    finish(members.get_mut(lane).0, slot, forces, (own_work / count) as u32);
+                }
+            },
+        );
         work.iter().sum()
     }
 }

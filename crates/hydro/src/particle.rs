@@ -65,9 +65,9 @@ pub(crate) fn fields(scheme: &Scheme, places: Places, gas: &Gas, row: &[f32]) ->
     ]
 }
 
-impl<V: Copy> Partner<V, 1> for Particle<V> {
+impl<V: Copy> Partner<V, 0> for Particle<V> {
     #[inline(always)]
-    fn from_numbers([_, x, y, z, mass]: [V; 5], [fields]: [[V; 8]; 1]) -> Self {
+    fn from_numbers([_, x, y, z, mass]: [V; 5], fields: [V; 8], []: [[V; 8]; 0]) -> Self {
         let [inverse_h, slope_scale, density, pressure, sound_speed, energy, alpha_balsara, last] = fields;
         Self {
             velocity: Triple { x, y, z },

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicI64, Ordering};
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use sphs_particles::{Gas, Store};
+use sphs_particles::{Gas, Store, Table};
 use sphs_tree::{Groups, LaneTask, Lanes, Members, NeighbourList, Reach};
 
 use crate::kernel::{Shape, one_minus_q, with_shape};
@@ -44,8 +44,8 @@ impl Scalars<'_> {
         2 * count + 1
     }
 
-    fn values(&self) -> Range<usize> {
-        self.first..self.first + self.ranges.len()
+    fn places(&self) -> Range<usize> {
+        self.first..self.first + Self::row_width(self.ranges.len())
     }
 
     /// The numbers that [`Self::describe`] gives.
@@ -56,38 +56,37 @@ impl Scalars<'_> {
     /// Fills in what the loop reads of a source that was last active `elapsed` ago.
     pub fn describe(&self, row: &[f32], elapsed: f64, is_active: bool, numbers: &mut [f32]) {
         numbers[0] = if is_active { elapsed } else { -elapsed } as f32;
-        numbers[1..].copy_from_slice(&row[self.values()]);
+        numbers[1..].copy_from_slice(&row[self.first..][..self.ranges.len()]);
     }
 
-    fn change(&self, row: &mut [f32], scalar: usize, quanta: i64) {
-        let (value, [least, greatest]) = (&mut row[self.first + scalar], self.ranges[scalar]);
+    fn change(&self, numbers: &mut [f32], scalar: usize, quanta: i64) {
+        let (value, [least, greatest]) = (&mut numbers[scalar], self.ranges[scalar]);
         *value = (*value + quanta as f32 * QUANTUM).clamp(least, greatest);
     }
 
     /// Gives a sleeper what is due to one of its scalars. Its values go with the mass in its record, which has
     /// `grown` by this factor since.
     pub fn give(&self, row: &mut [f32], scalar: usize, quanta: i64, grown: f64) {
-        self.change(row, scalar, (quanta as f64 * grown) as i64);
+        self.change(&mut row[self.places()], scalar, (quanta as f64 * grown) as i64);
     }
 
     /// Equation (30): closes the step of an active particle, given dm/dt and the [`Sums`] of each scalar.
     fn close(
         &self,
         gas: &Gas,
-        row: &mut [f32],
+        numbers: &mut [f32],
         step: f32,
         mass_rate: f32,
         sums: impl Iterator<Item = Sums<f32>>,
     ) {
         let (count, predicted) = (self.ranges.len(), gas.body.mass as f32);
-        let earlier_mass_rate = std::mem::replace(&mut row[self.first + 2 * count], mass_rate);
+        let earlier_mass_rate = std::mem::replace(&mut numbers[2 * count], mass_rate);
         // As the kick will correct it.
         let mass = (predicted + 0.5 * step * (mass_rate - earlier_mass_rate)).max(0.5 * predicted);
         for (scalar, Sums { value, mixed, brought }) in sums.enumerate() {
-            let earlier =
-                std::mem::replace(&mut row[self.first + count + scalar], brought + value * mass_rate);
+            let earlier = std::mem::replace(&mut numbers[count + scalar], brought + value * mass_rate);
             let carried = 0.5 * step * (earlier - value * earlier_mass_rate + brought);
-            self.change(row, scalar, quanta((predicted * mixed + carried) / mass));
+            self.change(numbers, scalar, quanta((predicted * mixed + carried) / mass));
         }
     }
 }
@@ -206,26 +205,37 @@ fn mix_pairs<S: Simd, V: Lanes<S>, W: Shape>(simd: S, pairs: Pairs, mixer: &mut 
 struct Step<'a> {
     solver: &'a Solver,
     sources: Sources<'a>,
+    table: &'a Table,
     scalars: &'a Scalars<'a>,
     numbers: &'a [f32],
     elapsed: &'a [f64],
     of_sleepers: &'a [AtomicI64],
 }
 
-struct Task<'a, 'b> {
+/// Some particles' indices, and their new numbers end to end. These wait, since all threads read the table.
+type Changes = (Vec<u32>, Vec<f32>);
+
+struct Task<'a> {
     step: Step<'a>,
-    members: &'a mut Members<'b>,
+    members: &'a Members<'a>,
     list: &'a mut NeighbourList,
+    changes: &'a mut Changes,
 }
 
-impl LaneTask for Task<'_, '_> {
+impl LaneTask for Task<'_> {
     type Output = ();
 
     #[inline(always)]
     fn run<S: Simd, V: Lanes<S>>(self, simd: S) {
-        let Self { step: step @ Step { solver, sources, scalars, elapsed, .. }, members, list } = self;
+        let Self {
+            step: step @ Step { solver, sources, table, scalars, elapsed, .. },
+            members,
+            list,
+            changes,
+        } = self;
+        let own = |lane: usize| &table.row(members.index(lane) as usize)[scalars.places()];
         list.search::<S, V>(simd, sources.cloud, &members.targets(), Reach::OfEither, |_| true);
-        let (pairs, zero) = (Pairs { solver, sources, members, list }, V::splat(simd, 0.0));
+        let (pairs, zero) = (Pairs { solver, sources, table, members, list }, V::splat(simd, 0.0));
         let mut mixer = Mixer {
             step,
             potential_difference: pairs.potential_difference(simd),
@@ -234,8 +244,8 @@ impl LaneTask for Task<'_, '_> {
             mass_rate: zero,
             sums: Vec::with_capacity(scalars.ranges.len()),
         };
-        for place in scalars.values() {
-            let value = V::from_fn(simd, |lane| members.row(lane)[place]);
+        for scalar in 0..scalars.ranges.len() {
+            let value = V::from_fn(simd, |lane| own(lane)[scalar]);
             mixer.sums.push(Sums { value, mixed: zero, brought: zero });
         }
         match solver.scheme.gradient {
@@ -245,14 +255,23 @@ impl LaneTask for Task<'_, '_> {
             Gradient::Matrix => matrix::mix(simd, pairs, &mut mixer),
         }
         let Mixer { elapsed, mass_rate, sums, .. } = mixer;
+        let (indices, numbers) = changes;
         for lane in 0..members.count() {
-            let (gas, row) = members.get_mut(lane);
+            let start = numbers.len();
+            indices.push(members.index(lane));
+            numbers.extend_from_slice(own(lane));
             let of_lane = |sums: &Sums<V>| Sums {
                 value: sums.value[lane],
                 mixed: sums.mixed[lane],
                 brought: sums.brought[lane],
             };
-            scalars.close(gas, row, elapsed[lane], mass_rate[lane], sums.iter().map(of_lane));
+            scalars.close(
+                members.get(lane),
+                &mut numbers[start..],
+                elapsed[lane],
+                mass_rate[lane],
+                sums.iter().map(of_lane),
+            );
         }
     }
 }
@@ -274,10 +293,17 @@ impl Solver {
         let any_sleeps = of_sources.clone().any(|numbers| numbers[0] < 0.0);
         let sums = if any_sleeps { of_sources.len() * scalars.ranges.len() } else { 0 };
         let of_sleepers: Vec<AtomicI64> = (0..sums).map(|_| AtomicI64::new(0)).collect();
-        let step = Step { solver: self, sources, scalars, numbers, elapsed, of_sleepers: &of_sleepers };
-        groups.for_each(&mut store.gas, &mut store.gas_table, |members, list, _: &mut ()| {
-            self.instructions.run(Task { step, members, list })
+        let Store { gas, gas_table: table, .. } = store;
+        let step =
+            Step { solver: self, sources, table, scalars, numbers, elapsed, of_sleepers: &of_sleepers };
+        let changes = groups.for_each(gas, &mut Table::default(), |members, list, changes| {
+            self.instructions.run(Task { step, members, list, changes })
         });
+        for (indices, numbers) in changes {
+            for (index, numbers) in indices.into_iter().zip(numbers.chunks(scalars.places().len())) {
+                table.row_mut(index as usize)[scalars.places()].copy_from_slice(numbers);
+            }
+        }
         of_sleepers.into_iter().map(AtomicI64::into_inner).collect()
     }
 }

@@ -120,7 +120,7 @@ impl PairSum for SecondLoop {
 
     #[inline(always)]
     fn of<S: Simd, V: Lanes<S>>(simd: S, pairs: Pairs) -> [Forces; MAX_LANES] {
-        let (scheme, i) = (&pairs.solver.scheme, pairs.targets::<S, V, Particle<V>, 1>(simd));
+        let (scheme, i) = (&pairs.solver.scheme, pairs.targets::<S, V, Particle<V>, 0>(simd));
         let choices = (scheme.momentum == Momentum::Conservative, pairs.solver.exchanges_mass());
         let sums = with_shape!(scheme.kernel, W => match choices {
             (false, false) => sum_pairs::<S, V, W, false, false>(simd, pairs, &i),

@@ -1,17 +1,19 @@
 //! The gas that the pair loops read as neighbours, packed for them.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::prelude::*;
 use sphs_particles::{Gas, Table};
-use sphs_tree::{Cloud, Fetched, Lanes, Site, Turn};
+use sphs_tree::{BLOCK, Cloud, Lanes, Site, Turn};
 
 use crate::columns::Places;
 use crate::{Density, Gradient, Scheme, matrix, particle};
 
-/// Eight of a source's numbers.
+/// The first eight of a source's numbers.
 #[repr(C, align(32))]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-pub struct Fields([f32; 8]);
+pub struct Fields(pub [f32; 8]);
 
 /// The sources of a step, in the same order in each list.
 #[derive(Clone, Copy)]
@@ -22,38 +24,61 @@ pub struct Sources<'a> {
     pub sites: &'a [Site],
     /// From [`Packing::fields`].
     pub fields: &'a [Fields],
+    /// φ, if [`Packing::has_potential`].
+    pub potentials: &'a [f32],
+    /// Where their shared columns are.
+    pub rows: Rows<'a>,
     /// What made them.
     pub packing: &'a Packing,
 }
 
-impl<'a> Sources<'a> {
+impl Sources<'_> {
     /// The [`Packing::site_numbers`] of a turn's sources.
     #[inline(always)]
     pub(crate) fn site_numbers<S: Simd, V: Lanes<S>>(self, simd: S, turn: Turn) -> [V; 5] {
         let [_, _, _, numbers @ ..] = turn.fetch(simd, self.sites).spread(simd);
         numbers
     }
+}
 
-    /// Their [`Fields`] with this `index`.
+/// Finds the shared columns of the sources. A copy of the rank's own would take more memory than all else of a source,
+/// so they are read from its table.
+#[derive(Clone, Copy)]
+pub struct Rows<'a> {
+    /// The blocks of the rank's gas that are sources, and the block of sources where they start.
+    pub own_blocks: &'a [u32],
+    #[allow(missing_docs, reason = "told with the field before")]
+    pub first_own: usize,
+    /// Those of the other sources, end to end.
+    pub of_ghosts: &'a [f32],
+}
+
+impl Rows<'_> {
+    /// The place of a source that is a ghost, among the ghosts.
     #[inline(always)]
-    pub(crate) fn fetch_fields<S: Simd>(self, simd: S, turn: Turn, index: usize) -> Fetched<'a, S> {
-        turn.fetch_every(simd, &self.fields[index..], self.packing.stride)
+    pub fn ghost(&self, source: usize) -> usize {
+        if source < self.first_own * BLOCK { source } else { source - self.own_blocks.len() * BLOCK }
+    }
+
+    /// The index of a source among the rank's gas, unless it is a ghost.
+    #[inline(always)]
+    pub fn own(&self, source: usize) -> Option<usize> {
+        let block = self.own_blocks.get((source / BLOCK).wrapping_sub(self.first_own))?;
+        Some(*block as usize * BLOCK + source % BLOCK)
     }
 }
 
 /// Turns a particle, already predicted to the time of the force, into a source.
 ///
-/// Its fields are the scheme's own numbers, then its shared columns, and last the potential where that is needed.
+/// Its numbers are the scheme's own, then its shared columns, and last the potential where that is needed.
 #[derive(Clone, Copy, Debug)]
 pub struct Packing {
     scheme: Scheme,
     pub(crate) places: Places,
     /// How many numbers the scheme has, and how many the shared columns.
-    own: usize,
-    shared: usize,
-    /// The place of φ, if exchanged mass has to pay for its way uphill.
-    pub(crate) potential: Option<usize>,
-    stride: usize,
+    pub(crate) own: usize,
+    pub(crate) shared: usize,
+    has_potential: bool,
 }
 
 impl Packing {
@@ -63,10 +88,8 @@ impl Packing {
         let first_columns = table.columns().map(|(column, _)| column).take(matrix::COLUMNS.len());
         assert!(!is_matrix || first_columns.eq(matrix::COLUMNS), "the scheme's columns come first");
         let own = if is_matrix { matrix::FIELDS } else { 8 };
-        let potential =
-            (unequal_masses_under_gravity && scheme.pays_for_lifting_mass()).then_some(own + shared);
-        let stride = (own + shared + usize::from(potential.is_some())).div_ceil(8);
-        Self { scheme, places: Places::of(table), own, shared, potential, stride }
+        let has_potential = unequal_masses_under_gravity && scheme.pays_for_lifting_mass();
+        Self { scheme, places: Places::of(table), own, shared, has_potential }
     }
 
     /// Takes over an equation of state that has changed with time.
@@ -74,16 +97,28 @@ impl Packing {
         self.scheme.equation_of_state = scheme.equation_of_state;
     }
 
-    /// How many of a source's [`Fields`] the first loop reads, as predicted.
+    /// Whether the first loop reads the sources' [`Fields`], as predicted.
     #[inline]
-    pub fn read_early(&self) -> usize {
-        usize::from(self.scheme.gradient == Gradient::Matrix)
+    pub fn has_early_fields(&self) -> bool {
+        self.scheme.gradient == Gradient::Matrix
     }
 
-    /// How many [`Fields`] a source has.
+    /// Whether exchanged mass has to pay for its way uphill.
     #[inline]
-    pub fn stride(&self) -> usize {
-        self.stride
+    pub fn has_potential(&self) -> bool {
+        self.has_potential
+    }
+
+    /// How many numbers a source has.
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.own + self.shared + usize::from(self.has_potential)
+    }
+
+    /// Where the shared columns are among them.
+    #[inline]
+    pub fn columns(&self) -> Range<usize> {
+        self.own..self.own + self.shared
     }
 
     /// The numbers of a source that the first loop does not change. The first is u, or else m A^(1/γ) for the
@@ -104,24 +139,23 @@ impl Packing {
         Site::new(gas.body.position, self.site_numbers(gas))
     }
 
-    /// Fills in the rest, given the particle's `row` of columns. Those that do not fit are left out.
+    /// The first eight of the rest, given the particle's `row` of columns.
     #[inline]
-    pub fn fields(&self, gas: &Gas, row: &[f32], fields: &mut [impl Pod]) {
-        let numbers: &mut [f32] = bytemuck::cast_slice_mut(fields);
-        match self.scheme.gradient {
-            Gradient::Kernel => {
-                numbers[..8].copy_from_slice(&particle::fields(&self.scheme, self.places, gas, row))
+    pub fn fields(&self, gas: &Gas, row: &[f32]) -> Fields {
+        Fields(match self.scheme.gradient {
+            Gradient::Kernel => particle::fields(&self.scheme, self.places, gas, row),
+            Gradient::Matrix => {
+                let [a, b, c, d, e, f] = matrix::fields(&self.scheme, gas);
+                [a, b, c, d, e, f, row[0], row[1]]
             }
-            Gradient::Matrix => numbers[..matrix::FIELDS].copy_from_slice(&matrix::fields(&self.scheme, gas)),
-        }
-        // Copies of a known length need no call.
-        match (numbers[self.own..].first_chunk_mut::<{ matrix::WIDTH }>(), self.shared) {
-            (_, 0) => {}
-            (Some(to), matrix::WIDTH) => to.copy_from_slice(&row[..matrix::WIDTH]),
-            _ => numbers[self.own..].iter_mut().zip(&row[..self.shared]).for_each(|(to, &from)| *to = from),
-        }
-        if let Some(potential) = self.potential.and_then(|place| numbers.get_mut(place)) {
-            *potential = gas.body.potential;
-        }
+        })
+    }
+
+    /// Fills in all [`Self::width`] of them.
+    #[inline]
+    pub fn numbers(&self, gas: &Gas, row: &[f32], numbers: &mut [f32]) {
+        numbers[..8].copy_from_slice(&self.fields(gas, row).0);
+        numbers[self.columns()].copy_from_slice(&row[..self.shared]);
+        numbers[self.columns().end..].fill(gas.body.potential);
     }
 }

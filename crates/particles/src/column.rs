@@ -90,13 +90,18 @@ impl Table {
     /// The same `rows` with other columns. Those that it has already keep their values.
     pub fn with_columns(&self, columns: impl IntoIterator<Item = Column>, rows: usize) -> Self {
         let mut table = Self::new(columns, rows);
-        for (column, from) in self.columns() {
-            if let Some(to) = table.place(&column) {
+        table.take_values(self, rows);
+        table
+    }
+
+    /// Copies the columns that the `other` has too.
+    pub fn take_values(&mut self, other: &Self, rows: usize) {
+        for (column, from) in other.columns() {
+            if let Some(to) = self.place(&column) {
                 (0..rows)
-                    .for_each(|i| table.row_mut(i)[to.clone()].copy_from_slice(&self.row(i)[from.clone()]));
+                    .for_each(|i| self.row_mut(i)[to.clone()].copy_from_slice(&other.row(i)[from.clone()]));
             }
         }
-        table
     }
 
     /// Each column, and where it is in a row.

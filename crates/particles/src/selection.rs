@@ -32,13 +32,7 @@ impl<'a, T> Stretch<'a, T> {
         &self.items[index as usize - self.first]
     }
 
-    /// Its row of the table.
-    #[inline]
-    pub fn row(&self, index: u32) -> &[f32] {
-        &self.rows[(index as usize - self.first) * self.width..][..self.width]
-    }
-
-    /// Both, to change.
+    /// The same to change, with its row of the table.
     #[inline]
     pub fn get_mut(&mut self, index: u32) -> (&mut T, &mut [f32]) {
         let index = index as usize - self.first;

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 use sphs_particles::{Space, Vector};
 
@@ -29,11 +28,10 @@ pub fn lengthen<T: Clone>(list: &mut Vec<T>, length: usize, filler: T) {
 }
 
 /// A source's position and smoothing length.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug)]
 pub struct Point {
-    high: [f32; 3],
-    low: [f32; 3],
+    pub(crate) high: [f32; 3],
+    pub(crate) low: [f32; 3],
     reach: f32,
 }
 
@@ -45,12 +43,6 @@ impl Point {
         Self { high: parts.map(|part| part.0), low: parts.map(|part| part.1), reach }
     }
 }
-
-/// A source's position as the pair loops fetch it where the grid does not serve: the high parts and the
-/// low parts, in rows of four.
-#[repr(C, align(32))]
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-pub(crate) struct Place(pub [[f32; 4]; 2]);
 
 /// Up to [`BLOCK`] consecutive sources. A vacant place is at NaN, which nothing is near to.
 #[derive(Clone, Copy, Debug)]
@@ -82,10 +74,6 @@ impl Block {
         self.reach[place] = reach;
     }
 
-    fn place(&self, place: usize) -> Place {
-        Place([&self.high, &self.low].map(|[x, y, z]| [x[place], y[place], z[place], 0.0]))
-    }
-
     fn longest_reach(&self) -> f64 {
         self.reach.into_iter().fold(0.0, larger).into()
     }
@@ -108,8 +96,6 @@ impl Block {
 #[derive(Debug)]
 pub struct Cloud {
     pub(crate) blocks: Vec<Block>,
-    /// The blocks' positions again, source by source.
-    pub(crate) places: Vec<Place>,
     pub(crate) extents: Vec<Extent>,
     pub(crate) tree: BoxTree,
     pub(crate) whole: Extent,
@@ -121,7 +107,6 @@ impl Cloud {
     pub fn new(space: Space) -> Self {
         Self {
             blocks: Vec::new(),
-            places: Vec::new(),
             extents: Vec::new(),
             tree: BoxTree::default(),
             whole: Extent::EMPTY,
@@ -129,18 +114,20 @@ impl Cloud {
         }
     }
 
-    /// Lets `change` fill the blocks, and then bounds them.
-    pub fn edit(&mut self, change: impl FnOnce(&mut Vec<Block>)) {
-        change(&mut self.blocks);
-        self.make_room(self.blocks.len());
-        self.fill(std::iter::once(0..self.blocks.len()), |_| ());
+    /// Of these sources alone.
+    pub fn of(points: impl ExactSizeIterator<Item = Point>, space: Space) -> Self {
+        let (mut cloud, count) = (Self::new(space), points.len().div_ceil(BLOCK));
+        cloud.make_room(count);
+        cloud.fill(std::iter::once(0..count), |blocks| {
+            points.enumerate().for_each(|(source, point)| blocks[source / BLOCK].set(source % BLOCK, point));
+        });
+        cloud
     }
 
     /// Gives it `count` blocks, none of which a search finds before it is filled.
     pub fn make_room(&mut self, count: usize) {
         lengthen(&mut self.blocks, count, Block::VACANT);
         self.blocks.truncate(count);
-        lengthen(&mut self.places, count * BLOCK, Place::zeroed());
         self.extents.clear();
         lengthen(&mut self.extents, count, Extent::EMPTY);
     }
@@ -149,12 +136,8 @@ impl Cloud {
     pub fn fill(&mut self, parts: impl IntoIterator<Item = Range<usize>>, change: impl FnOnce(&mut [Block])) {
         change(&mut self.blocks);
         for part in parts {
-            let places = self.places[part.start * BLOCK..].par_chunks_exact_mut(BLOCK);
-            let blocks = (&self.blocks[part.clone()], places, &mut self.extents[part]).into_par_iter();
-            blocks.with_min_len(256).for_each(|(block, places, extent)| {
-                places.iter_mut().enumerate().for_each(|(index, place)| *place = block.place(index));
-                *extent = block.extent();
-            });
+            let blocks = (&self.blocks[part.clone()], &mut self.extents[part]).into_par_iter();
+            blocks.with_min_len(256).for_each(|(block, extent)| *extent = block.extent());
         }
         self.build_tree();
     }
@@ -170,6 +153,13 @@ impl Cloud {
     fn build_tree(&mut self) {
         self.tree = BoxTree::new(&self.extents);
         self.whole = self.tree.whole();
+    }
+
+    #[inline(always)]
+    pub(crate) fn point(&self, source: usize) -> Point {
+        let (Block { high: [x, y, z], low: [low_x, low_y, low_z], reach }, k) =
+            (&self.blocks[source / BLOCK], source % BLOCK);
+        Point { high: [x[k], y[k], z[k]], low: [low_x[k], low_y[k], low_z[k]], reach: reach[k] }
     }
 
     /// The smoothing length of a source.

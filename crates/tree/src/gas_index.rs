@@ -38,6 +38,18 @@ fn fill_a_box(a: &Extent, b: &Extent) -> bool {
     both.reach < 1.05 * shorter && volume(&both) < volume(a) + volume(b)
 }
 
+/// Lets regions that follow one another and fill a box share it, as each costs a search.
+pub fn merged(regions: impl Iterator<Item = Extent>) -> Vec<Extent> {
+    let mut merged: Vec<Extent> = Vec::new();
+    for mut region in regions {
+        while let Some(last) = merged.pop_if(|last| fill_a_box(last, &region)) {
+            region = region.union(last);
+        }
+        merged.push(region);
+    }
+    merged
+}
+
 fn motion_of(block: &[Gas], ticks: Ticks) -> Motion {
     let latest = block.iter().map(|gas| gas.body.begin).max().unwrap_or(0);
     let paths = (0..block.len() as u32).map(|member| Path::new(block, member, latest, ticks));
@@ -66,6 +78,7 @@ impl GasIndex {
 
     /// Indexes `gas` afresh.
     pub fn rebuild(&mut self, gas: &[Gas], ticks: Ticks) {
+        (self.tree, self.motions) = Default::default();
         let (extents, first_end): (Vec<_>, _) = gas.par_chunks(BLOCK).map(|b| self.bounds(b, ticks)).unzip();
         (self.tree, self.first_end) = (BoxTree::new(&extents), first_end);
         self.motions = MotionTree::new(gas.par_chunks(BLOCK).map(|b| motion_of(b, ticks)).collect(), ticks);
@@ -81,6 +94,11 @@ impl GasIndex {
         }
         blocks.sort_unstable();
         blocks.dedup();
+        // A part at a time, to keep the lists of changes short.
+        blocks.chunks(1 << 13).for_each(|blocks| self.refit_blocks(gas, blocks, ticks));
+    }
+
+    fn refit_blocks(&mut self, gas: &[Gas], blocks: &[usize], ticks: Ticks) {
         let bound = |&block: &usize| {
             let members = block_of(gas, block);
             (self.bounds(members, ticks), (block, motion_of(members, ticks)))
@@ -88,7 +106,7 @@ impl GasIndex {
         let (bounds, motions): (Vec<_>, _) = blocks.par_iter().with_min_len(32).map(bound).unzip();
         self.motions.update(motions, ticks);
         blocks.iter().zip(&bounds).for_each(|(&block, &(_, end))| self.first_end[block] = end);
-        self.tree.update(blocks.into_iter().zip(bounds.into_iter().map(|(extent, _)| extent)).collect());
+        self.tree.update(blocks.iter().copied().zip(bounds.into_iter().map(|(extent, _)| extent)).collect());
     }
 
     /// A box around the velocities with which the gas drifts.
@@ -117,23 +135,9 @@ impl GasIndex {
         self.tree.outline()
     }
 
-    /// An extent of active gas, reaching as far as that may need sources.
-    pub fn region(&self, extent: Extent) -> Extent {
-        Extent { reach: extent.reach * self.allowance, ..extent }
-    }
-
-    /// Regions that hold the groups with these extents, and reach as far as they may need sources. Groups
-    /// that fill a box together share it, as each region costs a search.
+    /// Regions that hold the groups with these extents, and reach as far as they may need sources.
     pub fn regions(&self, groups: impl Iterator<Item = Extent>) -> Vec<Extent> {
-        let mut regions: Vec<Extent> = Vec::new();
-        for group in groups {
-            let mut region = self.region(group);
-            while let Some(last) = regions.pop_if(|last| fill_a_box(last, &region)) {
-                region = region.union(last);
-            }
-            regions.push(region);
-        }
-        regions
+        merged(groups.map(|extent| Extent { reach: extent.reach * self.allowance, ..extent }))
     }
 
     /// The ascending blocks that may hold a neighbour of a particle in one of the regions.

@@ -51,18 +51,18 @@ fn is_compact(members: &[Candidate], extent: &Extent) -> bool {
 
 /// Active particles that are worked on together.
 #[derive(Clone, Debug)]
-pub struct Group {
-    /// Places in the list of active particles. Each team is compact. Spare lanes repeat the last.
-    slots: [u32; MAX_LANES],
-    count: usize,
-    /// Where the members are, and their largest smoothing length.
-    pub extent: Extent,
+struct Group {
+    /// Places in their batch. Each team is compact. Spare lanes repeat the last.
+    places: [u16; MAX_LANES],
+    count: u16,
 }
 
 /// The members of one group, to read and change.
 pub struct Members<'a> {
     group: &'a Group,
-    active: &'a [u32],
+    /// The indices of the batch's particles, and the place of its first in the list of active ones.
+    batch: &'a [u32],
+    first_slot: usize,
     gas: Stretch<'a, Gas>,
 }
 
@@ -70,31 +70,32 @@ impl Members<'_> {
     /// How many there are.
     #[inline]
     pub fn count(&self) -> usize {
-        self.group.count
+        self.group.count.into()
     }
 
     /// A lane's place in the list of active particles.
     #[inline]
     pub fn slot(&self, lane: usize) -> usize {
-        self.group.slots[lane] as usize
+        self.first_slot + usize::from(self.group.places[lane])
+    }
+
+    /// Its index among the rank's gas.
+    #[inline]
+    pub fn index(&self, lane: usize) -> u32 {
+        self.batch[usize::from(self.group.places[lane])]
     }
 
     /// The particle in a lane. Spare lanes give the last.
     #[inline]
     pub fn get(&self, lane: usize) -> &Gas {
-        self.gas.get(self.active[self.slot(lane)])
+        self.gas.get(self.index(lane))
     }
 
-    /// Its row of the gas's table.
-    #[inline]
-    pub fn row(&self, lane: usize) -> &[f32] {
-        self.gas.row(self.active[self.slot(lane)])
-    }
-
-    /// Both, to change.
+    /// The same to change, with its row of the table.
     #[inline]
     pub fn get_mut(&mut self, lane: usize) -> (&mut Gas, &mut [f32]) {
-        self.gas.get_mut(self.active[self.slot(lane)])
+        let index = self.index(lane);
+        self.gas.get_mut(index)
     }
 
     /// The members as targets that reach as far as their smoothing lengths.
@@ -128,34 +129,24 @@ impl Groups {
         let threads = rayon::current_num_threads();
         let share = if threads == 1 { BATCH } else { active.len() / (8 * threads) };
         let batch_size = share.next_power_of_two().clamp(4 * MAX_LANES, BATCH);
-        let group_batch = |(batch, indices): (usize, &[u32])| {
-            let candidate = |(&index, slot): (&u32, usize)| {
+        let group_batch = |indices: &[u32]| {
+            let candidate = |(&index, slot): (&u32, u32)| {
                 let gas = &gas[index as usize];
-                Candidate { position: gas.body.position, reach: gas.smoothing_length, slot: slot as u32 }
+                Candidate { position: gas.body.position, reach: gas.smoothing_length, slot }
             };
-            let mut candidates: Vec<_> = indices.iter().zip(batch * batch_size..).map(candidate).collect();
+            let mut candidates: Vec<_> = indices.iter().zip(0..).map(candidate).collect();
             let mut groups = Vec::with_capacity(indices.len().div_ceil(lanes));
-            bisect(&mut candidates, lanes, &is_compact, &mut |members, extent| {
+            bisect(&mut candidates, lanes, &is_compact, &mut |members, _| {
                 if teams(lanes) > 1 {
                     bisect(members, TEAM, &|_, _| true, &mut |_, _| ());
                 }
-                let slots = std::array::from_fn(|lane| members[lane.min(members.len() - 1)].slot);
-                groups.push(Group { slots, count: members.len(), extent });
+                let places = std::array::from_fn(|lane| members[lane.min(members.len() - 1)].slot as u16);
+                groups.push(Group { places, count: members.len() as u16 });
             });
             groups
         };
-        let batches = active.par_chunks(batch_size).enumerate().map(group_batch).collect();
+        let batches = active.par_chunks(batch_size).map(group_batch).collect();
         Self { active: Arc::new(active), batches, batch_size }
-    }
-
-    /// Brings the groups' extents up to date with positions and smoothing lengths that have changed.
-    pub fn bound_again(&mut self, gas: &[Gas]) {
-        let extent = |&slot: &u32| {
-            let gas = &gas[self.active[slot as usize] as usize];
-            Extent::point(gas.body.position, gas.smoothing_length.into())
-        };
-        let groups = self.batches.par_iter_mut().flatten_iter();
-        groups.for_each(|group| group.extent = Extent::around(group.slots[..group.count].iter().map(extent)));
     }
 
     /// The indices of the active particles, ascending.
@@ -163,14 +154,22 @@ impl Groups {
         &self.active
     }
 
-    /// Every group.
-    pub fn iter(&self) -> impl Iterator<Item = &Group> {
-        self.batches.iter().flatten()
-    }
-
-    /// The extent of each batch, which is a run of groups that one thread takes.
-    pub fn batch_extents(&self) -> impl IndexedParallelIterator<Item = Extent> {
-        self.batches.par_iter().map(|groups| Extent::around(groups.iter().map(|group| group.extent)))
+    /// For each batch, what `judge` makes of its groups' extents: where the members are now, and their largest h.
+    pub fn by_batch<R: Send>(
+        &self,
+        gas: &[Gas],
+        judge: impl Fn(&mut dyn Iterator<Item = Extent>) -> R + Sync,
+    ) -> Vec<R> {
+        let judge = |(groups, batch): (&Vec<Group>, &[u32])| {
+            let extent = |&place: &u16| {
+                let gas = &gas[batch[usize::from(place)] as usize];
+                Extent::point(gas.body.position, gas.smoothing_length.into())
+            };
+            let of_group =
+                |group: &Group| Extent::around(group.places[..group.count.into()].iter().map(extent));
+            judge(&mut groups.iter().map(of_group))
+        };
+        self.batches.par_iter().zip(self.active.par_chunks(self.batch_size.max(1))).map(judge).collect()
     }
 
     /// The groups of the batches with these numbers. The list of active particles stays whole.
@@ -182,7 +181,7 @@ impl Groups {
 
     /// The particles in the groups.
     pub fn count(&self) -> usize {
-        self.iter().map(|group| group.count).sum()
+        self.batches.iter().flatten().map(|group| usize::from(group.count)).sum()
     }
 
     /// Does `work` on every group, on all threads. It is given scratch space and a tally to add to; the
@@ -201,11 +200,12 @@ impl Groups {
         let spare = Mutex::new(Vec::new());
         let spare = || spare.lock().expect("a panic ends the program");
         pieces
-            .filter(|(_, groups, _)| !groups.is_empty())
-            .map(|(gas, groups, indices)| {
-                warm_cache(&gas, indices);
+            .enumerate()
+            .filter(|(_, (_, groups, _))| !groups.is_empty())
+            .map(|(number, (gas, groups, batch))| {
+                warm_cache(&gas, batch);
                 let (mut scratch, mut tally) = (spare().pop().unwrap_or_default(), Tally::default());
-                let mut members = Members { group: &groups[0], active: &self.active, gas };
+                let mut members = Members { group: &groups[0], batch, first_slot: number * batch_size, gas };
                 for group in groups {
                     members.group = group;
                     work(&mut members, &mut scratch, &mut tally);

@@ -50,7 +50,7 @@ impl<S: Simd> Leg<'_, S> {
         let mut steps = site.steps_to(simd, self.lines);
         if let Some(cloud) = self.cloud {
             rarely();
-            steps = self.viewpoint.correct(simd, steps, turn.fetch(simd, &cloud.places));
+            steps = self.viewpoint.correct(simd, steps, turn, cloud);
         }
         Meeting { turn, site, steps }
     }

@@ -65,7 +65,7 @@ impl NeighbourList {
         }
         let (mut images, mut start) = ([0; MAX_TEAMS], 0);
         while start < total {
-            let (mut viewpoint, mut end) = (Viewpoint::far_from(cloud.places[filler as usize]), total);
+            let (mut viewpoint, mut end) = (Viewpoint::far_from(cloud.point(filler as usize)), total);
             for (team, image) in images.iter_mut().enumerate().take(teams(V::LEN)) {
                 *image += self.images[*image..].iter().take_while(|(_, ends)| ends[team] <= start).count();
                 if let Some((seen, ends)) = self.images.get(*image) {

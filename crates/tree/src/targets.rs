@@ -7,11 +7,11 @@ use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 use sphs_particles::Vector;
 
-use crate::cloud::Place;
+use crate::cloud::{Cloud, Point};
 use crate::extent::Extent;
 use crate::grid::{self, GRID_STEP};
 use crate::lanes::{Lanes, MAX_LANES, Triple};
-use crate::teams::Fetched;
+use crate::teams::Turn;
 
 /// The targets of a group, one to a lane. Spare lanes repeat a target.
 #[derive(Clone, Debug)]
@@ -87,7 +87,7 @@ pub(crate) struct Viewpoint {
 impl Viewpoint {
     /// Out of reach of the source at this place, on the grid and off it.
     #[inline(always)]
-    pub fn far_from(Place([high, low]): Place) -> Self {
+    pub fn far_from(Point { high, low, .. }: Point) -> Self {
         /// Beyond the longest h, and near enough for the square of the steps to be finite.
         const FAR: f32 = (1 << 30) as f32;
         let mut seen = Self::zeroed();
@@ -122,11 +122,12 @@ impl Viewpoint {
         &self,
         simd: S,
         on_grid: Triple<V>,
-        places: Fetched<S>,
+        turn: Turn,
+        cloud: &Cloud,
     ) -> Triple<V> {
-        let [x, y, z, _, low_x, low_y, low_z, _] = places.spread::<V>(simd);
-        let d = (Triple::load(simd, &self.high) - Triple { x, y, z })
-            + (Triple::load(simd, &self.low) - Triple { x: low_x, y: low_y, z: low_z });
+        let high = turn.look_up_triple(simd, |source| cloud.point(source).high);
+        let low = turn.look_up_triple(simd, |source| cloud.point(source).low);
+        let d = (Triple::load(simd, &self.high) - high) + (Triple::load(simd, &self.low) - low);
         let (steps, range) = (d * V::splat(simd, 1.0 / GRID_STEP), V::load(simd, &self.grid_range));
         Triple {
             x: d.x.abs().simd_lt(range).select(on_grid.x, steps.x),

@@ -16,6 +16,9 @@ pub(crate) const TEAM: usize = 4;
 /// The most teams in a vector.
 pub(crate) const MAX_TEAMS: usize = MAX_LANES / TEAM;
 
+/// Something of each team.
+pub type ByTeam<T> = [T; MAX_TEAMS];
+
 /// The number of teams in a vector of so many lanes.
 #[inline(always)]
 pub(crate) const fn teams(lanes: usize) -> usize {
@@ -56,36 +59,35 @@ impl Turn {
         V::from_fn(simd, |lane| numbers[lane / TEAM])
     }
 
+    /// A vector for each lane's source.
+    #[inline(always)]
+    pub(crate) fn look_up_triple<S: Simd, V: Lanes<S>>(
+        self,
+        simd: S,
+        vector: impl Fn(usize) -> [f32; 3],
+    ) -> Triple<V> {
+        Triple {
+            x: self.look_up(simd, |source| vector(source)[0]),
+            y: self.look_up(simd, |source| vector(source)[1]),
+            z: self.look_up(simd, |source| vector(source)[2]),
+        }
+    }
+
+    /// What `find` gives for each team's source.
+    #[inline(always)]
+    pub fn find<S: Simd, T: Copy>(self, find: impl Fn(usize) -> T) -> ByTeam<T> {
+        let [a, b, c, d] = self.0;
+        if teams(S::f32s::LEN) == 1 {
+            return [find(a as usize); MAX_TEAMS];
+        }
+        [find(a as usize), find(b as usize), find(c as usize), find(d as usize)]
+    }
+
     /// The record of each team's source, which holds eight numbers.
     #[inline(always)]
     pub fn fetch<S: Simd, Record: Pod>(self, simd: S, records: &[Record]) -> Fetched<'_, S> {
-        self.fetch_every(simd, records, 1)
-    }
-
-    /// The same, where one source's record is `stride` records after the last's.
-    #[inline(always)]
-    pub fn fetch_every<S: Simd, Record: Pod>(
-        self,
-        simd: S,
-        records: &[Record],
-        stride: usize,
-    ) -> Fetched<'_, S> {
         const { assert!(size_of::<Record>() == size_of::<[f32; 8]>()) };
-        let of_team =
-            |team: usize| bytemuck::cast_ref::<Record, [f32; 8]>(&records[self.0[team] as usize * stride]);
-        let record = of_team(0);
-        if teams(S::f32s::LEN) == 1 {
-            return Fetched { record, rows: [S::f32s::splat(simd, 0.0); 2] };
-        }
-        let first = f32x8::load_array_ref(simd, record).combine(f32x8::load_array_ref(simd, of_team(1)));
-        let last = f32x8::load_array_ref(simd, of_team(2)).combine(f32x8::load_array_ref(simd, of_team(3)));
-        let even_rows = u32x16::from_fn(simd, |lane| bytes_of((lane / 4 * 8 + lane % 4) as u32));
-        let odd_rows = even_rows + (bytes_of(4) - bytes_of(0));
-        let rows = [
-            S::f32s::from_slice(simd, first.concat_swizzle_dyn(last, even_rows.to_bytes()).as_slice()),
-            S::f32s::from_slice(simd, first.concat_swizzle_dyn(last, odd_rows.to_bytes()).as_slice()),
-        ];
-        Fetched { record, rows }
+        Fetched::new(simd, self.find::<S, _>(|source| bytemuck::cast_ref(&records[source])))
     }
 }
 
@@ -104,7 +106,24 @@ pub struct Fetched<'a, S: Simd> {
     rows: [S::f32s; 2],
 }
 
-impl<S: Simd> Fetched<'_, S> {
+impl<'a, S: Simd> Fetched<'a, S> {
+    /// From where they are in memory.
+    #[inline(always)]
+    pub fn new(simd: S, [record, b, c, d]: ByTeam<&'a [f32; 8]>) -> Self {
+        if teams(S::f32s::LEN) == 1 {
+            return Self { record, rows: [S::f32s::splat(simd, 0.0); 2] };
+        }
+        let first = f32x8::load_array_ref(simd, record).combine(f32x8::load_array_ref(simd, b));
+        let last = f32x8::load_array_ref(simd, c).combine(f32x8::load_array_ref(simd, d));
+        let even_rows = u32x16::from_fn(simd, |lane| bytes_of((lane / 4 * 8 + lane % 4) as u32));
+        let odd_rows = even_rows + (bytes_of(4) - bytes_of(0));
+        let rows = [
+            S::f32s::from_slice(simd, first.concat_swizzle_dyn(last, even_rows.to_bytes()).as_slice()),
+            S::f32s::from_slice(simd, first.concat_swizzle_dyn(last, odd_rows.to_bytes()).as_slice()),
+        ];
+        Self { record, rows }
+    }
+
     /// Each of the numbers, in all lanes of its team.
     #[inline(always)]
     pub fn spread<V: Lanes<S>>(self, simd: S) -> [V; 8] {

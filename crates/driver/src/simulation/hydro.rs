@@ -1,8 +1,7 @@
 //! The first loop of a step, and what outputs ask of the gas.
 
 use sphs_hydro::{FirstLoop, LONGEST_SMOOTHING_LENGTH, Scheme};
-use sphs_particles::Gas;
-use sphs_particles::Space;
+use sphs_particles::{Gas, Space};
 use sphs_tree::Groups;
 
 use super::health::Trouble;
@@ -69,7 +68,6 @@ impl Simulation {
                 found.outgrown.iter().map(|&slot| (groups.active()[slot], elapsed[slot])).unzip();
             self.index.refit(&self.store.gas, indices.iter().copied(), self.ticks());
             self.outlines.amend(&self.world, &self.index.outline(), self.space);
-            self.active.gas.bound_again(&self.store.gas);
             put_off = Some((self.group(indices), elapsed));
         }
     }

@@ -2,7 +2,7 @@
 
 use rayon::iter::Either;
 use rayon::prelude::*;
-use sphs_tree::Groups;
+use sphs_tree::{Extent, Groups};
 
 use super::Simulation;
 
@@ -36,16 +36,14 @@ impl Interior {
 }
 
 impl Simulation {
-    /// A lone process has nothing to wait for, and so is all border.
-    pub(super) fn find_interior(&self) -> Interior {
+    /// Given the regions of each batch. A lone process has nothing to wait for, and so is all border.
+    pub(super) fn find_interior(&self, regions: &[Vec<Extent>]) -> Interior {
         if self.world.size() == 1 {
             return Interior::default();
         }
-        let (outlines, index, space, on) =
-            (&self.outlines, &self.index, self.space, self.solver.instructions);
-        let batches = self.active.gas.batch_extents().with_min_len(64).enumerate();
-        let judged =
-            batches.map(|(batch, extent)| (batch, outlines.is_interior(&index.region(extent), space, on)));
+        let (outlines, space, on) = (&self.outlines, self.space, self.solver.instructions);
+        let wholes = regions.par_iter().with_min_len(64).map(|batch| Extent::around(batch.iter().copied()));
+        let judged = wholes.map(|whole| outlines.is_interior(&whole, space, on)).enumerate();
         let (inside, border) =
             judged.partition_map(
                 |(batch, is_inside)| {

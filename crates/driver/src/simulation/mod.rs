@@ -255,13 +255,7 @@ impl Simulation {
             *body = body.at(now, ticks);
             kick
         });
-        let gas = match known {
-            Some(mut groups) => {
-                groups.bound_again(&self.store.gas);
-                groups
-            }
-            None => self.group(found),
-        };
+        let gas = known.unwrap_or_else(|| self.group(found));
         self.active = Active { gas, gas_kicks, collisionless, collisionless_kicks };
         self.follow_central_sink();
         self.profile.lap(Phase::Drift);

@@ -95,6 +95,7 @@ impl Simulation {
             self.state.constants.counts[0] -= std::mem::take(&mut self.state.empty_records);
         }
         if is_due {
+            self.groups_of_all = None;
             let (now, ticks) = (self.state.clock.now, self.ticks());
             assign_keys(&self.world, &mut self.store, self.space, now, ticks);
             (self.state.steps_at_rebuild, self.state.updates_at_rebuild) =

@@ -114,8 +114,7 @@ impl Simulation {
         let scalars = Scalars { first: place.start, ranges: &ranges, alpha: self.alpha_scalars as f32 };
 
         let Self { world, store, neighbourhood, active, profile, .. } = self;
-        let refresh = Refresh { world, store, profile, groups: &active.gas, now, ticks };
-        neighbourhood.refresh_for(refresh, |_, _, _| ());
+        neighbourhood.refresh(Refresh { world, store, profile, groups: &active.gas, now, ticks });
         let numbers = neighbourhood.numbers(world, &store.gas, scalars.source_width(), |index, numbers| {
             let body = &store.gas[index].body;
             let slot =

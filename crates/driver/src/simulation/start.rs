@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use sphs_domain::{Decomposition, World};
-use sphs_hydro::{Density, Gradient, LONGEST_SMOOTHING_LENGTH, Scheme, Thermal};
+use sphs_hydro::{ALPHA, Density, Gradient, LONGEST_SMOOTHING_LENGTH, Scheme, Thermal};
 use sphs_parameters::Parameters;
 use sphs_particles::math::{cbrt, pow};
 use sphs_particles::{Cell, RootCube, Space, Store, TYPE_COUNT, Ticks, norm};
@@ -274,12 +274,12 @@ impl Simulation {
         Ok(simulation)
     }
 
-    /// Densities for the present thermal values, leaving the columns, such as α, as they were.
+    /// Densities for the present thermal values, leaving α as it was.
     fn try_densities(&mut self) -> Result<()> {
-        let table = self.store.gas_table.clone();
+        let (table, count) = (&self.store.gas_table, self.store.gas.len());
+        let before = table.with_columns(table.place(&ALPHA).map(|_| ALPHA), count);
         self.find_densities()?;
-        self.store.gas_table = table;
-        self.active.gas.bound_again(&self.store.gas);
+        self.store.gas_table.take_values(&before, count);
         self.index_gas();
         Ok(())
     }

@@ -102,7 +102,7 @@ fn add_stage<S: Simd, V: Lanes<S>, W: Shape>(
     let [mut u, mut p] = sums.of_state;
     for &Neighbour { r_ij: weighted, turn, .. } in stage.iter() {
         let [u_j, ..] = sources.site_numbers::<S, V>(simd, turn);
-        let p_j: V = particle::pressure(sources.fetch_fields(simd, turn, 0).spread(simd));
+        let p_j: V = particle::pressure(turn.fetch(simd, sources.fields).spread(simd));
         u.add_scaled(i.energy - u_j, weighted);
         p.add_scaled(i.pressure - p_j, weighted);
     }

@@ -25,9 +25,6 @@ pub const PRESSURE_GRADIENT: Column = Column::new("PressureGradient", 3, [-4, 1,
 /// With these a particle's row starts.
 pub(crate) const COLUMNS: [Column; 4] = [INVERSE_MOMENTS, STRAIN_RATE, ENERGY_GRADIENT, PRESSURE_GRADIENT];
 
-/// The numbers in them.
-pub(crate) const WIDTH: usize = 18;
-
 /// A gas particle at the time of the force.
 #[derive(Clone, Copy)]
 pub(super) struct Particle<V> {
@@ -92,9 +89,9 @@ pub(super) fn pressure<V: Copy>([_, _, _, pressure, ..]: [V; 8]) -> V {
     pressure
 }
 
-impl<V: Copy> Partner<V, 3> for Particle<V> {
+impl<V: Copy> Partner<V, 2> for Particle<V> {
     #[inline(always)]
-    fn from_numbers([energy, x, y, z, mass]: [V; 5], [first, second, third]: [[V; 8]; 3]) -> Self {
+    fn from_numbers([energy, x, y, z, mass]: [V; 5], first: [V; 8], [second, third]: [[V; 8]; 2]) -> Self {
         let [inverse_h, weight_scale, inverse_density, pressure, sound_speed, balsara, c_xx, c_yy] = first;
         let [c_zz, c_xy, c_xz, c_yz, s_xx, s_yy, s_zz, s_xy] = second;
         let [s_xz, s_yz, u_x, u_y, u_z, p_x, p_y, p_z] = third;

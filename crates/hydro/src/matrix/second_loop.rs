@@ -136,7 +136,7 @@ impl PairSum for MatrixLoop {
 
     #[inline(always)]
     fn of<S: Simd, V: Lanes<S>>(simd: S, pairs: Pairs) -> [Forces; MAX_LANES] {
-        let i = pairs.targets::<S, V, Particle<V>, 3>(simd);
+        let i = pairs.targets::<S, V, Particle<V>, 2>(simd);
         let sums = with_wendland!(pairs.solver.scheme.kernel, W => match pairs.solver.exchanges_mass() {
             false => sum_pairs::<S, V, W, false>(simd, pairs, &i),
             true => sum_pairs::<S, V, W, true>(simd, pairs, &i),

@@ -4,11 +4,12 @@ use std::array::from_fn;
 use std::sync::Mutex;
 
 use sphs_hydro::{
-    ALPHA, Fields, Forces, GRAD_H, Kernel, LONGEST_SMOOTHING_LENGTH, Packing, Preset, Scheme, Solver, Sources,
+    ALPHA, Fields, Forces, GRAD_H, Kernel, LONGEST_SMOOTHING_LENGTH, Packing, Preset, Rows, Scheme, Solver,
+    Sources,
 };
 use sphs_particles::{Body, Column, Gas, Random, Space, Store, Table, Vector};
 use sphs_physics::Rates;
-use sphs_tree::{BLOCK, Block, Cloud, Groups, InstructionSet, Point, Site};
+use sphs_tree::{BLOCK, Cloud, Groups, InstructionSet, Point, Site};
 
 pub const KERNELS: [Kernel; 6] = [
     Kernel::Hoct4,
@@ -50,11 +51,20 @@ pub fn assert_close(what: &str, pairs: impl IntoIterator<Item = (f64, f64)>, tol
 }
 
 /// A scene as the loops read it.
-pub struct LaidOut(Cloud, Vec<Site>, Vec<Fields>, Packing);
+pub struct LaidOut {
+    cloud: Cloud,
+    sites: Vec<Site>,
+    fields: Vec<Fields>,
+    potentials: Vec<f32>,
+    own_blocks: Vec<u32>,
+    packing: Packing,
+}
 
 impl LaidOut {
     pub fn sources(&self) -> Sources<'_> {
-        Sources { cloud: &self.0, sites: &self.1, fields: &self.2, packing: &self.3 }
+        let Self { cloud, sites, fields, potentials, own_blocks, packing } = self;
+        let rows = Rows { own_blocks, first_own: 0, of_ghosts: &[] };
+        Sources { cloud, sites, fields, potentials, rows, packing }
     }
 }
 
@@ -185,27 +195,21 @@ impl Scene {
         (0..self.gas.len() as u32).collect()
     }
 
-    fn cloud(&self) -> Cloud {
-        let block = |members: &[Gas]| {
-            let mut block = Block::VACANT;
-            for (place, gas) in members.iter().enumerate() {
-                block.set(place, Point::new(gas.body.position, gas.smoothing_length));
-            }
-            block
-        };
-        let mut cloud = Cloud::new(self.space);
-        cloud.edit(|blocks| *blocks = self.gas.chunks(BLOCK).map(block).collect());
-        cloud
-    }
-
     pub fn lay_out(&self, scheme: &Scheme) -> LaidOut {
         let packing =
             Packing::new(*scheme, &self.table, self.gas.iter().any(|gas| gas.body.potential != 0.0));
-        let mut fields = vec![Fields::default(); self.gas.len() * packing.stride()];
-        for (gas, fields) in self.gas.iter().zip(fields.chunks_mut(packing.stride())) {
-            packing.fields(gas, self.table.row(gas.body.id as usize), fields);
+        let gas = || self.gas.iter();
+        LaidOut {
+            cloud: Cloud::of(
+                gas().map(|gas| Point::new(gas.body.position, gas.smoothing_length)),
+                self.space,
+            ),
+            sites: gas().map(|gas| packing.site(gas)).collect(),
+            fields: gas().map(|gas| packing.fields(gas, self.table.row(gas.body.id as usize))).collect(),
+            potentials: gas().map(|gas| gas.body.potential).collect(),
+            own_blocks: (0..self.gas.len().div_ceil(BLOCK) as u32).collect(),
+            packing,
         }
-        LaidOut(self.cloud(), self.gas.iter().map(|gas| packing.site(gas)).collect(), fields, packing)
     }
 
     /// The first loop for the `active` particles in groups of at most `lanes`, repeated for those whose h

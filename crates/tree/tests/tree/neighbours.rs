@@ -5,8 +5,7 @@ use std::array::from_fn;
 use fearless_simd::Simd;
 use sphs_particles::{Body, Gas, Space, norm};
 use sphs_tree::{
-    BLOCK, Block, Cloud, GRID_STEP, Groups, InstructionSet, LaneTask, Lanes, NeighbourList, Point, Reach,
-    Targets,
+    BLOCK, Cloud, GRID_STEP, Groups, InstructionSet, LaneTask, Lanes, NeighbourList, Point, Reach, Targets,
 };
 
 use crate::points::{Arrangement, Site, arrangements, images_within};
@@ -15,13 +14,7 @@ use crate::points::{Arrangement, Site, arrangements, images_within};
 type Sources = (Cloud, Vec<sphs_tree::Site>);
 
 fn cloud_of(sites: &[Site], space: Space) -> Sources {
-    let mut cloud = Cloud::new(space);
-    cloud.edit(|blocks| {
-        blocks.resize(sites.len().div_ceil(BLOCK), Block::VACANT);
-        for (index, &(position, reach)) in sites.iter().enumerate() {
-            blocks[index / BLOCK].set(index % BLOCK, Point::new(position, reach));
-        }
-    });
+    let cloud = Cloud::of(sites.iter().map(|&(position, reach)| Point::new(position, reach)), space);
     (cloud, sites.iter().map(|site| sphs_tree::Site::new(site.0, [0.0; 5])).collect())
 }
 
@@ -227,9 +220,10 @@ fn every_active_particle_is_in_one_group_that_bounds_it() {
                 gas.iter().enumerate().all(|(i, gas)| gas.body.cost == u16::from(i % stride == 0)),
                 "{name}"
             );
-            for (group, members) in groups.iter().zip(visits.concat()) {
+            let extents = groups.by_batch(&gas, |extents| extents.collect::<Vec<_>>()).concat();
+            for (whole, members) in extents.iter().zip(visits.concat()) {
                 let extent = |i: usize| sphs_tree::Extent::point(sites[i].0, sites[i].1.into());
-                assert!(members.into_iter().all(|i| group.extent.contains(&extent(i))), "{name}");
+                assert!(members.into_iter().all(|i| whole.contains(&extent(i))), "{name}");
             }
         }
     }

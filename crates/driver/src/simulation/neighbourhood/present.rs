@@ -1,11 +1,13 @@
 //! A gas particle as a source: predicted to the present, and packed.
 
-use bytemuck::{Pod, Zeroable};
+use std::borrow::Cow;
+
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut, pod_read_unaligned};
 use sphs_hydro::{Fields, Packing};
 use sphs_particles::{Gas, Store, Tick, Ticks, Vector};
 use sphs_tree::BLOCK;
 
-/// What the search and the first loop read of a source. In a message some of its [`Fields`] follow.
+/// What the search and the first loop read of a source. In a message some of its numbers follow.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Head {
@@ -14,12 +16,17 @@ pub struct Head {
     pub site_numbers: [f32; 5],
 }
 
-/// Ghosts are sent in these.
-pub type Word = u64;
+impl Head {
+    /// Messages are lists of f32, and it takes the room of so many.
+    pub const WIDTH: usize = size_of::<Self>() / size_of::<f32>();
 
-/// The words of a head, and of one of the fields.
-pub const HEAD: usize = size_of::<Head>() / size_of::<Word>();
-pub const FIELDS: usize = size_of::<Fields>() / size_of::<Word>();
+    /// The head with which a `ghost` starts, and the numbers that follow.
+    #[inline]
+    pub fn read(ghost: &[f32]) -> (Self, &[f32]) {
+        let (head, numbers) = ghost.split_at(Self::WIDTH);
+        (pod_read_unaligned(cast_slice(head)), numbers)
+    }
+}
 
 /// This rank's gas as sources at the present.
 #[derive(Clone, Copy)]
@@ -30,39 +37,49 @@ pub struct Present<'a> {
     pub ticks: Ticks,
 }
 
-impl Present<'_> {
-    /// The head of the particle at `index`, unless its record is empty. A sleeper's `fields` are filled in too.
+impl<'a> Present<'a> {
+    /// An active particle has been predicted already.
     #[inline]
-    pub fn describe(self, index: usize, fields: &mut [Word]) -> Option<Head> {
-        let head = |gas: &Gas| Head {
-            position: gas.body.position,
-            smoothing_length: gas.smoothing_length,
-            site_numbers: self.packing.site_numbers(gas),
-        };
+    fn predicted(self, index: usize) -> Cow<'a, Gas> {
         let gas = &self.store.gas[index];
-        if gas.is_empty() {
+        if gas.body.begin == self.now { Cow::Borrowed(gas) } else { Cow::Owned(gas.at(self.now, self.ticks)) }
+    }
+
+    #[inline]
+    fn head(self, gas: &Gas) -> Head {
+        let (position, smoothing_length) = (gas.body.position, gas.smoothing_length);
+        Head { position, smoothing_length, site_numbers: self.packing.site_numbers(gas) }
+    }
+
+    /// The head of the particle at `index`, unless its record is empty. Its `fields` are filled in too, unless they
+    /// can wait for the refresh.
+    #[inline]
+    pub fn describe(self, index: usize, fields: &mut Fields) -> Option<Head> {
+        if self.store.gas[index].is_empty() {
             return None;
-        } else if gas.body.begin == self.now {
-            // An active particle has been predicted already, and its fields come with the refresh.
-            if let early @ [_, ..] = &mut fields[..self.packing.read_early() * FIELDS] {
-                self.packing.fields(gas, self.store.gas_table.row(index), early);
-            }
-            return Some(head(gas));
         }
-        let predicted = gas.at(self.now, self.ticks);
-        self.packing.fields(&predicted, self.store.gas_table.row(index), fields);
-        Some(head(&predicted))
+        let gas = self.predicted(index);
+        if self.packing.has_early_fields() || matches!(gas, Cow::Owned(_)) {
+            *fields = self.packing.fields(&gas, self.store.gas_table.row(index));
+        }
+        Some(self.head(&gas))
+    }
+
+    /// Fills a message with its head, and then with none of its numbers, its fields or all.
+    #[inline]
+    pub fn describe_ghost(self, index: usize, ghost: &mut [f32]) {
+        let (gas, row) = (self.predicted(index), self.store.gas_table.row(index));
+        let (head, numbers) = ghost.split_at_mut(Head::WIDTH);
+        cast_slice_mut(head).copy_from_slice(bytemuck::bytes_of(&self.head(&gas)));
+        if numbers.len() == self.packing.width() {
+            self.packing.numbers(&gas, row, numbers);
+        } else if let Some(fields) = numbers.first_chunk_mut() {
+            *fields = self.packing.fields(&gas, row).0;
+        }
     }
 
     pub fn is_active(self, index: usize) -> bool {
         self.store.gas[index].body.end == self.now
-    }
-
-    /// Fills in the `fields` of an active particle, and returns its h.
-    #[inline]
-    pub fn refresh(self, index: usize, fields: &mut [impl Pod]) -> f32 {
-        self.packing.fields(&self.store.gas[index], self.store.gas_table.row(index), fields);
-        self.store.gas[index].smoothing_length
     }
 
     /// The indices of a block's particles.
