@@ -59,6 +59,12 @@ def test_one_value_serves_all_and_ids_follow_those_given():
     assert particles.type1 == {}
 
 
+def test_one_spin_serves_all_sinks():
+    sinks = sphs.Particles(type5={"Coordinates": X, "Velocities": 0, "Masses": 1, "Spin": [0, 0, 2]})
+    simulation = sphs.Simulation(sinks, sinks={"radius": 0.1}, gravity={"constant": 1})
+    assert simulation.totals["angular_momentum_z"] == 4 * 2
+
+
 @pytest.mark.parametrize(
     ("name", "value", "words"),
     [
@@ -124,6 +130,15 @@ def test_join_keeps_ids_apart_and_loses_nothing():
     assert_same(joined.type1, body.type1)
     with pytest.raises(ValueError, match="gas: not all bodies have Dye"):
         sphs.join(body, sphs.Particles({**FOUR, "Dye": 1}))
+
+
+@pytest.mark.parametrize("scheme", ["sphs-matrix", "sphs-energy"])
+def test_all_that_a_run_writes_can_be_joined_to_new_gas(scheme):
+    sections = {"driving": {"mach": 1}, "fixed": {"ids": [1]}, "output": {"diagnostics": True}}
+    seen = sphs.Simulation(sphs.Particles(cube()), box={"size": 1}, hydro={"scheme": scheme}, **sections)
+    gas = sphs.join(seen.particles, sphs.Particles(FOUR)).gas
+    assert gas.keys() == {*FOUR, "ParticleIDs", "Alpha", "Fixed"}
+    assert gas["Fixed"].tolist() == [1] + [0] * 515
 
 
 def test_join_keeps_the_box_and_refuses_other_units():

@@ -13,7 +13,7 @@ Datasets: TypeAlias = dict[str, NDArray[Any]]
 TYPES = ("gas", "type1", "type2", "type3", "type4", "type5")
 IDS = "ParticleIDs"
 _NEEDED = ("Coordinates", "Velocities", "Masses")
-_VECTORS = ("Coordinates", "Velocities")
+_VECTORS = ("Coordinates", "Velocities", "Spin")
 _SCALARS = ("Masses", "InternalEnergy", "Entropy", "Alpha", "Density", "Pressure", "SmoothingLength")
 
 

@@ -11,8 +11,10 @@ from ._particles import Particles, assemble
 # What a run finds anew, so that nothing is lost if only some bodies have it.
 _DERIVED = {
     *("Density", "Pressure", "SmoothingLength", "BalsaraFactor", "Acceleration", "Potential", "TimeStep"),
-    *("VelocityDivergence", "MassRate", "E0Error", "InternalEnergyRate"),
+    *("VelocityDivergence", "MassRate", "E0Error", "InternalEnergyRate", "StrainRate", "DrivingAcceleration"),
 }
+# What is zero for a body that lacks it.
+_OPTIONAL = ("Alpha", "Fixed")
 # Codes write 1 for all three when they were told of no units.
 _NO_UNITS = {"length_cm": 1, "mass_g": 1, "velocity_cm_s": 1}
 
@@ -46,7 +48,7 @@ def _joined(name: str, parts: list[Datasets]) -> Datasets:
     joined = {}
     for key in dict.fromkeys(key for part in parts for key in part):
         arrays = [part[key] for part in parts if key in part]
-        if key == "Alpha":
+        if key in _OPTIONAL:
             arrays = [part.get(key, np.zeros(len(part[IDS]))) for part in parts]
         if len(arrays) == len(parts) and len({array.shape[1:] for array in arrays}) == 1:
             joined[key] = np.concatenate(arrays)

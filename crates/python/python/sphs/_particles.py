@@ -26,8 +26,8 @@ class Particles:
     """Particles of GADGET's six types, each a dict of NumPy arrays under the names that a snapshot has.
 
     Each type needs `Coordinates` of the shape (N, 3), `Velocities` and `Masses`. Ideal gas needs
-    `InternalEnergy`, or else `Entropy`. `ParticleIDs` default to 1, 2, ... through the types. Any other
-    dataset is kept, and is used if a section names it.
+    `InternalEnergy`, or else `Entropy`; of both, a run reads only the first. `ParticleIDs` default to
+    1, 2, ... through the types. Any other dataset is kept, and is used if a section names it.
 
     A dataset may be a list or an array of any real type and order, or one value for all particles. It is
     copied. A wrong shape, a value that is not finite or a quantity with units raises ValueError.
@@ -116,7 +116,7 @@ class Particles:
         pixels: int = 512,
         type: int | None = None,
     ) -> tuple[NDArray[np.float64], tuple[float, float, float, float]]:
-        """The surface density, as `sphs-driver plot --projection` draws it.
+        """The surface density, as `sphs-driver plot --project` draws it.
 
         Args:
             axis: The line of sight. Of the other two coordinates, the first runs to the right.

@@ -57,7 +57,10 @@ class Simulation:
     def from_file(
         cls, path: str | os.PathLike[str], *, threads: int | None = None, **sections: Any
     ) -> Simulation:
-        """Starts from a parameter file. Each key in `sections` replaces the file's, as with `--set`."""
+        """Starts from a parameter file. Each key in `sections` replaces the file's, as with `--set`.
+
+        So None removes a key, and an empty dict removes all the keys of its section.
+        """
         simulation, overrides = cls.__new__(cls), _sections.as_overrides(sections)
         simulation._adopt(_native.Run.of_file(Path(path).expanduser(), overrides, _threads(threads)))
         return simulation
