@@ -11,7 +11,7 @@ from pathlib import Path
 
 import h5py
 
-SCHEMES = ["sphs-energy", "sphs", "classic", "osph"]
+SCHEMES = ["sphs-matrix", "sphs-energy", "sphs", "classic", "osph"]
 GAS = {
     "blast": "initial_conditions: {sedov: {resolution: 12}}\ntime: {end: 0.03}",
     "unequal masses": "initial_conditions: {sod: {resolution: 60, multimass: true}}\ntime: {end: 0.05}",
@@ -20,6 +20,13 @@ GAS = {
 OTHERS = {
     "drag": "initial_conditions: {glass: {resolution: 8}}\ntime: {end: 0.3}",
     "stars": "initial_conditions: {plummer: {particles: 2000}}\ntime: {end: 1}",
+    "mesh, expansion": "initial_conditions: {cosmological_box: {resolution: 8, gas: true}}\ntime: {end: 0.3}",
+    "cooling, scalars": "initial_conditions: {cloud_in_wind: {resolution: 8}}\ntime: {end: 20}\n"
+    "cooling: primordial",
+    "sinks": "initial_conditions: {boss_bodenheimer: {resolution: 14}}\ntime: {end: 7e11}\n"
+    "sinks: {density: 1e-15, radius: 3e15}",
+    "driving": "initial_conditions: {turbulence: {resolution: 10}}\ntime: {end: 0.2}",
+    "field, walls": "initial_conditions: {rayleigh_taylor: {resolution: 32}}\ntime: {end: 0.3}",
 }
 
 
