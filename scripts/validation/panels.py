@@ -26,16 +26,13 @@ def grid(
     return figure, [list(row) for row in axes]
 
 
-def draw_profile(
-    axes: Axes, result: Result, quantity: str, colour: str, label: str, band: bool = True
-) -> None:
+def draw_profile(axes: Axes, result: Result, quantity: str, colour: str, label: str) -> None:
     """The binned means and their spread, over the known answer if the panel is still empty."""
     profile = result.profile(quantity)
     if profile.exact is not None and not axes.has_data():
         axes.plot(*profile.exact.T, color="black", linewidth=0.7, label="exact")
     axes.plot(profile.centre, profile.mean, color=colour, label=label)
-    if band:
-        axes.fill_between(profile.centre, profile.low, profile.high, color=colour, alpha=0.2, linewidth=0)
+    axes.fill_between(profile.centre, profile.low, profile.high, color=colour, alpha=0.2, linewidth=0)
 
 
 def draw_schemes(axes: Axes, results: dict[str, Result], quantity: str) -> None:
