@@ -7,6 +7,7 @@
 mod ball;
 mod error;
 mod exact;
+mod immersed;
 mod lattice;
 mod measure;
 mod polytrope;

@@ -4,13 +4,13 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use sphs_particles::math::cbrt;
 use sphs_particles::{InitialParticle, Space, Vector};
 
 use super::{Setup, gas, masses_label};
 use crate::ball::Ball;
 use crate::error::{at_least, countable, within};
-use crate::lattice::{Lattice, locate};
+use crate::immersed::ImmersedBall;
+use crate::lattice::Lattice;
 use crate::measure::Tally;
 use crate::{Error, Findings, Sample, View};
 
@@ -44,10 +44,7 @@ impl Default for Blob {
 pub(crate) struct WindTunnel {
     settings: Blob,
     gamma: f64,
-    cloud: Ball,
-    /// The lattice that fills the box and, for equal masses, a finer one around the cloud.
-    lattices: Vec<Lattice>,
-    cloud_count: u64,
+    cloud: ImmersedBall,
 }
 
 impl Blob {
@@ -59,19 +56,13 @@ impl Blob {
         within("mach", self.mach, 0.01, 1000.0)?;
         within("dent", self.dent, 0.0, 0.5)?;
 
-        let spacing = SIDES[0] / n as f64;
-        let mut lattices = vec![Lattice::new([n, n, 3 * n], [spacing; 3], [0.0; 3])];
-        if !self.multimass {
-            let fine = spacing / cbrt(self.density_contrast);
-            let half = (RADIUS / fine).ceil();
-            lattices.push(Lattice::new([2 * half as u64; 3], [fine; 3], CENTRE.map(|x| x - half * fine)));
-        }
-        let cloud = Ball { centre: CENTRE, radius: RADIUS, dent: self.dent };
-        let cloud_count = cloud.count(&lattices[lattices.len() - 1]);
-        if cloud_count == 0 {
+        let wind = Lattice::new([n, n, 3 * n], [SIDES[0] / n as f64; 3], [0.0; 3]);
+        let ball = Ball { centre: CENTRE, radius: RADIUS, dent: self.dent };
+        let cloud = ImmersedBall::new(ball, wind, (!self.multimass).then_some(self.density_contrast));
+        if cloud.count_inside == 0 {
             return Err(Error::new("resolution", format!("{n} leaves the cloud empty; give 16 or more")));
         }
-        Ok(WindTunnel { settings: self.clone(), gamma, cloud, lattices, cloud_count })
+        Ok(WindTunnel { settings: self.clone(), gamma, cloud })
     }
 }
 
@@ -86,7 +77,7 @@ impl WindTunnel {
     }
 
     fn wind_particle_mass(&self) -> f64 {
-        self.lattices[0].volume_per_site()
+        self.cloud.volume_per_outer_site()
     }
 
     fn cloud_particle_mass(&self) -> f64 {
@@ -97,7 +88,7 @@ impl WindTunnel {
 impl Setup for WindTunnel {
     fn title(&self) -> String {
         let masses = masses_label(self.settings.multimass);
-        format!("Blob test, {} particles in the cloud, {masses}", self.cloud_count)
+        format!("Blob test, {} particles in the cloud, {masses}", self.cloud.count_inside)
     }
 
     fn space(&self) -> Space {
@@ -109,24 +100,21 @@ impl Setup for WindTunnel {
     }
 
     fn sites(&self) -> u64 {
-        self.lattices.iter().map(Lattice::sites).sum()
+        self.cloud.sites()
     }
 
     fn count(&self) -> u64 {
-        self.lattices[0].sites() - self.cloud.count(&self.lattices[0]) + self.cloud_count
+        self.cloud.count()
     }
 
     fn particle(&self, site: u64) -> Option<InitialParticle> {
-        let (lattice, position) = locate(&self.lattices, site)?;
-        let wind_thermal = self.pressure() / (self.gamma - 1.0);
-        if self.cloud.contains(position) {
-            let thermal = wind_thermal / self.settings.density_contrast;
-            (lattice == self.lattices.len() - 1)
-                .then(|| gas(position, [0.0; 3], self.cloud_particle_mass(), thermal))
+        let (position, is_cloud) = self.cloud.locate(site)?;
+        let energy = self.pressure() / (self.gamma - 1.0);
+        Some(if is_cloud {
+            gas(position, [0.0; 3], self.cloud_particle_mass(), energy / self.settings.density_contrast)
         } else {
-            (lattice == 0)
-                .then(|| gas(position, [0.0, 0.0, WIND_SPEED], self.wind_particle_mass(), wind_thermal))
-        }
+            gas(position, [0.0, 0.0, WIND_SPEED], self.wind_particle_mass(), energy)
+        })
     }
 
     fn balanced_pressure(&self) -> Option<f64> {
@@ -142,7 +130,7 @@ impl Setup for WindTunnel {
             least_density: 0.64 * self.settings.density_contrast,
             greatest_temperature: 0.9 * self.pressure(),
             growth_times: time / self.growth_time(),
-            initial_mass: self.cloud_count as f64 * self.cloud_particle_mass(),
+            initial_mass: self.cloud.count_inside as f64 * self.cloud_particle_mass(),
             mass: 0.0,
         })
     }

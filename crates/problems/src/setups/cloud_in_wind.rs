@@ -5,13 +5,13 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use sphs_particles::math::cbrt;
 use sphs_particles::{InitialParticle, Space, Vector};
 
 use super::{Setup, gas};
 use crate::ball::Ball;
 use crate::error::{at_least, countable, within};
-use crate::lattice::{Lattice, locate};
+use crate::immersed::ImmersedBall;
+use crate::lattice::Lattice;
 use crate::measure::{Mean, Tally};
 use crate::{DYE, Error, Findings, Sample, View};
 
@@ -62,10 +62,7 @@ impl Default for CloudInWind {
 pub(crate) struct Wind {
     settings: CloudInWind,
     gamma: f64,
-    cloud: Ball,
-    /// The lattice that fills the box, and a finer one around the cloud.
-    lattices: [Lattice; 2],
-    cloud_count: u64,
+    cloud: ImmersedBall,
 }
 
 impl CloudInWind {
@@ -79,15 +76,10 @@ impl CloudInWind {
         within("mach", self.mach, 0.01, 100.0)?;
         countable("resolution", (3.0 + 0.01 * self.density_contrast) * (n as f64).powi(3))?;
 
-        let (centre, spacing) = (CENTRE.map(|x| x * radius), SIDES[0] * radius / n as f64);
-        let fine = spacing / cbrt(self.density_contrast);
-        let half = (radius / fine).ceil();
-        let lattices = [
-            Lattice::new([n, n, 3 * n], [spacing; 3], [0.0; 3]),
-            Lattice::new([2 * half as u64; 3], [fine; 3], centre.map(|x| x - half * fine)),
-        ];
-        let cloud = Ball { centre, radius, dent: 0.0 };
-        Ok(Wind { settings: self.clone(), gamma, cloud, cloud_count: cloud.count(&lattices[1]), lattices })
+        let wind = Lattice::new([n, n, 3 * n], [SIDES[0] * radius / n as f64; 3], [0.0; 3]);
+        let ball = Ball { centre: CENTRE.map(|x| x * radius), radius, dent: 0.0 };
+        let cloud = ImmersedBall::new(ball, wind, Some(self.density_contrast));
+        Ok(Wind { settings: self.clone(), gamma, cloud })
     }
 }
 
@@ -114,13 +106,13 @@ impl Wind {
     }
 
     fn particle_mass(&self) -> f64 {
-        self.density() * self.lattices[0].volume_per_site()
+        self.density() * self.cloud.volume_per_outer_site()
     }
 }
 
 impl Setup for Wind {
     fn title(&self) -> String {
-        format!("A cold cloud of {} particles in a hot wind", self.cloud_count)
+        format!("A cold cloud of {} particles in a hot wind", self.cloud.count_inside)
     }
 
     fn space(&self) -> Space {
@@ -136,21 +128,21 @@ impl Setup for Wind {
     }
 
     fn sites(&self) -> u64 {
-        self.lattices.iter().map(Lattice::sites).sum()
+        self.cloud.sites()
     }
 
     fn count(&self) -> u64 {
-        self.lattices[0].sites() - self.cloud.count(&self.lattices[0]) + self.cloud_count
+        self.cloud.count()
     }
 
     fn particle(&self, site: u64) -> Option<InitialParticle> {
-        let (lattice, position) = locate(&self.lattices, site)?;
+        let (position, is_cloud) = self.cloud.locate(site)?;
         let (mass, energy) = (self.particle_mass(), self.pressure_per_density() / (self.gamma - 1.0));
-        match (lattice, self.cloud.contains(position)) {
-            (0, false) => Some(gas(position, [0.0, 0.0, self.speed()], mass, energy)),
-            (1, true) => Some(gas(position, [0.0; 3], mass, energy / self.settings.density_contrast)),
-            _ => None,
-        }
+        Some(if is_cloud {
+            gas(position, [0.0; 3], mass, energy / self.settings.density_contrast)
+        } else {
+            gas(position, [0.0, 0.0, self.speed()], mass, energy)
+        })
     }
 
     fn scalars(&self) -> &'static [&'static str] {
@@ -158,7 +150,7 @@ impl Setup for Wind {
     }
 
     fn dataset(&self, name: &str, particle: &InitialParticle) -> Option<Vec<f64>> {
-        (name == DYE).then(|| vec![f64::from(self.cloud.contains(particle.position))])
+        (name == DYE).then(|| vec![f64::from(self.cloud.ball.contains(particle.position))])
     }
 
     fn balanced_pressure(&self) -> Option<f64> {
@@ -173,7 +165,7 @@ impl Setup for Wind {
     fn tally(&self, time: f64) -> Box<dyn Tally> {
         Box::new(CloudTally {
             warmest: self.pressure_per_density() / self.settings.density_contrast.sqrt(),
-            initial_mass: self.cloud_count as f64 * self.particle_mass(),
+            initial_mass: self.cloud.count_inside as f64 * self.particle_mass(),
             wind_speed: self.speed(),
             crushing_times: time / self.crushing_time(),
             ..CloudTally::default()
