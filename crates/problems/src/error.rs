@@ -44,12 +44,24 @@ pub(crate) fn at_least(key: &str, count: u64, least: u64) -> Result<(), Error> {
     Err(Error::new(key, format!("{count} is too few; give {least} or more")))
 }
 
+/// For a count that is known to be [`countable`].
 pub(crate) fn divisible(key: &str, count: u64, by: u64) -> Result<(), Error> {
     if count.is_multiple_of(by) {
         return Ok(());
     }
     let remedy = format!("give a multiple of {by}, such as {}", count.next_multiple_of(by));
     Err(Error::new(key, format!("{count} does not divide among the regions; {remedy}")))
+}
+
+/// For the key `particles` of a problem that gives each particle a mirror image.
+pub(crate) fn mirrored_pairs(particles: u64) -> Result<(), Error> {
+    at_least("particles", particles, 2)?;
+    countable("particles", particles as f64)?;
+    if particles.is_multiple_of(2) {
+        return Ok(());
+    }
+    let remedy = format!("give an even number, such as {}", particles + 1);
+    Err(Error::new("particles", format!("they come in mirrored pairs; {remedy}")))
 }
 
 /// Refuses a number of sites that could overflow. It is reckoned in f64 for that reason.

@@ -9,7 +9,7 @@ use sphs_particles::{InitialParticle, SINK_TYPE, Space, Vector};
 use sphs_physics::{EquationOfState, LocallyIsothermal};
 
 use super::{Setup, gas};
-use crate::error::{at_least, countable, divisible, within};
+use crate::error::{mirrored_pairs, within};
 use crate::measure::{Axis, Tally};
 use crate::{Bin, Error, Findings, GravityDefaults, Profile, Sample, SinkDefaults, View};
 
@@ -25,6 +25,9 @@ const BODY_OF_DISC: [f64; 2] = [0.7, 1.8];
 const WAKE: [f64; 2] = [1.1, 1.3];
 const WAKE_BINS: usize = 30;
 
+/// The sinks have the first sites, and so these ids.
+const STAR_ID: u64 = 1;
+const PLANET_ID: u64 = 2;
 const STAR_RADIUS: f64 = 0.2;
 const PLANET_RADIUS: f64 = 0.02;
 
@@ -60,9 +63,7 @@ pub(crate) struct Model {
 
 impl Disc {
     pub(crate) fn set_up(&self) -> Result<Model, Error> {
-        at_least("particles", self.particles, 2)?;
-        divisible("particles", self.particles, 2)?;
-        countable("particles", self.particles as f64)?;
+        mirrored_pairs(self.particles)?;
         within("aspect_ratio", self.aspect_ratio, 0.01, 0.1)?;
         within("mass", self.mass, 1e-12, 0.01)?;
         within("planet_mass", self.planet_mass, 0.0, 0.01)?;
@@ -161,7 +162,7 @@ impl Setup for Model {
             exponent: 0.5,
             inner_radius: Some(STAR_RADIUS),
             centre: [0.0; 3],
-            sink: Some(1),
+            sink: Some(STAR_ID),
             sides: None,
         }))
     }
@@ -187,7 +188,7 @@ impl Setup for Model {
     }
 
     fn dataset(&self, name: &str, particle: &InitialParticle) -> Option<Vec<f64>> {
-        (name == "SinkRadius" && particle.id == 1).then(|| vec![STAR_RADIUS])
+        (name == "SinkRadius" && particle.id == STAR_ID).then(|| vec![STAR_RADIUS])
     }
 
     fn view(&self) -> View {
@@ -213,7 +214,7 @@ struct DiscTally {
     planet: Option<Vector>,
 }
 
-/// A count over the one that is worth `unit`, with its noise.
+/// The bin of so many particles, each worth `unit`, with their counting noise.
 fn counted(centre: f64, count: f64, unit: f64) -> Bin {
     Bin {
         centre,
@@ -272,10 +273,14 @@ impl Tally for DiscTally {
         let [x, y, _] = sample.position;
         let radius = hypot(x, y);
         if sample.density == 0.0 {
-            self.planet = if sample.id == 2 { Some(sample.position) } else { self.planet };
+            if sample.id == PLANET_ID {
+                self.planet = Some(sample.position);
+            }
             return;
         }
-        MEASURED.bin(radius).into_iter().for_each(|ring| self.rings[ring] += 1.0);
+        if let Some(ring) = MEASURED.bin(radius) {
+            self.rings[ring] += 1.0;
+        }
         if (WAKE[0]..WAKE[1]).contains(&radius) {
             let turns = ((atan2(y, x) - self.model.wake(radius)) / TAU).rem_euclid(1.0);
             self.sectors[(turns * WAKE_BINS as f64) as usize % WAKE_BINS] += 1.0;
@@ -284,6 +289,8 @@ impl Tally for DiscTally {
 
     fn report(&self, findings: &mut Findings) {
         self.report_profile(findings);
-        self.planet.into_iter().for_each(|planet| self.report_wake(planet, findings));
+        if let Some(planet) = self.planet {
+            self.report_wake(planet, findings);
+        }
     }
 }

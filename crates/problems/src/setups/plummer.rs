@@ -10,7 +10,7 @@ use sphs_particles::math::{cbrt, cos, hypot, pow, sin};
 use sphs_particles::{InitialParticle, Random, Space, Vector, norm};
 
 use super::Setup;
-use crate::error::{at_least, countable};
+use crate::error::mirrored_pairs;
 use crate::measure::{Axis, Distribution, Tally};
 use crate::{Bin, Error, Findings, GravityDefaults, Profile, Sample, View};
 
@@ -65,13 +65,7 @@ pub(crate) struct Cluster(Plummer);
 
 impl Plummer {
     pub(crate) fn set_up(&self) -> Result<Cluster, Error> {
-        let count = self.particles;
-        at_least("particles", count, 2)?;
-        countable("particles", count as f64)?;
-        if !count.is_multiple_of(2) {
-            let remedy = format!("give an even number, such as {}", count + 1);
-            return Err(Error::new("particles", format!("they come in mirrored pairs; {remedy}")));
-        }
+        mirrored_pairs(self.particles)?;
         Ok(Cluster(self.clone()))
     }
 }

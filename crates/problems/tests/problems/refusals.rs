@@ -45,6 +45,16 @@ fn a_refusal_names_the_key_at_fault() {
 }
 
 #[test]
+fn an_odd_number_of_mirrored_particles_is_refused_with_one_that_serves() {
+    for name in ["disc", "plummer"] {
+        let check = |count: u64| settings(&json!({name: {"particles": count}}).to_string()).check();
+        assert!(check(101).unwrap_err().message.ends_with("an even number, such as 102"), "{name}");
+        assert_eq!(check(102), Ok(()));
+        assert!(check(u64::MAX).unwrap_err().message.contains("lower it"), "{name}");
+    }
+}
+
+#[test]
 fn a_glass_that_does_not_fit_is_refused() {
     let refusal = |resolution: u64, layers: u64, glass| {
         let json = json!({"gresho": {"resolution": resolution, "layers": layers, "glass": "glass.hdf5"}});
