@@ -9,17 +9,14 @@ use sphs_particles::math::ln;
 
 use super::console::{Console, span};
 use super::failure::{Failure, Result};
+use super::outputs::Outputs;
 use super::plot;
 use super::stop::{Decision, Reason, Signals, Watch, expected_checkpoint_seconds};
-use crate::agreement::{from_root, on_root};
 use crate::checkpoint::{self, Ledger, Manifest};
 use crate::conservation::Totals;
 use crate::error::Error;
-use crate::files::{names, replace_file};
 use crate::machine::Machine;
-use crate::output::catalogue;
-use crate::output::snapshot::{self, Occasion};
-use crate::output::{Directory, PowerTables, SinkTable, Statistics, summary};
+use crate::output::{Directory, summary};
 use crate::simulation::{Profile, Simulation};
 use crate::text::{counted, moment};
 use crate::warnings::{self, SinkWatch, SpeedWatch};
@@ -45,24 +42,18 @@ pub struct Job<'a> {
     parameters: Parameters,
     header: Option<Header>,
     ledger: Ledger,
-    directory: Directory,
-    statistics: Statistics,
-    sink_table: Option<SinkTable>,
-    power_tables: Option<PowerTables>,
+    outputs: Outputs,
     console: Console,
     watch: Watch<'a>,
     /// The step of the newest checkpoint.
     saved_step: Option<u64>,
     /// The longest that a step of this job and its output have taken.
     longest_step_seconds: f64,
-    /// The snapshots below this number may be there already, from a stretch of the run that was lost.
-    stale_snapshots: u64,
     speed_watch: SpeedWatch,
     sink_watch: SinkWatch,
 }
 
 impl<'a> Job<'a> {
-    /// Makes the directory ready for more output.
     pub fn open(
         machine: &'a Machine,
         prepared: Prepared,
@@ -77,31 +68,13 @@ impl<'a> Job<'a> {
         let mut ledger =
             ledger.unwrap_or(Ledger { longest_step_seconds: first_forces_seconds, ..Ledger::default() });
         ledger.seconds.start_up += started.elapsed().as_secs_f64();
-        let stale_snapshots = from_root(&machine.world, || {
-            directory.remove(names::SUMMARY)?;
-            directory.record(&parameters)?;
-            Ok(directory.snapshots_written())
-        })?;
+        let outputs = Outputs::open(directory, &simulation, &parameters, &ledger, &console)?;
         let bytes = state.constants.total() as f64 * size_of::<Gas>() as f64;
         let nodes = machine.world.size().div_ceil(machine.node.ranks);
         let checkpoint_seconds = expected_checkpoint_seconds(&ledger, bytes, nodes);
         ledger.nodes = nodes;
         Ok(Self {
-            statistics: Statistics::open(
-                &simulation,
-                directory.path(),
-                ledger.statistics_bytes,
-                console.warner(),
-            )?,
-            sink_table: SinkTable::open(
-                &machine.world,
-                &parameters,
-                directory.path(),
-                ledger.sink_table_bytes,
-                console.warner(),
-            )?,
-            power_tables: PowerTables::open(&machine.world, &parameters, console.warner()),
-            watch: Watch::new(signals, parameters.checkpoint, directory.path(), started, checkpoint_seconds),
+            watch: Watch::new(signals, parameters.checkpoint, outputs.path(), started, checkpoint_seconds),
             speed_watch: SpeedWatch::of(&simulation),
             sink_watch: SinkWatch::default(),
             machine,
@@ -109,11 +82,10 @@ impl<'a> Job<'a> {
             parameters,
             header,
             ledger,
-            directory,
+            outputs,
             console,
             saved_step,
             longest_step_seconds: 0.0,
-            stale_snapshots,
         })
     }
 
@@ -143,7 +115,7 @@ impl<'a> Job<'a> {
         }
         // What came before the first step is start-up.
         self.simulation.profile = Profile::new();
-        let (mut steps, mut is_quiet) = (0, false);
+        let (mut steps, mut is_uneventful) = (0, false);
         let stop = loop {
             if self.has_reached(end) || self.simulation.is_relaxed() {
                 break None;
@@ -151,7 +123,7 @@ impl<'a> Job<'a> {
             // A job takes one step at least, or too short a wall limit would requeue it for ever.
             let expected_seconds = if steps == 0 { 0.0 } else { self.ledger.longest_step_seconds };
             let decision = match max_steps.map(|most| most - steps) {
-                None | Some(1..) if is_quiet => Decision::Step { checkpoint_first: false },
+                None | Some(1..) if is_uneventful => Decision::Step { checkpoint_first: false },
                 steps_left => self.watch.decide(&self.machine.world, steps_left, expected_seconds),
             };
             match decision {
@@ -165,7 +137,7 @@ impl<'a> Job<'a> {
             }
             let (done, time, step) = (self.share_done(), self.time(), self.simulation.state.steps);
             self.console.progress(done, || format!("{}, step {step}", moment(time, &self.parameters)));
-            is_quiet = self.step()?;
+            is_uneventful = self.step()?;
             steps += 1;
         };
         self.close(stop)
@@ -206,11 +178,7 @@ impl<'a> Job<'a> {
     /// After a step from the time `before`.
     fn follow_sinks(&mut self, before: f64, with_snapshot: bool) -> Result<()> {
         self.sink_watch.look(&self.simulation).into_iter().for_each(self.console.warner());
-        let times = [before, self.time()];
-        match &mut self.sink_table {
-            Some(table) if with_snapshot || table.is_due(times) => Ok(table.add_rows(&self.simulation)?),
-            _ => Ok(()),
-        }
+        Ok(self.outputs.add_sinks(&self.simulation, before, with_snapshot)?)
     }
 
     /// Writes what is due when all particles are in step.
@@ -221,30 +189,14 @@ impl<'a> Job<'a> {
         if let Some(warning) = self.ledger.drifts.follow(&self.simulation, &totals) {
             self.console.warn(warning);
         }
-        self.statistics.add_row(&self.simulation, &totals, &self.ledger.drifts)?;
+        self.outputs.add_statistics(&self.simulation, &totals, &self.ledger.drifts)?;
         if with_snapshot {
-            let index = self.ledger.next_snapshot;
-            if u64::from(index) < self.stale_snapshots {
-                on_root(&self.machine.world, || self.directory.remove_output(index))?;
-            }
-            let name = snapshot::write(&mut self.simulation, &self.parameters, Occasion::Output(index))?;
-            if let Some(tables) = &self.power_tables {
-                tables.write(&self.simulation, &self.parameters, index)?;
-            }
+            let number = self.ledger.next_snapshot;
+            self.outputs.write_snapshot(&mut self.simulation, &self.parameters, number, &self.console)?;
             self.ledger.next_snapshot += 1;
-            self.console.say(format!("wrote {name} at {}", self.moment()));
-            if self.parameters.output.groups {
-                let groups = catalogue::write(&self.machine.world, &self.parameters, &name, index)?.groups;
-                self.console.say(format!(
-                    "wrote {}: {}",
-                    names::catalogue(index.into()),
-                    counted(groups, "group")
-                ));
-            }
         }
         if self.simulation.is_relaxed() {
-            on_root(&self.machine.world, || self.directory.remove_snapshot(names::RELAXED))?;
-            let name = snapshot::write(&mut self.simulation, &self.parameters, Occasion::Relaxed)?;
+            let name = self.outputs.write_relaxed(&mut self.simulation, &self.parameters)?;
             self.console.say(format!("the body is quiet: wrote {name} to start from"));
         }
         self.ledger.seconds.output += begun.elapsed().as_secs_f64();
@@ -253,10 +205,8 @@ impl<'a> Job<'a> {
 
     /// Writes the particles as an error left them, and says so in its message.
     fn dump(&mut self, error: Error) -> Failure {
-        let written = on_root(&self.machine.world, || self.directory.remove_snapshot(names::DUMP))
-            .and_then(|_| snapshot::write(&mut self.simulation, &self.parameters, Occasion::Dump));
-        let dump = match written {
-            Ok(name) => format!("The particles are in {}", self.directory.path().join(name).display()),
+        let dump = match self.outputs.write_dump(&mut self.simulation, &self.parameters) {
+            Ok(path) => format!("The particles are in {}", path.display()),
             Err(error) => format!("No dump could be written ({error})"),
         };
         let kept = self.saved_step.map(|step| format!(", and the checkpoint of step {step} is kept"));
@@ -271,12 +221,11 @@ impl<'a> Job<'a> {
         if self.saved_step == Some(step) {
             return Ok(());
         }
-        self.ledger.statistics_bytes = self.statistics.sync(world)?;
-        self.ledger.sink_table_bytes = self.sink_table.as_mut().map_or(Ok(0), |table| table.sync(world))?;
+        self.outputs.sync(world, &mut self.ledger)?;
         let (header, state, ledger) =
             (self.header.as_ref(), self.simulation.state.clone(), self.ledger.clone());
         let manifest = Manifest::new(&self.parameters, header, self.machine.instructions, state, ledger);
-        checkpoint::write(world, self.directory.path(), manifest, &self.simulation.store)?;
+        checkpoint::write(world, self.outputs.path(), manifest, &self.simulation.store)?;
         self.saved_step = Some(step);
         self.watch.checkpoint_written(begun);
         self.ledger.seconds.output += begun.elapsed().as_secs_f64();
@@ -287,20 +236,7 @@ impl<'a> Job<'a> {
         self.console.end_progress();
         self.save()?;
         let summary = summary::text(&self.simulation, self.machine, &self.ledger, stop.map(Reason::name));
-        on_root(&self.machine.world, || {
-            // A STOP that came too late for this job is left for the next.
-            if matches!(stop, None | Some(Reason::StopFile)) {
-                self.directory.remove(names::STOP)?;
-            }
-            if self.parameters.relaxation.is_some() && !self.simulation.is_relaxed() {
-                // A lost stretch of the run may have got that far.
-                self.directory.remove_snapshot(names::RELAXED)?;
-            }
-            if stop.is_none() {
-                self.directory.remove_leftovers(self.ledger.next_snapshot)?;
-            }
-            replace_file(self.directory.path(), names::SUMMARY, &summary)
-        })?;
+        self.outputs.close(&self.simulation, &self.parameters, &self.ledger, stop, &summary)?;
 
         let (state, seconds) = (&self.simulation.state, self.ledger.seconds.steps);
         let rate = if seconds > 0.0 { state.updates as f64 / seconds } else { 0.0 };
@@ -324,15 +260,15 @@ impl<'a> Job<'a> {
     }
 
     fn report(self) {
-        let Self { machine, simulation, directory, console, watch, .. } = self;
+        let Self { machine, simulation, outputs, console, watch, .. } = self;
         if machine.world.size() > 1 && simulation.state.constants.total() > MOST_REPORTED_AMONG_RANKS {
-            let path = directory.path().display();
+            let path = outputs.path().display();
             return console.say(format!("for the report of so large a run, use: sphs-driver plot {path}"));
         }
         drop(simulation);
         watch.end();
         if machine.world.is_root()
-            && let Some(page) = plot::report_if_possible(directory.path(), &console)
+            && let Some(page) = plot::report_if_possible(outputs.path(), &console)
         {
             console.say(format!("wrote {}", page.display()));
         }

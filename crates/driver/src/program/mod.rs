@@ -7,6 +7,7 @@ mod groups;
 mod job;
 mod launch;
 mod machine;
+mod outputs;
 mod plot;
 mod start;
 mod stop;
