@@ -1,149 +1,14 @@
 //! How far energy, momentum and mass have drifted, and the warning when that is too far.
-//!
-//! All is measured in the frame of the centre of mass, so that a bulk motion neither hides an error nor
-//! passes for one. External fields and fixed particles bring a frame of their own.
 
 use serde::{Deserialize, Serialize};
-use sphs_hydro::{Density, Momentum, Thermal};
 use sphs_particles::math::ln;
-use sphs_particles::{Space, Vector, norm};
 
+use super::budget::{Allowance, Budget, distance, ratio};
 use super::layzer_irvine::{Energies, LayzerIrvine};
+use super::quantity::{Quantity, exchanges_mass};
 use super::totals::Totals;
-use crate::simulation::{Account, Simulation};
+use crate::simulation::Simulation;
 use crate::text::number;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Quantity {
-    Energy,
-    Momentum,
-    Mass,
-}
-
-impl Quantity {
-    pub const ALL: [Self; 3] = [Self::Energy, Self::Momentum, Self::Mass];
-
-    pub fn name(self) -> &'static str {
-        ["energy", "momentum", "mass"][self as usize]
-    }
-
-    /// The drift beyond which a run warns.
-    pub fn bound(self) -> f64 {
-        [0.02, 0.05, 0.01][self as usize]
-    }
-
-    /// Whether the equations of this run conserve it, so that a drift is an error of their integration.
-    fn is_conserved(self, simulation: &Simulation) -> bool {
-        let (scheme, constants) = (&simulation.solver.scheme, &simulation.state.constants);
-        let has_gas = constants.counts[0] > 0;
-        let is_comoving = simulation.state.clock.cosmology.is_some();
-        let feels_background = is_comoving && simulation.has_gravity() && simulation.space == Space::Open;
-        let keeps_momentum = scheme.momentum != Momentum::E0Subtracted;
-        let heat_matches_work = scheme.thermal == Thermal::Energy
-            || (scheme.momentum == Momentum::Conservative
-                && scheme.density == Density::Plain
-                && !exchanges_mass(simulation));
-        match self {
-            Self::Energy => {
-                simulation.is_isolated()
-                    && simulation.state.relaxing.is_none()
-                    && !simulation.has_shrinking_softening()
-                    && (is_comoving || simulation.uncounted_floor() == 0.0)
-                    && (!has_gas
-                        || (keeps_momentum && heat_matches_work && scheme.equation_of_state.is_ideal()))
-            }
-            Self::Momentum => {
-                simulation.is_isolated()
-                    && !simulation.is_anchored()
-                    && !feels_background
-                    && (!has_gas || keeps_momentum)
-            }
-            Self::Mass => true,
-        }
-    }
-}
-
-fn exchanges_mass(Simulation { solver, state, .. }: &Simulation) -> bool {
-    state.constants.counts[0] > 0 && solver.scheme.alpha_mass > 0.0 && !solver.equal_masses
-}
-
-/// What is compared between two times, in internal units.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-struct Budget {
-    mass: f64,
-    gas_mass: f64,
-    /// Of the centre of mass.
-    velocity: Vector,
-    /// Kinetic, thermal and potential.
-    energies: [f64; 3],
-    /// Σ m (|v − v_cm| + √u): the momentum that the parts have, or could gain from their heat. A heavy
-    /// body at the centre adds nothing, so it does not hide an error of the light ones.
-    momentum_of_parts: f64,
-    /// Under periodic gravity, the larger of the kinetic energy and ½ Σ m |φ|; else 0. A box that starts cold and
-    /// uniform has hardly any energy but what its structure gains. In external fields it is the kinetic energy, as
-    /// a fall may start where the potential is zero.
-    #[serde(default)]
-    energy_of_structure: f64,
-}
-
-/// What has left the particles or entered them since the start, as it bears on a [`Budget`].
-#[derive(Clone, Copy, Debug, Default)]
-struct Allowance {
-    energy_lost: f64,
-    /// The largest of the energies that make it up.
-    largest_energy: f64,
-    momentum_gained: Vector,
-    gas_lost: f64,
-}
-
-impl Allowance {
-    fn of(Totals { transferred, .. }: &Totals) -> Self {
-        Self {
-            energy_lost: transferred.energy_lost(),
-            largest_energy: transferred.largest_energy(),
-            momentum_gained: transferred.driven_momentum(),
-            gas_lost: transferred[Account::AccretedMass],
-        }
-    }
-}
-
-impl Budget {
-    fn of(simulation: &Simulation, totals: &Totals) -> Self {
-        let is_anchored = simulation.is_anchored();
-        let velocity = totals.momentum.map(|p| if is_anchored { 0.0 } else { ratio(p, totals.mass) });
-        let [gas_mass, kinetic, momentum_of_parts, potential_of_parts] =
-            simulation.sum_by_mass(|body, energy| {
-                let (speed, depth) = (distance(body.velocity, velocity), f64::from(body.potential.abs()));
-                [f64::from(body.kind == 0), 0.5 * speed * speed, speed + energy.sqrt(), 0.5 * depth]
-            });
-        let energies = [kinetic, totals.thermal, totals.potential];
-        let has_structure = simulation.space != Space::Open && potential_of_parts > 0.0;
-        let energy_of_structure = match has_structure {
-            true => kinetic.max(potential_of_parts),
-            false if simulation.has_external_fields() => kinetic,
-            false => 0.0,
-        };
-        Self { mass: totals.mass, gas_mass, velocity, energies, momentum_of_parts, energy_of_structure }
-    }
-
-    fn energy(&self) -> f64 {
-        self.energies.iter().sum()
-    }
-
-    /// The total itself is no measure: it vanishes for a parabolic orbit.
-    fn largest_energy(&self) -> f64 {
-        self.energies.iter().fold(0.0, |largest, part| part.abs().max(largest))
-    }
-}
-
-fn distance(a: Vector, b: Vector) -> f64 {
-    norm(std::array::from_fn(|k| a[k] - b[k]))
-}
-
-/// 0 where there is nothing to compare with, as among massless particles. It is finite, as JSON needs.
-fn ratio(value: f64, scale: f64) -> f64 {
-    if scale > 0.0 { (value / scale).clamp(f64::MIN, f64::MAX) } else { 0.0 }
-}
 
 /// The drifts of a run so far. They pass from job to job.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -187,11 +52,7 @@ impl Drifts {
     /// Takes in the present totals. Returns a warning the first time that a drift is beyond its bound.
     pub fn follow(&mut self, simulation: &Simulation, totals: &Totals) -> Option<&str> {
         let budget = Budget::of(simulation, totals);
-        let mut allowance = Allowance::of(totals);
-        if simulation.is_anchored() {
-            allowance.momentum_gained = [0.0; 3];
-        }
-        let mut drifts = self.measure(budget, allowance);
+        let mut drifts = self.measure(budget, Allowance::of(simulation, totals));
         if simulation.state.clock.cosmology.is_some() {
             drifts[Quantity::Energy as usize] =
                 self.measure_cosmic_energy(simulation, totals, budget.gas_mass);
