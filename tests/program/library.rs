@@ -1,9 +1,10 @@
 //! Runs inside this process have the bits, the warnings and the errors of the program.
 
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 
 use serde_json::{Value, json};
-use sphs_driver::{Error, InitialParticle, Run};
+use sphs_driver::{Error, InitialParticle, Run, save_run};
 
 use crate::support::{Case, Initial, Particle, Snapshot};
 
@@ -112,6 +113,17 @@ fn a_problem_heeds_its_output_times_also_beyond_its_end() {
         run.advance(time).unwrap();
         assert_has_bits_of(&mut run, &output.snapshot(number));
     }
+}
+
+#[test]
+fn saved_particles_do_not_take_the_name_of_their_parameter_file() {
+    let (case, sections) = (Case::new(""), json!({"time": {"end": 1}}));
+    let set = Arc::new(start(&Initial::ball(6), &sections, 1).particle_set().unwrap());
+    let save = |name| save_run(set.clone(), &case.path(name), sections.as_object().unwrap(), drop);
+    assert!(matches!(save("ball.yaml"), Err(Error::Directory { .. })));
+    assert!(!case.path("ball.yaml").exists());
+    save("ball.hdf5").unwrap();
+    assert!(case.read("ball.yaml").contains("ball.hdf5"));
 }
 
 #[test]

@@ -99,6 +99,13 @@ pub fn save_run(
     let name = path.file_name().and_then(|name| name.to_str());
     let name =
         name.ok_or_else(|| Error::directory(path, "a parameter file cannot name this; give another name"))?;
+    let beside = path.with_extension("yaml");
+    if beside == path {
+        return Err(Error::directory(
+            path,
+            "the parameter file would replace the particles; give another name",
+        ));
+    }
     if sections.get("initial_conditions").is_some_and(|keys| !keys.is_null()) {
         return Err(Error::parameter(
             "initial_conditions",
@@ -107,7 +114,7 @@ pub fn save_run(
     }
     let mut all = json!({"initial_conditions": {"file": {"path": name}}});
     sections.iter().filter(|(_, keys)| !keys.is_null()).for_each(|(name, keys)| all[name] = keys.clone());
-    let (beside, text) = (path.with_extension("yaml"), ParameterFile::text_of(&all));
+    let text = ParameterFile::text_of(&all);
     let file = ParameterFile::from_bytes(&beside, text.as_bytes(), &[])?;
 
     let mut origin = Origin::in_memory(Arc::clone(&set), &file)?;
