@@ -189,6 +189,6 @@ pub fn write(world: &World, parameters: &Parameters, snapshot: &str, number: u32
     let written = agree(world, open_files(world, &snapshot)).and_then(|files| {
         search.write(world, &mut files.in_gadget_conventions(), parameters.to_yaml(), &path)
     });
-    // The run has started, so whatever stands in the way is no longer a fault of its input.
+    // The run has started, so whatever stands in the way is not a fault of its input.
     written.map_err(|error| Error::Io { path, message: error.to_string() })
 }

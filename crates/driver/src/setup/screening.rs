@@ -101,7 +101,7 @@ impl<'a> Screening<'a> {
                 "{name}: particle {id} is one of {crowd} or more gas particles at the same position, which leaves \
                  them no smoothing length; move them apart, or raise hydro.neighbours"
             );
- Err(Error::Particle { id, message })
+            Err(Error::Particle { id, message })
         })
     }
 }

@@ -45,11 +45,9 @@ impl VerifyArguments {
         let machine = self.machine.prepare(world)?;
         let console = Console::new(world, false);
         let scratch = Scratch::create(world, &console)?;
-        let failed = self.run_all(&machine, &scratch, &console, signals, started);
-        if !failed.as_ref().is_ok_and(|names| !names.is_empty()) {
-            scratch.remove(world, &console);
-        }
-        let failed = failed?;
+        let failed = self
+            .run_all(&machine, &scratch, &console, signals, started)
+            .inspect_err(|_| scratch.remove(world, &console))?;
         if !failed.is_empty() {
             return Err(Failure::during_run(format!(
                 "{} failed: {}. The runs are kept in {}",
@@ -58,6 +56,7 @@ impl VerifyArguments {
                 scratch.path().display()
             )));
         }
+        scratch.remove(world, &console);
         console.say(format!("all passed in {}", span(started.elapsed().as_secs_f64())));
         Ok(())
     }
