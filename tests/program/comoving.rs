@@ -13,11 +13,7 @@ const SIDE: f64 = 16000.0;
 
 /// Gas of the critical density on a lattice, at the scale factor `time`.
 fn lattice(across: u64, time: f64) -> Initial {
-    let site = |index: u64| [index / across / across, index / across % across, index % across];
-    let positions =
-        (0..across.pow(3)).map(|index| site(index).map(|k| (k as f64 + 0.5) * SIDE / across as f64));
-    Initial { side: SIDE, time, ..Initial::gas(positions) }
-        .with(|p| p.mass *= CRITICAL_DENSITY * SIDE.powi(3))
+    Initial { time, ..Initial::lattice(across, SIDE) }.with(|p| p.mass *= CRITICAL_DENSITY * SIDE.powi(3))
 }
 
 #[test]

@@ -22,9 +22,7 @@ fn with_table(case: Case, rows: &[[f64; 2]]) -> Case {
 
 /// Gas with ρ = 1 on a lattice in the unit cube.
 fn lattice(across: u64) -> Initial {
-    let site = |index: u64| [index / across / across, index / across % across, index % across];
-    let positions = (0..across.pow(3)).map(|index| site(index).map(|k| (k as f64 + 0.5) / across as f64));
-    Initial { side: 1.0, ..Initial::gas(positions) }
+    Initial::lattice(across, 1.0)
 }
 
 fn budget_error(output: &Output) -> f64 {

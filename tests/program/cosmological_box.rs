@@ -25,13 +25,6 @@ output: {{power_spectrum: true}}
 /// D for Ω_m = 0.3 and Ω_Λ = 0.7 today; it is a at early times.
 const GROWTH_TODAY: f64 = 0.778981;
 
-fn column(case: &Case, table: &str, name: &str) -> Vec<f64> {
-    let text = case.read(table);
-    let mut rows = text.lines().map(|line| line.split(','));
-    let place = rows.next().unwrap().position(|heading| heading == name).unwrap();
-    rows.map(|mut row| row.nth(place).unwrap().parse().unwrap()).collect()
-}
-
 /// Each particle's place on its lattice, and its displacement from there, in boxes.
 fn displacements(output: &Output, kind: usize) -> Vec<(Vector, Vector)> {
     let positions = output.snapshot(0).of_type(kind, "Coordinates");
@@ -81,7 +74,8 @@ fn the_particles_have_the_spectrum_masses_and_velocities_asked_for() {
     assert_all_near(&snapshot.gas("InternalEnergy"), &[10.15; 4096], 1e-3);
 
     // Up to half the particles' Nyquist frequency. A mean of 1/k² exceeds 1/mean² by up to 9%.
-    let [k, power, linear] = ["k", "power", "linear"].map(|name| column(&case, "out/power_0000.csv", name));
+    let [k, power, linear] =
+        ["k", "power", "linear"].map(|name| case.out().column_of("power_0000.csv", name));
     for shell in 0..4 {
         assert_near(power[shell] / linear[shell], 1.0, 0.02);
         let at_mean = 1e9 * AMPLITUDE / (1e3 * k[shell]).powi(2) * growth * growth;
@@ -144,7 +138,7 @@ fn the_longest_waves_grow_by_linear_theory() {
     let case = power_law("sigma_8: 0.2, fixed_amplitudes: true", "time: {start: 0.25}");
     case.run("").succeeds().has_no_warning();
     for (name, tolerance) in [("power", 0.03), ("linear", 1e-4)] {
-        let [first, last] = [0, 1].map(|n| column(&case, &format!("out/power_000{n}.csv"), name)[0]);
+        let [first, last] = [0, 1].map(|n| case.out().column_of(&format!("power_000{n}.csv"), name)[0]);
         assert_near(last / first / (GROWTH_TODAY / 0.248371).powi(2), 1.0, tolerance);
     }
     let late = "--dry-run --set time.start=1 --set initial_conditions.cosmological_box.sigma_8=1";
@@ -216,7 +210,7 @@ fn random_particles_have_their_shot_noise_and_the_tables_follow_the_snapshots() 
     case.run_on(5, "").succeeds();
     assert!(case.read("out/power_0002.csv").starts_with("k,power,modes,shot_noise\n"));
     let [power, modes, noise] =
-        ["power", "modes", "shot_noise"].map(|name| column(&case, "out/power_0002.csv", name));
+        ["power", "modes", "shot_noise"].map(|name| case.out().column_of("power_0002.csv", name));
     assert_near(noise[0], 13.5 * 1.25 / 4096.0, 1e-8);
     assert!(power.len() > 10);
     for (power, modes) in power.iter().zip(modes) {

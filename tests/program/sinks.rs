@@ -21,10 +21,7 @@ fn star() -> Initial {
 
 /// A column of `sinks.csv`.
 fn table(case: &Case, name: &str) -> Vec<f64> {
-    let text = case.read("out/sinks.csv");
-    let mut rows = text.lines().map(|line| line.split(','));
-    let place = rows.next().unwrap().position(|heading| heading == name).unwrap();
-    rows.map(|mut row| row.nth(place).unwrap().parse().unwrap()).collect()
+    case.out().column_of("sinks.csv", name)
 }
 
 fn last(output: &Output, name: &str) -> Vec<f64> {

@@ -35,6 +35,10 @@ fn dataset<T: H5Type>(group: &Group, name: &str, shape: &[usize], values: impl I
     group.new_dataset::<T>().shape(shape).create(name).unwrap().write_raw(&values).unwrap();
 }
 
+fn cell(index: u64, across: u64) -> [u64; 3] {
+    [index / across / across, index / across % across, index % across]
+}
+
 impl Initial {
     /// Gas at rest in open space, with a mass of 1 in all, u = 1, and ids from 0.
     pub fn gas(positions: impl IntoIterator<Item = Vector>) -> Self {
@@ -45,12 +49,17 @@ impl Initial {
         Self { particles: positions.into_iter().zip(0..).map(particle).collect(), ..Self::default() }
     }
 
-    /// A slightly disturbed lattice in a periodic unit cube.
+    /// A lattice in a periodic cube of this `side`.
+    pub fn lattice(across: u64, side: f64) -> Self {
+        let site = |index| cell(index, across).map(|k| (k as f64 + 0.5) * side / across as f64);
+        Self { side, ..Self::gas((0..across.pow(3)).map(site)) }
+    }
+
+    /// A slightly disturbed one in the unit cube.
     pub fn cube(across: u64) -> Self {
         let site = |index: u64| {
             let mut random = Random::new(1, index);
-            let cell = [index / across / across, index / across % across, index % across];
-            cell.map(|k| (k as f64 + 0.4 + 0.2 * random.uniform()) / across as f64)
+            cell(index, across).map(|k| (k as f64 + 0.4 + 0.2 * random.uniform()) / across as f64)
         };
         Self { side: 1.0, ..Self::gas((0..across.pow(3)).map(site)) }
     }

@@ -136,7 +136,12 @@ impl Output {
 
     /// A column of the statistics.
     pub fn column(&self, name: &str) -> Vec<f64> {
-        let text = self.statistics();
+        self.column_of("statistics.csv", name)
+    }
+
+    /// A column of the CSV file `table`.
+    pub fn column_of(&self, table: &str, name: &str) -> Vec<f64> {
+        let text = fs::read_to_string(self.path.join(table)).unwrap();
         let mut rows = text.lines().map(|line| line.split(','));
         let place = rows.next().unwrap().position(|heading| heading == name).unwrap();
         rows.map(|mut row| row.nth(place).unwrap().parse().unwrap()).collect()
