@@ -9,8 +9,8 @@ pub const MUTED: Colour = [92, 101, 112];
 pub const GRID: Colour = [231, 234, 238];
 
 /// From the palette of Okabe & Ito (2008), which colour-blind readers can tell apart.
-pub const SERIES_COLOURS: [Colour; 5] =
-    [[0, 114, 178], [213, 94, 0], [0, 158, 115], [204, 121, 167], [230, 159, 0]];
+pub const SERIES_COLOURS: [Colour; 6] =
+    [[0, 114, 178], [213, 94, 0], [0, 158, 115], [204, 121, 167], [230, 159, 0], [86, 180, 233]];
 
 /// A rectangle of whole pixels.
 #[derive(Clone, Copy, Debug)]

@@ -8,6 +8,11 @@ use super::ticks::{Edge, Ticks};
 pub const CHART_WIDTH: usize = 800;
 const CHART_HEIGHT: usize = 560;
 const LINE_THICKNESS: f64 = 2.4;
+const MOST_TICKS: usize = 7;
+/// Pixels to the left of the axes that hold the longest labels of ticks.
+const AMPLE_LEFT: usize = 124;
+/// What an entry of the legend takes besides its name.
+const LEGEND_KEY: f64 = 52.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
@@ -43,9 +48,18 @@ pub struct Chart {
 impl Chart {
     pub fn draw(&self) -> Canvas {
         let scales = self.scales();
-        let ticks = scales.map(|scale| Ticks::new(scale, 7));
-        let left = (44.0 + ticks[1].width()).max(104.0) as usize;
-        let area = Area { left, top: 76, width: CHART_WIDTH - left - 28, height: CHART_HEIGHT - 76 - 76 };
+        let left = (44.0 + Ticks::new(scales[1], MOST_TICKS).width()).max(104.0);
+        self.draw_within(plot_area(left as usize), scales)
+    }
+
+    /// With linear axes on which a unit is equally long, so that a circle is round.
+    pub fn draw_to_scale(&self) -> Canvas {
+        let area = plot_area(AMPLE_LEFT);
+        self.draw_within(area, self.equal_scales(area))
+    }
+
+    fn draw_within(&self, area: Area, scales: [Scale; 2]) -> Canvas {
+        let (ticks, left) = (scales.map(|scale| Ticks::new(scale, MOST_TICKS)), area.left);
         let mut canvas = Canvas::new(CHART_WIDTH, CHART_HEIGHT);
         for &(across, _) in &ticks[0].marks {
             canvas.rule(area.at([across, 0.0]), area.at([across, 1.0]), GRID);
@@ -75,12 +89,25 @@ impl Chart {
         canvas
     }
 
+    /// Coordinate `k` of the points that are finite.
+    fn coordinates(&self, k: usize) -> impl Iterator<Item = f64> {
+        let points = self.series.iter().flat_map(|series| &series.points);
+        points.filter(|point| point[0].is_finite() && point[1].is_finite()).map(move |point| point[k])
+    }
+
+    fn equal_scales(&self, area: Area) -> [Scale; 2] {
+        let pixels = [area.width as f64, area.height as f64];
+        let ends = [0, 1].map(|k| [f64::min, f64::max].map(|pick| self.coordinates(k).fold(f64::NAN, pick)));
+        let [across, up] = [0, 1].map(|k| (ends[k][1] - ends[k][0]) / pixels[k]);
+        let pixel = 1.12 * across.max(up);
+        [0, 1].map(|k| {
+            let (middle, half) = (ends[k][0].midpoint(ends[k][1]), 0.5 * pixel * pixels[k]);
+            Scale::new(middle - half, middle + half, false)
+        })
+    }
+
     fn scales(&self) -> [Scale; 2] {
-        let [across, up] = [0, 1].map(|k| {
-            let points = self.series.iter().flat_map(|series| &series.points);
-            let shown = points.filter(|point| point[0].is_finite() && point[1].is_finite());
-            Scale::holding(shown.map(|point| point[k]), self.log[k])
-        });
+        let [across, up] = [0, 1].map(|k| Scale::holding(self.coordinates(k), self.log[k]));
         if self.series.iter().any(|series| series.style == Style::Columns) {
             [across.padded(0.1), Scale::new(0.0, 1.06 * up.ends().1, false)]
         } else {
@@ -90,15 +117,22 @@ impl Chart {
 
     /// In a row above the axes, where it hides no data.
     fn draw_legend(&self, canvas: &mut Canvas, [mut x, y]: Point) {
-        for series in self.series.iter().filter(|series| !series.name.is_empty()) {
+        let named: Vec<_> = self.series.iter().filter(|series| !series.name.is_empty()).collect();
+        let names: String = named.iter().map(|series| series.name.as_str()).collect();
+        let pen = SMALL.fitting(&names, CHART_WIDTH as f64 - x - LEGEND_KEY * named.len() as f64);
+        for series in named {
             match series.style {
                 Style::Dots => canvas.dot([x + 16.0, y], 4.0, series.colour, 1.0),
                 _ => canvas.rectangle([x, y - 1.5], [x + 22.0, y + 1.5], series.colour),
             }
-            SMALL.write(canvas, &series.name, [x + 30.0, y], Anchor::Start);
-            x += SMALL.width(&series.name) + 52.0;
+            pen.write(canvas, &series.name, [x + 30.0, y], Anchor::Start);
+            x += pen.width(&series.name) + LEGEND_KEY;
         }
     }
+}
+
+fn plot_area(left: usize) -> Area {
+    Area { left, top: 76, width: CHART_WIDTH - left - 28, height: CHART_HEIGHT - 76 - 76 }
 }
 
 impl Series {
@@ -167,6 +201,21 @@ fn thinned(places: &[Point]) -> Vec<Point> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn to_scale_a_path_keeps_its_shape_and_fills_the_chart_one_way() {
+        let area = plot_area(AMPLE_LEFT);
+        for [width, height] in [[1.0, 1.0], [5e15, 1e15], [1e-3, 0.0], [0.0, 2.0]] {
+            let corners = [[3.0 * width, -height], [4.0 * width, 0.0]];
+            let series = vec![Series::new("", Style::Line, MUTED, corners)];
+            let scales = Chart { series, ..Chart::default() }.equal_scales(area);
+            let [from, to] = corners.map(|corner| area.at([0, 1].map(|k| scales[k].fraction(corner[k]))));
+            let [across, up] = [to[0] - from[0], from[1] - to[1]];
+            assert!((up.atan2(across) - height.atan2(width)).abs() < 1e-9, "{width} × {height}");
+            let filled = (across / area.width as f64).max(up / area.height as f64);
+            assert!((0.8..1.0).contains(&filled), "{width} × {height}: {filled}");
+        }
+    }
 
     #[test]
     fn thinning_keeps_a_spike() {

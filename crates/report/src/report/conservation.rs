@@ -5,6 +5,7 @@ use std::path::Path;
 use rayon::prelude::*;
 use sphs_particles::Vector;
 
+use super::cost::Summary;
 use super::files::{Picture, read_if_present};
 use super::page::{Figure, Section};
 use super::table;
@@ -29,9 +30,19 @@ const COLUMNS: [&str; 11] = [
 const ENERGY_NAMES: [&str; 3] = ["kinetic", "thermal", "potential"];
 /// The energies that only some runs count, each with the sign that makes it a loss.
 const TRANSFERS: [(&str, f64); 3] = [("driven", -1.0), ("accreted", 1.0), ("radiated", 1.0)];
+const DRIVEN: usize = 0;
 
 /// A total energy below this share of its largest part, as in a parabolic orbit, is no measure of errors.
 const VANISHING_ENERGY: f64 = 0.05;
+
+const ENERGY_NOT_CONSERVED: &str = "The equations of this run do not conserve the energy, so its change is no \
+    measure of their integration. Gas that is not ideal loses the heat of its shocks at once, and that is not \
+    counted. Drag, relaxation, a floor on u, a capped softening and schemes such as sphs change the energy too.";
+const MOMENTUM_NOT_CONSERVED: &str = "The momentum is not conserved with external fields, fixed \
+    particles, drag or e0_subtracted, and this run has one of them.";
+const MOMENTUM_DRIVEN: &str = "The change of the momentum includes what the driving has given.";
+const CONSERVATION_UNKNOWN: &str = "There is no summary to tell whether the equations of this run conserve the \
+    energy and the momentum. Those of gas that is not ideal, for one, do not conserve the energy.";
 
 struct Totals {
     time: f64,
@@ -53,10 +64,10 @@ impl Totals {
     }
 }
 
-pub fn section(path: &Path) -> Result<Option<Section>, Error> {
+pub fn section(path: &Path, summary: &Summary) -> Result<Option<Section>, Error> {
     let Some(text) = read_if_present(path)? else { return Ok(None) };
     let rows = parse(&text).map_err(|reason| Error::input(path, reason))?;
-    Ok((!rows.is_empty()).then(|| History(rows).section()))
+    Ok((!rows.is_empty()).then(|| History(rows).section(summary)))
 }
 
 fn parse(text: &str) -> Result<Vec<Totals>, String> {
@@ -90,7 +101,7 @@ impl History {
         Series::new(
             name,
             Style::Line,
-            SERIES_COLOURS[colour % SERIES_COLOURS.len()],
+            SERIES_COLOURS[colour],
             self.0.iter().map(|row| [row.time, quantity(row)]),
         )
     }
@@ -109,19 +120,42 @@ impl History {
         }
     }
 
-    fn energy_lines(&self) -> Vec<Series> {
+    /// The lines of the chart of energies, and what their total is. It allows for the transfers only where that
+    /// makes it a constant.
+    fn energy_lines(&self, is_conserved: bool) -> (Vec<Series>, &'static str) {
         let present = (0..3).filter(|&k| self.largest(|row| row.energies[k]) > 0.0);
         let parts = present.map(|k| self.line(ENERGY_NAMES[k], k, |row| row.energies[k]));
         let counted = (0..3).filter(|&k| self.largest(|row| row.transfers[k]) > 0.0).zip(3..);
-        let transfers = counted.map(|(k, colour)| self.line(TRANSFERS[k].0, colour, |row| row.transfers[k]));
-        parts
-            .chain(transfers)
-            .chain([Series { colour: INK, ..self.line("total", 0, Totals::energy) }])
-            .collect()
+        let transfers: Vec<_> =
+            counted.map(|(k, colour)| self.line(TRANSFERS[k].0, colour, |row| row.transfers[k])).collect();
+        let (total, meaning) = if is_conserved && !transfers.is_empty() {
+            let meaning =
+                "The total is their sum, with what was radiated or accreted and without what was driven.";
+            (self.line("total", 0, Totals::energy), meaning)
+        } else {
+            (self.line("total", 0, |row| row.energies.iter().sum()), "The total is their sum.")
+        };
+        (parts.chain(transfers).chain([Series { colour: INK, ..total }]).collect(), meaning)
+    }
+
+    /// Which of the changes that are shown are no errors.
+    fn introduction(&self, summary: &Summary) -> String {
+        let of_energy = match summary.conserves("energy") {
+            None => Some(CONSERVATION_UNKNOWN),
+            Some(false) => Some(ENERGY_NOT_CONSERVED),
+            Some(true) => None,
+        };
+        let of_momentum = match summary.conserves("momentum") {
+            _ if self.0[0].layzer_irvine.is_some() => None,
+            Some(false) => Some(MOMENTUM_NOT_CONSERVED),
+            _ => (self.largest(|row| row.transfers[DRIVEN]) > 0.0).then_some(MOMENTUM_DRIVEN),
+        };
+        Vec::from_iter(of_energy.into_iter().chain(of_momentum)).join(" ")
     }
 
     /// The expansion takes energy and peculiar momentum away, so only the cosmic energy equation is judged.
-    fn comoving_section(&self) -> Section {
+    fn comoving_section(&self, is_conserved: bool) -> Section {
+        let (energies, total) = self.energy_lines(is_conserved);
         let error = |row: &Totals| row.layzer_irvine.unwrap_or(f64::NAN);
         let chart = |title: &str, label: &str, series| {
             Chart {
@@ -135,8 +169,11 @@ impl History {
         let figures = vec![
             Figure::new(
                 Picture::Energy,
-                &chart("Energies", "energy", self.energy_lines()),
-                "The thermal energy, and the kinetic and potential energy of the departures from the Hubble flow.",
+                &chart("Energies", "energy", energies),
+                format!(
+                    "The thermal energy, and the kinetic and potential energy of the departures from the Hubble \
+                     flow. {total}"
+                ),
             ),
             Figure::new(
                 Picture::EnergyError,
@@ -157,11 +194,17 @@ impl History {
         Section { title: "Conservation", table, figures, ..Section::default() }
     }
 
-    fn section(&self) -> Section {
+    fn section(&self, summary: &Summary) -> Section {
+        let is_conserved = summary.conserves("energy") != Some(false);
+        let section = match self.0[0].layzer_irvine {
+            Some(_) => self.comoving_section(is_conserved),
+            None => self.physical_section(is_conserved),
+        };
+        Section { introduction: self.introduction(summary), ..section }
+    }
+
+    fn physical_section(&self, is_conserved: bool) -> Section {
         let first = &self.0[0];
-        if first.layzer_irvine.is_some() {
-            return self.comoving_section();
-        }
         let (energy_unit, energy_symbol) = self.energy_unit();
         let momentum_unit = (2.0 * first.mass).sqrt() * self.largest(|row| row.energies[0]).sqrt();
         let energy = |row: &Totals| relative(row.energy() - first.energy(), energy_unit);
@@ -174,20 +217,22 @@ impl History {
         };
 
         let energy_label = format!("ΔE / {energy_symbol}");
-        let parts = if self.0.iter().all(|row| row.transfers == [0.0; 3]) {
-            "The total energy and its parts."
+        let (energies, total) = self.energy_lines(is_conserved);
+        let parts = format!("The kinetic, thermal and potential energy. {total}");
+        let unit = if energy_symbol == "|Q|" {
+            "the largest energy Q that was radiated, driven or accreted"
         } else {
-            "The parts of the energy, and their total with what was radiated or accreted and without what was driven."
+            "its first value E₀ or, if that is near zero, over the first potential energy U₀"
         };
-        let error = if energy_symbol == "|Q|" {
-            "The change of the total energy, over the largest energy Q that was radiated, driven or accreted."
+        let (change_title, change) = if is_conserved {
+            ("Energy error", format!("The change of the total energy, over {unit}."))
         } else {
-            "The change of the total energy, over its first value E₀ or, if that is near zero, \
-             over the first potential energy U₀."
+            let change = "The change of the energy that radiation, driving and accretion do not account for";
+            ("Energy not accounted for", format!("{change}, over {unit}."))
         };
         let mut charts = vec![
-            (Picture::Energy, "Energies", "energy", self.energy_lines(), parts),
-            (Picture::EnergyError, "Energy error", &energy_label, vec![self.line("", 0, energy)], error),
+            (Picture::Energy, "Energies", "energy", energies, parts.as_str()),
+            (Picture::EnergyError, change_title, &energy_label, vec![self.line("", 0, energy)], &change),
             (
                 Picture::Momentum,
                 "Momentum",
@@ -248,10 +293,17 @@ mod tests {
         parse(&format!("{}\n{lines}", COLUMNS.join(",")))
     }
 
+    fn summary(energy: &str, momentum: &str) -> Summary {
+        serde_json::from_str(&format!(r#"{{"drifts": {{"energy": {energy}, "momentum": {momentum}}}}}"#))
+            .unwrap()
+    }
+
+    const JUDGED: &str = r#"{"largest": 0.0}"#;
+
     #[test]
     fn the_table_holds_the_changes() {
         let lines = "0,2,1,3,-8,0,0,0,0,0,1\n1,2,4,1,-8,0,3,4,0,0,1\n2,2,1,2.6,-8,0,0,0,0,0,1.5\n3,2,1";
-        let table = History(rows(lines).unwrap()).section().table;
+        let table = History(rows(lines).unwrap()).section(&Summary::default()).table;
         let numbers: Vec<_> = table[1..].iter().map(|row| row[1..].join(" ")).collect();
         assert_eq!(numbers, ["−4 −0.1 0.25", "0 0 1.25", "1 0.5 0.5", "2 0 0"]);
     }
@@ -260,14 +312,29 @@ mod tests {
     fn a_comoving_run_is_judged_by_its_own_column() {
         let lines = "0.5,2,1,3,-8,0,0,0,0,0,0,-0.03\n1,2,9,3,-8,0,0,0,0,0,0,0.02\n";
         let rows = parse(&format!("{},layzer_irvine\n{lines}", COLUMNS.join(","))).unwrap();
-        assert_eq!(History(rows).section().table[1][1..], ["0.02", "0.03"]);
+        assert_eq!(History(rows).section(&Summary::default()).table[1][1..], ["0.02", "0.03"]);
     }
 
     #[test]
     fn what_is_driven_or_radiated_is_allowed_for() {
         let lines = "0,2,0,1,0,0,0,0,0,0,0,0,0\n1,2,3,2,0,0,0,0,0,0,0,10,5\n";
         let rows = parse(&format!("{},driven,radiated\n{lines}", COLUMNS.join(","))).unwrap();
-        assert_eq!(History(rows).section().table[1], ["Energy, ΔE / |Q|", "1", "−0.1", "0.1"]);
+        let section = History(rows).section(&summary(JUDGED, JUDGED));
+        assert_eq!(section.table[1], ["Energy, ΔE / |Q|", "1", "−0.1", "0.1"]);
+        assert_eq!(section.introduction, MOMENTUM_DRIVEN);
+    }
+
+    #[test]
+    fn a_total_that_is_not_conserved_is_the_plain_sum_and_is_called_no_error() {
+        // Isothermal gas has kept 4 of a work of 40.
+        let lines = "0,1,0,1.5,0,0,0,0,0,0,0,0\n1,1,4,1.5,0,0,0,0,0,0,0,40\n";
+        let history = History(parse(&format!("{},driven\n{lines}", COLUMNS.join(","))).unwrap());
+        assert_eq!(history.energy_lines(false).0.last().unwrap().points, [[0.0, 1.5], [1.0, 5.5]]);
+        assert_eq!(history.energy_lines(true).0.last().unwrap().points, [[0.0, 1.5], [1.0, -34.5]]);
+        let section = history.section(&summary("null", "null"));
+        assert_eq!(section.introduction, format!("{ENERGY_NOT_CONSERVED} {MOMENTUM_NOT_CONSERVED}"));
+        assert!(section.figures[1].caption.contains("do not account for"));
+        assert!(history.introduction(&Summary::default()).starts_with(CONSERVATION_UNKNOWN));
     }
 
     #[test]

@@ -30,6 +30,7 @@ pub struct Summary {
     phase_seconds: BTreeMap<String, f64>,
     updates_by_step: Vec<Octave>,
     drift_warning: Option<String>,
+    /// Null for what the equations of the run do not conserve.
     drifts: BTreeMap<String, Option<Drift>>,
     changed_parameters: Vec<ChangedParameter>,
 }
@@ -65,6 +66,11 @@ impl Summary {
     /// The figures for the head of the page.
     pub fn facts(&self) -> [(&'static str, Option<String>); 2] {
         [("Steps", self.steps.map(count)), ("Time stepping", self.step_seconds.map(duration))]
+    }
+
+    /// Whether the equations of the run conserve this total, if the summary says.
+    pub fn conserves(&self, total: &str) -> Option<bool> {
+        self.drifts.get(total).map(Option::is_some)
     }
 
     /// The run's warning of a drift, with how far the drifts went afterwards.

@@ -39,14 +39,15 @@ pub fn write_report(directory: &Path, problem: Option<&Problem>) -> Result<PathB
     let parameters = files::read_if_present(&directory.join("parameters.yaml"))?;
     let entries = snapshots.par_iter().map(|path| entry(path, problem)).collect::<Result<Vec<_>, _>>()?;
     let frames: Vec<&Path> = spread_over(&snapshots, MOST_FRAMES).into_iter().map(PathBuf::as_path).collect();
+    let last = snapshots.last().map(|path| Snapshot::open(path)).transpose()?;
 
     let sections = [
         maps::section(&frames, problem.map(Problem::view))?,
         cosmos::section(&snapshots)?,
         answers::profiles_section(&entries),
         answers::measures_section(&entries),
-        sinks::section(&directory.join("sinks.csv"))?,
-        conservation::section(&directory.join("statistics.csv"))?,
+        sinks::section(&directory.join("sinks.csv"), last.as_ref().map_or(Space::Open, Snapshot::space))?,
+        conservation::section(&directory.join("statistics.csv"), &summary)?,
         summary.section(),
         parameters.map(|listing| Section {
             title: "Parameters",
@@ -63,7 +64,8 @@ pub fn write_report(directory: &Path, problem: Option<&Problem>) -> Result<PathB
         ));
     }
     let title = problem.map_or_else(|| directory_name(directory), Problem::title);
-    let page = Page { title, warning: summary.warning(), facts: facts(&snapshots, &summary)?, sections };
+    let facts = facts(last.as_ref(), snapshots.len(), &summary);
+    let page = Page { title, warning: summary.warning(), facts, sections };
 
     let findings = serde_json::to_vec(&entries).map_err(|cause| Error::output(directory)(cause.into()))?;
     let figures = page.sections.iter().flat_map(|section| &section.figures);
@@ -86,15 +88,14 @@ fn directory_name(directory: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
-fn facts(snapshots: &[PathBuf], summary: &Summary) -> Result<Vec<(&'static str, String)>, Error> {
-    let last = snapshots.last().map(|path| Snapshot::open(path)).transpose()?;
-    let particles = last.as_ref().map(|last| last.kinds().into_iter().map(|kind| last.count(kind)).sum());
-    let space = last.as_ref().map(|last| match last.space() {
+fn facts(last: Option<&Snapshot>, snapshots: usize, summary: &Summary) -> Vec<(&'static str, String)> {
+    let particles = last.map(|last| last.kinds().into_iter().map(|kind| last.count(kind)).sum());
+    let space = last.map(|last| match last.space() {
         Space::Open => "open".to_owned(),
         Space::Periodic(sides) => sides.map(number).join(" × "),
     });
-    let time = summary.time.or(last.as_ref().map(Snapshot::time));
-    let reached = match last.as_ref().and_then(Snapshot::redshift) {
+    let time = summary.time.or(last.map(Snapshot::time));
+    let reached = match last.and_then(Snapshot::redshift) {
         Some(_) => ("Redshift reached", time.map(|scale_factor| number(1.0 / scale_factor - 1.0))),
         None => ("Time reached", time.map(number)),
     };
@@ -103,7 +104,7 @@ fn facts(snapshots: &[PathBuf], summary: &Summary) -> Result<Vec<(&'static str, 
         reached,
         ("Particles", summary.particles.or(particles).map(count)),
         ("Box", space),
-        ("Snapshots", Some(count(snapshots.len() as u64))),
+        ("Snapshots", Some(count(snapshots as u64))),
     ];
-    Ok(facts.into_iter().chain(summary.facts()).filter_map(|(label, value)| Some((label, value?))).collect())
+    facts.into_iter().chain(summary.facts()).filter_map(|(label, value)| Some((label, value?))).collect()
 }

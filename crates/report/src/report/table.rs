@@ -1,5 +1,7 @@
 //! Tables of numbers, with commas between them and a line of headings.
 
+use std::str::FromStr;
+
 /// The lines that are not blank, with their numbers. A killed run may have left half a line.
 fn lines(text: &str) -> impl Iterator<Item = (&str, usize)> {
     text[..text.rfind('\n').unwrap_or(0)].lines().zip(1..).filter(|(line, _)| !line.trim().is_empty())
@@ -10,7 +12,10 @@ fn place(text: &str, name: &str) -> Option<usize> {
 }
 
 /// The columns of these names, row by row.
-pub fn rows<const N: usize>(text: &str, names: [&str; N]) -> Result<Vec<[f64; N]>, String> {
+pub fn rows<T: FromStr + Default + Copy, const N: usize>(
+    text: &str,
+    names: [&str; N],
+) -> Result<Vec<[T; N]>, String> {
     let places = names.map(|name| place(text, name));
     let missing = names.iter().zip(places).find(|(_, place)| place.is_none());
     if let Some((name, _)) = missing.filter(|_| lines(text).next().is_some()) {
@@ -18,7 +23,7 @@ pub fn rows<const N: usize>(text: &str, names: [&str; N]) -> Result<Vec<[f64; N]
     }
     let row = |(line, line_number): (&str, usize)| {
         let cells: Vec<&str> = line.split(',').collect();
-        let mut values = [0.0; N];
+        let mut values = [T::default(); N];
         for ((value, place), name) in values.iter_mut().zip(places).zip(names) {
             let parsed = place.and_then(|place| cells.get(place)?.trim().parse().ok());
             *value = parsed
