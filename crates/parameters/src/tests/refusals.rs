@@ -88,6 +88,7 @@ fn mistakes_in_a_flag_name_the_flag() {
         ("time..end=1", "KEY=VALUE"),
         ("time.edn=1", "did you mean `end`?"),
         ("tmie.end=1", "did you mean `time`?"),
+        ("tmie.end=null", "did you mean `time`?"),
         ("courant=0.1", "did you mean `time.courant`?"),
         ("time.end=0,5", "decimal comma"),
         ("time.end=-1", "before the time of the initial conditions"),

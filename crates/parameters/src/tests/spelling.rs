@@ -34,6 +34,8 @@ fn numbers() {
     }
     assert_eq!(load(FROM_FILE, &["hydro.gamma=5/3"]).scheme.gamma, 5.0 / 3.0);
     let loaded = load("initial_conditions: {plummer: {particles: 1e6, seed: 18446744073709551615}}", &[]);
+    let grouped = "initial_conditions.plummer={particles: 1_000_000, seed: 18_446_744_073_709_551_615}";
+    assert_eq!(load("initial_conditions: plummer", &[grouped]), loaded);
     let expected = Settings::Plummer(Plummer { particles: 1_000_000, seed: u64::MAX });
     assert_eq!(loaded.initial_conditions, InitialConditions::Problem(expected));
 }
@@ -75,6 +77,14 @@ fn spans() {
     for (text, seconds) in cases {
         let loaded = load(format!("{FROM_FILE}checkpoint: {{wall_limit: {text}}}"), &[]);
         assert_eq!(loaded.checkpoint.wall_limit.unwrap().0.as_secs_f64(), seconds, "{text}");
+    }
+}
+
+#[test]
+fn removing_a_key_switches_no_section_on() {
+    let text = "initial_conditions: evrard\ngravity: false";
+    for flag in ["gravity.mesh=null", "relaxation.mach=null", "sinks.density=null", "cosmology.hubble=null"] {
+        assert_eq!(load(text, &[flag]), load(text, &[]), "{flag}");
     }
 }
 

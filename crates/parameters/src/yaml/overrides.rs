@@ -22,7 +22,14 @@ impl Node {
         if keys.clone().count() > parse::MAX_DEPTH {
             return Err("no parameter is nested so deep; check the key".to_owned());
         }
-        let node = keys.fold(self, |node, key| node.entry(key, &place));
+        let mut node = self;
+        for key in keys {
+            // To make a section for a key that is removed would switch on what the section stands for.
+            if matches!(value, Value::Null) && !matches!(node.value, Value::Section(_)) {
+                return Ok(());
+            }
+            node = node.entry(key, &place);
+        }
         *node = Node { value, place };
         Ok(())
     }

@@ -31,7 +31,7 @@ fn decimal(text: &str) -> Option<f64> {
 
 /// A whole number, in any spelling of [`number`].
 pub(super) fn integer(text: &str) -> Result<i128, String> {
-    if let Ok(exact) = text.trim().parse() {
+    if let Ok(exact) = text.trim().replace('_', "").parse() {
         return Ok(exact);
     }
     match number(text)? {
