@@ -37,7 +37,7 @@ impl Tags {
         self.error_of_kind(ErrorKind::BadValue, tag, message)
     }
 
-    pub fn error_of_kind(&self, kind: ErrorKind, tag: &str, message: &str) -> Error {
+    fn error_of_kind(&self, kind: ErrorKind, tag: &str, message: &str) -> Error {
         let line = self.lines.iter().rfind(|line| line.tag == tag);
         let place = line.map_or(Place::File, |line| Place::Line(line.number));
         Error::new(kind, &self.path, place, format!("{tag}: {message}"))

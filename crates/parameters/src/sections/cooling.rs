@@ -17,7 +17,7 @@ use crate::marks::{AtMost, DefaultIs, InputFile, NonNegative, Positive};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Cooling {
-    /// ρ du/dt = −n_H² Λ(T), with Λ from a file.
+    /// By a curve of the user's.
     Table(CoolingTable),
     /// Hydrogen and helium in collisional equilibrium, with Compton cooling in a comoving run.
     Primordial {
@@ -51,7 +51,7 @@ pub enum Cooling {
     },
 }
 
-/// The keys of a cooling table.
+/// ρ du/dt = −n_H² Λ(T), with Λ from a file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct CoolingTable {

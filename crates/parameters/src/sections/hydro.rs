@@ -174,8 +174,7 @@ impl Hydro {
         self.has_ideal_gas() && self.scalars().is_empty()
     }
 
-    /// Whether the gas is ideal.
-    pub(crate) fn has_ideal_gas(&self) -> bool {
+    pub(super) fn has_ideal_gas(&self) -> bool {
         self.equation_of_state.is_none_or(|chosen| chosen.is_ideal())
     }
 

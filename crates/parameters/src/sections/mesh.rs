@@ -10,10 +10,10 @@ const FEWEST_CELLS: usize = 16;
 pub(super) const MOST_CELLS: u32 = 8192;
 
 /// By default the mesh has at least this many cells for each particle. Five are 4% faster, but triple the error of a
-/// pancake from a lattice...
+/// pancake from a lattice.
 const CELLS_PER_PARTICLE: f64 = 3.0;
 
-/// ...and a box is too thin if it would need more than both this many for each, and this many in all.
+/// A box is too thin if it would need more than both this many cells for each particle, and this many in all.
 const LAVISH: [f64; 2] = [100.0, 1e7];
 
 /// The cells along each side, with `asked` along the longest. They are cubes, or a little smaller.

@@ -85,8 +85,8 @@ pub struct Parameters {
     /// are comoving and per h. `cosmology: {}` takes all values from the header. It needs `units`, which give H₀.
     #[serde(rename = "cosmology")]
     cosmology_keys: Option<Form<bool, CosmologyKeys>>,
-    /// Self-gravity is off unless this section or `cosmology` is given or the problem has it, and `gravity: false` switches it
-    /// off. Without it, collisionless particles drift. In a periodic box it is
+    /// Self-gravity is off unless this section, `cosmology` or `sinks` is given or the problem has it, and
+    /// `gravity: false` switches it off. Without it, collisionless particles drift. In a periodic box it is
     /// [that of all images](method.md#periodic-gravity), less the mean density.
     #[serde(rename = "gravity")]
     gravity_keys: Option<Form<bool, Gravity>>,
@@ -151,7 +151,7 @@ fn default_scheme() -> Scheme {
 }
 
 impl Parameters {
-    /// The scheme of a new run that names none. Plain gas dynamics keeps the results that it has always had.
+    /// The scheme of a new run that names none.
     fn usual_preset(&self, has_gas: bool, has_gravity: bool) -> Preset {
         let has_more_physics = has_gravity
             || self.has_outer_forces()

@@ -34,7 +34,8 @@ fn on_resume(declaration: Declaration) -> &'static str {
 fn meaning(key: Declaration) -> String {
     assert!(!description(key.0).is_empty(), "a key has no doc comment: {}", key.0);
     // That a count is not negative goes without saying.
-    let range = key.range().filter(|range| range != "at least 0" || key.0["type"] != "integer");
+    let is_count = key.0["type"] == "integer" || key.0["type"][0] == "integer";
+    let range = key.range().filter(|range| range != "at least 0" || !is_count);
     let range = range.map_or(String::new(), |range| format!(" A{}.", &range[1..]));
     let choice = |form: &Value| Some(format!("<br>`{}`: {}", form["const"].as_str()?, description(form)));
     let choices: String = key.forms().into_iter().filter_map(choice).collect();
@@ -65,15 +66,23 @@ fn rows(section: Declaration, prefix: &str, usual: &Value) -> Vec<Row> {
     section.keys().flat_map(with_its_own).collect()
 }
 
+/// The doc comment of the choice `name`: that of its struct or, if it has none, of its variant.
+fn description_of_choice(choices: Declaration, name: &str) -> String {
+    let variant = choices.forms().into_iter().filter(|form| form["properties"].get(name).is_some());
+    let mut texts = std::iter::once(choices.key(name).0).chain(variant).map(description);
+    texts.find(|text| !text.is_empty()).unwrap_or_else(|| panic!("{name} has no doc comment"))
+}
+
 /// A section, or one for each of its choices.
-fn sections_of(key: String, section: Declaration, usual: &Value) -> Vec<Section> {
-    let text = description(section.0) + on_resume(section);
+fn sections_of(key: String, text: String, section: Declaration, usual: &Value) -> Vec<Section> {
+    let text = text + on_resume(section);
     let keys = if section.get("items").is_some() { section.entry() } else { section };
     if keys.get("oneOf").is_none() {
         return vec![Section { key, text, rows: rows(keys, "", usual) }];
     }
-    let choices =
-        keys.keys().flat_map(|(name, choice)| sections_of(format!("{key}.{name}"), choice, &usual[name]));
+    let choices = keys.keys().flat_map(|(name, choice)| {
+        sections_of(format!("{key}.{name}"), description_of_choice(keys, name), choice, &usual[name])
+    });
     std::iter::once(Section { key: key.clone(), text, rows: Vec::new() }).chain(choices).collect()
 }
 
@@ -82,7 +91,11 @@ pub fn sections() -> Vec<Section> {
     let mut keys: Vec<_> = schema::declarations().keys().collect();
     // The many problems come last.
     keys.sort_by_key(|(name, _)| *name == "initial_conditions");
-    keys.into_iter().flat_map(|(name, section)| sections_of(name.to_owned(), section, &usual[name])).collect()
+    keys.into_iter()
+        .flat_map(|(name, section)| {
+            sections_of(name.to_owned(), description(section.0), section, &usual[name])
+        })
+        .collect()
 }
 
 pub fn markdown() -> String {
