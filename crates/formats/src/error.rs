@@ -20,6 +20,9 @@ impl Error {
     }
 }
 
+/// The remedy when a writer is used wrongly.
+pub(crate) const BUG: &str = "this is a fault of the program, please report it";
+
 /// An error that does not know its file yet.
 #[derive(Debug)]
 pub(crate) enum Fault {

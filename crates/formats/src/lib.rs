@@ -1,6 +1,6 @@
-//! GADGET HDF5 and binary files: initial conditions in, snapshots out.
+//! The files of particles: initial conditions, snapshots, catalogues of groups and the parts of a checkpoint.
 //!
-//! The formats are those of GADGET-2 (Springel 2005, MNRAS 364, 1105) and its descendants;
+//! But for the last, the formats are those of GADGET-2 (Springel 2005, MNRAS 364, 1105) and its descendants;
 //! `docs/snapshots.md` lists what is read and written. Nothing here communicates: each rank opens
 //! [`ParticleFiles`] itself and reads its own slices, and one rank drives each [`SnapshotWriter`].
 

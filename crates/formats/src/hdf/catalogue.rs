@@ -9,8 +9,8 @@ use sphs_particles::{Space, TYPE_COUNT, Vector};
 
 use super::layout::file_options;
 use super::metadata::{SnapshotInfo, array, create_group, scalar, write_provenance, write_units};
-use super::writer::{BUG, OpenFile};
-use crate::error::{Fault, Result, refuse};
+use super::open_file::OpenFile;
+use crate::error::{BUG, Fault, Result, refuse};
 use crate::field::Dimensions;
 use crate::partial::{FinishedFile, Partial};
 
@@ -66,7 +66,7 @@ pub struct CatalogueWriter {
 }
 
 fn write_header(header: &hdf5::Group, info: &CatalogueInfo) -> Result<(), Fault> {
-    let SnapshotInfo { time, cosmology, space, extent, units, .. } = info.snapshot;
+    let SnapshotInfo { time, cosmology, space, units, .. } = info.snapshot;
     // Nsubgroups is the older name, which yt asks for.
     for (name, count) in
         [("Ngroups", info.groups), ("Nsubhalos", 0), ("Nsubgroups", 0), ("Nids", info.members)]
@@ -74,14 +74,14 @@ fn write_header(header: &hdf5::Group, info: &CatalogueInfo) -> Result<(), Fault>
         scalar(header, &format!("{name}_ThisFile"), count.cast_signed())?;
         scalar(header, &format!("{name}_Total"), count.cast_signed())?;
     }
-    let (sides, box_size) = match space {
-        Space::Periodic(sides) => (sides, sides.into_iter().fold(0.0, f64::max)),
-        Space::Open => ([0.0; 3], 4.0 * extent),
+    let sides = match space {
+        Space::Periodic(sides) => sides,
+        Space::Open => [0.0; 3],
     };
     for (name, value) in [
         ("Time", time),
         ("Redshift", cosmology.map_or(0.0, |_| 1.0 / time - 1.0)),
-        ("BoxSize", box_size),
+        ("BoxSize", info.snapshot.box_size()),
         ("Omega0", cosmology.map_or(0.0, |universe| universe.omega_matter)),
         ("OmegaLambda", cosmology.map_or(0.0, |universe| universe.omega_lambda)),
         ("HubbleParam", cosmology.map_or(1.0, |universe| universe.hubble)),

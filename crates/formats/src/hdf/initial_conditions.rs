@@ -5,12 +5,11 @@
 use std::path::Path;
 
 use hdf5::{File, Group, H5Type};
-use sphs_particles::TYPE_COUNT;
 
 use super::header::SWIFT_UNITS;
 use super::layout::group_name;
-use super::metadata::{array, create_group, scalar};
-use super::writer::OpenFile;
+use super::metadata::{array, create_group, scalar, write_counts};
+use super::open_file::OpenFile;
 use crate::error::{Fault, Result};
 use crate::field::IDS;
 use crate::header::{Conventions, Header, NO_LAMBDA, Units, Universe};
@@ -44,10 +43,7 @@ fn write_dataset<T: H5Type>(group: &Group, name: &str, width: usize, values: &[T
 
 fn write_header(file: &File, header: &Header) -> Result<(), Fault> {
     let group = create_group(file, "Header")?;
-    array(&group, "NumPart_ThisFile", &header.counts.map(u64::cast_signed))?;
-    array(&group, "NumPart_Total", &header.counts.map(|count| count as u32))?;
-    array(&group, "NumPart_Total_HighWord", &header.counts.map(|count| (count >> 32) as u32))?;
-    array(&group, "MassTable", &[0.0; TYPE_COUNT])?;
+    write_counts(&group, header.counts, header.counts)?;
     let sides = header.box_sides.unwrap_or_default();
     array(&group, "BoxSides", &sides)?;
 

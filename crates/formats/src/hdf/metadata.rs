@@ -73,15 +73,15 @@ pub(super) fn create_group(parent: &Group, name: &str) -> hdf5::Result<Group> {
     parent.create_group_builder().obj_track_times(false).create(name)
 }
 
-/// The attributes that both layouts have for each type.
+/// The attributes that every header has for each type, in a file with `counts` of its set's `totals`.
 pub(super) fn write_counts(
     header: &Group,
-    info: &SnapshotInfo,
     counts: [u64; TYPE_COUNT],
+    totals: [u64; TYPE_COUNT],
 ) -> Result<(), Fault> {
     array(header, "NumPart_ThisFile", &counts.map(u64::cast_signed))?;
-    array(header, "NumPart_Total", &info.total_counts.map(|total| total as u32))?;
-    array(header, "NumPart_Total_HighWord", &info.total_counts.map(|total| (total >> 32) as u32))?;
+    array(header, "NumPart_Total", &totals.map(|total| total as u32))?;
+    array(header, "NumPart_Total_HighWord", &totals.map(|total| (total >> 32) as u32))?;
     array(header, "MassTable", &[0.0; TYPE_COUNT])
 }
 
@@ -100,7 +100,7 @@ pub(super) fn write_header(file: &File, info: &SnapshotInfo, counts: [u64; TYPE_
     };
 
     let header = create_group(file, "Header")?;
-    write_counts(&header, info, counts)?;
+    write_counts(&header, counts, info.total_counts)?;
     array(&header, "BoxSides", &sides)?;
     scalar(&header, "Time", info.time)?;
     match info.cosmology {

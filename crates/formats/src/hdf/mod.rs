@@ -7,6 +7,7 @@ mod header;
 mod initial_conditions;
 mod layout;
 mod metadata;
+mod open_file;
 mod provenance;
 mod reader;
 mod swift;

@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use hdf5::dataset::{AllocTime, FillTime};
-use hdf5::{Dataset, File, H5Type, Selection};
+use hdf5::{Dataset, H5Type, Selection};
 use ndarray::ArrayView;
 use sphs_particles::TYPE_COUNT;
 
-use super::layout::{file_options, group_name};
+use super::layout::group_name;
 use super::metadata::{SnapshotInfo, create_group, write_header, write_provenance, write_units};
+use super::open_file::OpenFile;
 use super::swift::{self, Conversion, Scaling};
-use crate::error::{Error, Fault, Result, refuse};
+use crate::error::{BUG, Error, Fault, Result, refuse};
 use crate::field::{Field, IDS, Precision, swifts_name};
 use crate::partial::{FinishedFile, Partial};
 
@@ -35,11 +36,11 @@ pub struct SnapshotWriter {
     partial: Partial,
     counts: [u64; TYPE_COUNT],
     info: SnapshotInfo,
-    /// The name and the counts of each file that holds a part of this one's datasets, if they are virtual.
-    members: Vec<Member>,
+    /// The files that hold the parts of this one's datasets, if they are virtual.
+    members: Vec<NameAndCounts>,
 }
 
-type Member = (String, [u64; TYPE_COUNT]);
+type NameAndCounts = (String, [u64; TYPE_COUNT]);
 
 impl SnapshotInfo {
     /// What the writer multiplies a field's values by.
@@ -62,7 +63,11 @@ impl SnapshotWriter {
 
     /// Starts a file that shows a whole set as one, given the name and the counts of each file beside it. It needs
     /// the fields that they have, and no values.
-    pub fn create_virtual(final_path: &Path, info: &SnapshotInfo, members: Vec<Member>) -> Result<Self> {
+    pub fn create_virtual(
+        final_path: &Path,
+        info: &SnapshotInfo,
+        members: Vec<NameAndCounts>,
+    ) -> Result<Self> {
         let whole = SnapshotInfo { files: 1, ..info.clone() };
         Self::start(final_path, whole, info.total_counts, members).map_err(|fault| fault.writing(final_path))
     }
@@ -99,7 +104,7 @@ impl SnapshotWriter {
         final_path: &Path,
         info: SnapshotInfo,
         counts: [u64; TYPE_COUNT],
-        members: Vec<Member>,
+        members: Vec<NameAndCounts>,
     ) -> Result<Self, Fault> {
         if counts.iter().zip(&info.total_counts).any(|(here, total)| here > total) {
             refuse!("cannot hold {counts:?} of a snapshot's {:?} particles; {BUG}", info.total_counts);
@@ -224,35 +229,5 @@ impl SnapshotWriter {
 
     fn error(&self, fault: Fault) -> Error {
         fault.writing(&self.partial.final_path)
-    }
-}
-
-pub(super) const BUG: &str = "this is a fault of the program, please report it";
-
-/// A file that is closed exactly once: HDF5 keeps a dangling id of one that failed to close.
-#[derive(Debug)]
-pub(super) struct OpenFile(Option<File>);
-
-impl OpenFile {
-    pub(super) fn create(path: &Path) -> hdf5::Result<Self> {
-        let mut options = file_options();
-        options.fcpl().obj_track_times(false);
-        // A sieve buffer would put writes off until a dataset is dropped, where their failure goes unseen.
-        options.fapl().sieve_buf_size(0);
-        Ok(Self(Some(options.create(path)?)))
-    }
-
-    pub(super) fn get(&self) -> &File {
-        self.0.as_ref().expect("only closing takes the file")
-    }
-
-    pub(super) fn close(mut self) -> hdf5::Result<()> {
-        self.0.take().map_or(Ok(()), File::close)
-    }
-}
-
-impl Drop for OpenFile {
-    fn drop(&mut self) {
-        let _ = self.0.take().map(File::close);
     }
 }

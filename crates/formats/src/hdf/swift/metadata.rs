@@ -37,7 +37,7 @@ pub(crate) fn write_header(
     let epoch = [("Scale-factor", a), ("Redshift", 1.0 / a - 1.0)];
 
     let header = create_group(file, "Header")?;
-    write_counts(&header, info, counts)?;
+    write_counts(&header, counts, info.total_counts)?;
     array(&header, "CanHaveTypes", &info.total_counts.map(|total| i32::from(total > 0)))?;
     array(&header, "Flag_Entropy_ICs", &[0u32; TYPE_COUNT])?;
     array(&header, "BoxSize", &box_size)?;
