@@ -38,9 +38,10 @@ impl Ghosts {
         for block in linked.chunks(BLOCK) {
             let points = block.iter().map(|&index| Extent::point(particles[index as usize].position, 0.0));
             tree.near(&Extent::around(points), linking.space, instructions, &mut near);
-            for list in near.drain(..).map(|item| owners[item]) {
-                if lists[list].last() != block.last() {
-                    lists[list].extend(block);
+            for rank in near.drain(..).map(|item| owners[item]) {
+                // Several boxes of one rank may be near.
+                if lists[rank].last() != block.last() {
+                    lists[rank].extend(block);
                 }
             }
         }
