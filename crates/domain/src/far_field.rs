@@ -16,8 +16,7 @@ pub struct FarField {
 impl FarField {
     /// Makes the updated `tree` ready for all ranks' targets, and swaps pruned copies with them.
     pub fn exchange(world: &World, tree: &mut Octree, store: &Store, targets: &TargetGroups) -> Self {
-        let branches = world.gather_lists(&tree.branches());
-        let mut regions = world.gather_lists(&targets.regions());
+        let (branches, mut regions) = world.gather_two_lists(&tree.branches(), &targets.regions());
         regions[world.rank()].clear();
         tree.open_for(store, targets, &regions.concat());
         let pruned: Vec<(usize, Forest)> = regions
@@ -32,7 +31,7 @@ impl FarField {
             world.swap(&pruned.iter().map(|(rank, part)| (*rank, &part.nodes)).collect::<Vec<_>>(), &senders);
         let points = world
             .swap(&pruned.iter().map(|(rank, part)| (*rank, &part.points)).collect::<Vec<_>>(), &senders);
-        let forests = nodes.into_iter().zip(points).map(|(nodes, points)| Forest { nodes, points });
+        let forests = nodes.into_iter().zip(points).map(|(nodes, points)| Forest::new(nodes, points));
         Self { rank: world.rank(), branches, received: senders.into_iter().zip(forests).collect() }
     }
 

@@ -28,8 +28,9 @@ pub struct LongRange {
 }
 
 /// Which way a corner of a cell lies from the first.
+#[inline]
 fn corner(index: usize) -> [usize; 3] {
-    from_fn(|k| index >> k & 1)
+    [index & 1, index >> 1 & 1, index >> 2 & 1]
 }
 
 impl LongRange {

@@ -46,7 +46,7 @@ impl CollisionTest {
 
     /// The paths of those `active` particles that need the test, if all gas has these `velocities`.
     pub fn suspects(&self, gas: &[Gas], active: &[u32], velocities: &Extent) -> Vec<Path> {
-        let paths = active.par_iter().with_min_len(1024).map(|&i| Path::new(gas, i, self.now, self.ticks));
+        let paths = active.iter().map(|&i| Path::new(gas, i, self.now, self.ticks));
         let is_fast =
             |path: &Path| self.is_fast(&Motion::of(path, self.now), path.reach, velocities, path.end);
         paths.filter(is_fast).collect()

@@ -97,7 +97,7 @@ impl Motion {
                 _ => larger(low, -high),
             }
         };
-        (0..3).map(|k| larger(gap(k), 0.0).powi(2)).sum()
+        larger(gap(0), 0.0).powi(2) + larger(gap(1), 0.0).powi(2) + larger(gap(2), 0.0).powi(2)
     }
 }
 

@@ -12,6 +12,9 @@ use super::clock::rung_within;
 /// The overlap allowed in a step is `time.courant`, but no more than this.
 const MOST_OVERLAP: f64 = 0.2;
 
+/// The particles that are tested at a time.
+const PART: usize = 256;
+
 impl Simulation {
     /// The active gas whose new steps are too long, each as its index and a rung that will do. An index may
     /// come more than once. All ranks get `None` if none had to search.
@@ -40,13 +43,23 @@ impl Simulation {
         if outgrown {
             self.outlines.amend(&self.world, &outline, self.space);
         }
-        let paths = test.suspects(gas, active, &velocities);
-        let mut limits = test.limits(&paths, gas, index);
-        limits.extend(self.outlines.ask(
+        let (outlines, space, on) = (&self.outlines, self.space, self.solver.instructions);
+        // Only the paths that other ranks must test too are kept.
+        let test_part = |active: &[u32]| {
+            let mut paths = test.suspects(gas, active, &velocities);
+            let limits = test.limits(&paths, gas, index);
+            if outlines.is_interior(&test.swept(&paths), space, on) {
+                paths = Vec::new();
+            }
+            (limits, paths)
+        };
+        let (limits, paths): (Vec<_>, Vec<_>) = active.par_chunks(PART).map(test_part).unzip();
+        let mut limits = limits.concat();
+        limits.extend(outlines.ask(
             &self.world,
-            &bundles(&paths),
+            &paths.iter().flat_map(|paths| bundles(paths)).collect::<Vec<_>>(),
             |bundle| test.swept(bundle),
-            (self.space, self.solver.instructions),
+            (space, on),
             |paths| test.limits(paths, gas, index),
         ));
         Some(limits.into_iter().map(|[index, ticks]| [index as u32, rung_within(ticks).into()]).collect())

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+use rayon::prelude::*;
 use sphs_domain::{Traffic, World};
+use sphs_particles::Particle;
 
 use super::Simulation;
 use super::scales::exponent;
@@ -104,16 +106,27 @@ impl Profile {
     }
 }
 
+/// The number of some particles on each rung, and their work.
+type Count = ([u64; 64], u64);
+
+fn count(particles: &[impl Particle], indices: &[u32]) -> Count {
+    let (mut by_rung, mut work) = ([0; 64], 0);
+    for body in indices.iter().map(|&index| particles[index as usize].body()) {
+        by_rung[usize::from(body.rung)] += 1;
+        work += u64::from(body.cost);
+    }
+    (by_rung, work)
+}
+
 impl Simulation {
     /// Enters the active particles' work in the profile.
     pub(super) fn count_work(&mut self) {
-        let gas = self.active.gas.active().iter().map(|&i| &self.store.gas[i as usize].body);
-        let others = self.active.collisionless.iter().map(|&i| &self.store.collisionless[i as usize]);
-        let mut by_rung = [0; 64];
-        for body in gas.chain(others) {
-            by_rung[usize::from(body.rung)] += 1;
-            self.profile.step_work += u64::from(body.cost);
-        }
+        let (store, active) = (&self.store, &self.active);
+        let gas = active.gas.active().par_chunks(1024).map(|part| count(&store.gas, part));
+        let others = active.collisionless.par_chunks(1024).map(|part| count(&store.collisionless, part));
+        let add = |(a, work): Count, (b, more): Count| (std::array::from_fn(|k| a[k] + b[k]), work + more);
+        let (by_rung, work) = gas.chain(others).reduce(|| ([0; 64], 0), add);
+        self.profile.step_work += work;
         for (count, rung) in by_rung.into_iter().zip(0..).filter(|&(count, _)| count > 0) {
             *self
                 .profile

@@ -31,8 +31,7 @@ impl Interactions {
             type Output = [GravityField; MAX_LANES];
             fn run<S: Simd, V: Lanes<S>>(self, simd: S) -> Self::Output {
                 let Self(lists, lanes) = self;
-                let count =
-                    lists.cells.iter().map(Vec::len).chain(lists.points.iter().map(Vec::len)).sum::<usize>();
+                let count = lists.count();
                 let sums = match lists.split {
                     None => force_law::sum::<S, V>(simd, lists, lanes),
                     Some(split) => short_range::sum::<S, V>(simd, lists, lanes, split.radius),

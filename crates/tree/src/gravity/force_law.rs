@@ -14,7 +14,7 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use super::interactions::{Interactions, LaneTargets, ListedCell};
-use crate::lanes::{Lanes, Triple};
+use crate::lanes::{Lanes, Triple, align_frame};
 
 /// Dₙ r²ⁿ⁺¹ without softening, for n from 0 to 3.
 #[inline(always)]
@@ -23,6 +23,7 @@ pub(super) fn newton<S: Simd, V: Lanes<S>>(simd: S) -> [V; 4] {
 }
 
 /// A pair that may be softened, with its square root and its division under way.
+#[derive(Clone, Copy)]
 struct Near<V> {
     d: Triple<V>,
     r: V,
@@ -151,31 +152,39 @@ impl<V> Sums<V> {
     }
 }
 
-/// Does `early` for each entry of a long list one entry ahead of `late`, which hides the square root.
+/// Does `early` for each entry of a long list a few entries ahead of `late`, which hides the square root and the
+/// division.
 #[inline(always)]
-pub(super) fn one_ahead<T, Halfway>(
+pub(super) fn ahead<T, Halfway: Copy>(
     list: &[T],
     early: impl Fn(&T) -> Halfway,
     mut late: impl FnMut(&T, Halfway),
 ) {
-    let (Some(first), Some(last)) = (list.first(), list.last()) else {
-        return;
-    };
-    let mut waiting = early(first);
-    for pair in list.windows(2) {
-        late(&pair[0], std::mem::replace(&mut waiting, early(&pair[1])));
+    const LEAD: usize = 4;
+    let Some(first) = list.first() else { return };
+    let (mut waiting, lead) = ([early(first); LEAD], list.len().min(LEAD));
+    for (halfway, entry) in waiting.iter_mut().zip(list).skip(1) {
+        *halfway = early(entry);
     }
-    late(last, waiting);
+    let overlap = list.len() - lead;
+    for (k, (entry, next)) in list.iter().zip(&list[lead..]).enumerate() {
+        late(entry, waiting[k % LEAD]);
+        waiting[k % LEAD] = early(next);
+    }
+    for (k, entry) in list.iter().enumerate().skip(overlap) {
+        late(entry, waiting[k % LEAD]);
+    }
 }
 
 #[simd]
 pub(super) fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &LaneTargets) -> Sums<V> {
+    align_frame();
     let position = Triple::<V>::load(simd, &lanes.position);
     let (support, tag) = (V::load(simd, &lanes.support), V::load(simd, &lanes.tag));
     let (zero, one) = (V::splat(simd, 0.0), V::splat(simd, 1.0));
     let mut sums = Sums::new(simd);
 
-    one_ahead(
+    ahead(
         &lists.cells[0],
         #[inline(always)]
         |cell| {
@@ -185,7 +194,7 @@ pub(super) fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &L
         #[inline(always)]
         |cell, (d, inverse_r)| sums.add_cell(cell, d, inverse_r, newton(simd)),
     );
-    one_ahead(
+    ahead(
         &lists.cells[1],
         #[inline(always)]
         |cell| Near::new(position - Triple::splat(simd, cell.centre), support.max(cell.support)),
@@ -195,7 +204,7 @@ pub(super) fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &L
             None => sums.add_cell(cell, pair.d, pair.inverse_length, newton(simd)),
         },
     );
-    one_ahead(
+    ahead(
         &lists.points[0],
         #[inline(always)]
         |point| {
@@ -210,7 +219,7 @@ pub(super) fn sum<S: Simd, V: Lanes<S>>(simd: S, lists: &Interactions, lanes: &L
             sums.note_source(inverse_r, mass_over_length * inverse_r);
         },
     );
-    one_ahead(
+    ahead(
         &lists.points[1],
         #[inline(always)]
         |point| Near::new(position - Triple::splat(simd, point.position), support.max(point.support)),

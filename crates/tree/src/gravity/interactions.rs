@@ -58,9 +58,9 @@ pub(super) struct Interactions {
     frame: Frame,
     pub split: Option<Split>,
     pub cells: [Vec<ListedCell>; 2],
-    /// In a periodic box, those of one team.
+    /// The particles in open space, and those in a periodic box.
     pub points: [Vec<ListedPoint>; 2],
-    nearby: Nearby,
+    pub nearby: Nearby,
 }
 
 /// One vector's worth of a group's targets.
@@ -95,6 +95,13 @@ impl Interactions {
         self.cells.iter_mut().for_each(Vec::clear);
         self.points.iter_mut().for_each(Vec::clear);
         self.nearby.clear();
+    }
+
+    /// How many sources a target meets.
+    pub fn count(&self) -> usize {
+        let of_kind =
+            |k: usize| self.cells[k].len() + self.points[k].len() + self.nearby.sifted(k == 1).len();
+        of_kind(0) + of_kind(1)
     }
 
     fn targets(&self, points: &[PointMass], members: &[u32]) -> impl Iterator<Item = ListedPoint> {
@@ -152,11 +159,11 @@ impl Interactions {
 
     /// In a periodic box, lists the particles in range of some `members` of the group.
     pub fn turn_to(&mut self, points: &[PointMass], members: &[u32], on: InstructionSet) {
-        struct Sift<'a>(&'a mut Interactions, Team, f32);
+        struct Sift<'a>(&'a mut Nearby, Team, f32);
         impl LaneTask for Sift<'_> {
             type Output = ();
             fn run<S: Simd, V: Lanes<S>>(self, simd: S) {
-                sift(simd, &self.0.nearby, &self.1, self.2, &mut self.0.points);
+                sift(simd, self.0, &self.1, self.2);
             }
         }
         let Some(split) = self.split else { return };
@@ -166,6 +173,6 @@ impl Interactions {
             team.high = from_fn(|k| larger(team.high[k], position[k]));
             team.most_support = larger(team.most_support, support);
         }
-        on.run(Sift(self, team, split.radius as f32));
+        on.run(Sift(&mut self.nearby, team, split.radius as f32));
     }
 }

@@ -1,9 +1,12 @@
 //! The particles that a group's walk reaches in a periodic box. Most are out of range of any one team of it, and
 //! are sifted out eight at a time.
 
+use bytemuck::{Pod, Zeroable};
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
+
+use crate::picks::{grow, pick_of_eight};
 
 #[derive(Clone, Copy)]
 pub(super) struct ListedPoint {
@@ -14,7 +17,8 @@ pub(super) struct ListedPoint {
     pub tag: f32,
 }
 
-#[derive(Clone, Copy, Default)]
+#[repr(C, align(32))]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
 struct Eight {
     position: [[f32; 8]; 3],
     mass: [f32; 8],
@@ -22,12 +26,17 @@ struct Eight {
     tag: [f32; 8],
 }
 
+/// The numbers in one of those.
+const WIDTH: usize = size_of::<Eight>() / size_of::<f32>();
+
 /// A list of particles, laid out for sifting.
 #[derive(Default)]
 pub(super) struct Nearby {
     /// May go on beyond `count`.
     eights: Vec<Eight>,
     count: usize,
+    /// Where the numbers of a team's particles start, and how many of these are in use. Index 1 is softened.
+    sifted: [(Vec<u32>, usize); 2],
 }
 
 impl Nearby {
@@ -49,6 +58,26 @@ impl Nearby {
         }
         self.count = end;
     }
+
+    /// What the last [`sift`] has left of the particles that are `softened`, or of the others.
+    #[inline(always)]
+    pub fn sifted(&self, softened: bool) -> &[u32] {
+        let (starts, count) = &self.sifted[usize::from(softened)];
+        &starts[..*count]
+    }
+
+    /// One of those.
+    #[inline(always)]
+    pub fn point(&self, start: u32) -> ListedPoint {
+        let numbers = &bytemuck::cast_slice::<_, f32>(&self.eights)[start as usize..][..=WIDTH - 8];
+        let field = |k: usize| numbers[8 * k];
+        ListedPoint {
+            position: [field(0), field(1), field(2)],
+            mass: field(3),
+            support: field(4),
+            tag: field(5),
+        }
+    }
 }
 
 /// Some targets, relative to their group's centre.
@@ -60,42 +89,24 @@ pub(super) struct Team {
 
 /// Lists those with mass that are within `radius` of a team, and apart from them those within a softening.
 #[simd]
-pub(super) fn sift<S: Simd>(
-    simd: S,
-    nearby: &Nearby,
-    team: &Team,
-    radius: f32,
-    lists: &mut [Vec<ListedPoint>; 2],
-) {
-    lists.iter_mut().for_each(Vec::clear);
-    // The verdicts on 64 particles fill a word, so that the loops over its bits are long.
-    for (eights, first) in nearby.eights[..nearby.count.div_ceil(8)].chunks(8).zip((0..).step_by(64)) {
-        let (mut in_range, mut softened, mut massive) = (0, 0, 0);
-        for (eight, shift) in eights.iter().zip((0..).step_by(8)) {
-            let mut gap2 = f32x8::splat(simd, 0.0);
-            for k in 0..3 {
-                let x = f32x8::load_array_ref(simd, &eight.position[k]);
-                let gap = x - x.max(team.low[k]).min(team.high[k]);
-                gap2 = gap.mul_add(gap, gap2);
-            }
-            let support = f32x8::load_array_ref(simd, &eight.support).max(team.most_support);
-            in_range |= gap2.simd_lt(radius * radius).to_bitmask() << shift;
-            softened |= gap2.simd_le(support * support).to_bitmask() << shift;
-            massive |= f32x8::load_array_ref(simd, &eight.mass).simd_gt(0.0).to_bitmask() << shift;
+pub(super) fn sift<S: Simd>(simd: S, nearby: &mut Nearby, team: &Team, radius: f32) {
+    let Nearby { eights, count, sifted: [(plain, plain_count), (soft, soft_count)] } = nearby;
+    let (plain, soft, mut found) = (grow(plain, *count + 8), grow(soft, *count + 8), [0; 2]);
+    for (number, eight) in eights[..count.div_ceil(8)].iter().enumerate() {
+        let mut gap2 = f32x8::splat(simd, 0.0);
+        for k in 0..3 {
+            let x = f32x8::load_array_ref(simd, &eight.position[k]);
+            let gap = x - x.max(team.low[k]).min(team.high[k]);
+            gap2 = gap.mul_add(gap, gap2);
         }
-        let present = massive & u64::MAX >> 64usize.saturating_sub(nearby.count - first);
-        for (list, mut bits) in lists.iter_mut().zip([present & in_range & !softened, present & softened]) {
-            list.extend((0..bits.count_ones()).map(|_| {
-                let i = bits.trailing_zeros() as usize;
-                bits &= bits - 1;
-                let (Eight { position: [x, y, z], mass, support, tag }, lane) = (&eights[i / 8], i % 8);
-                ListedPoint {
-                    position: [x[lane], y[lane], z[lane]],
-                    mass: mass[lane],
-                    support: support[lane],
-                    tag: tag[lane],
-                }
-            }));
-        }
+        let support = f32x8::load_array_ref(simd, &eight.support).max(team.most_support);
+        let in_range = gap2.simd_lt(radius * radius).to_bitmask() as u8;
+        let softened = gap2.simd_le(support * support).to_bitmask() as u8;
+        let massive = f32x8::load_array_ref(simd, &eight.mass).simd_gt(0.0).to_bitmask() as u8;
+        let (present, first) =
+            (massive & u8::MAX >> (8 * number + 8).saturating_sub(*count), (number * WIDTH) as u32);
+        found[0] += pick_of_eight(simd, first, present & in_range & !softened, &mut plain[found[0]..]);
+        found[1] += pick_of_eight(simd, first, present & softened, &mut soft[found[1]..]);
     }
+    [*plain_count, *soft_count] = found;
 }

@@ -23,9 +23,35 @@ pub struct Forest {
     pub nodes: Vec<Node>,
     /// In the order of the leaves.
     pub points: Vec<PointMass>,
+    /// A short cut to each node's children. Only a rank's own forest has it.
+    pub(super) families: Vec<Family>,
+}
+
+/// How far after a node its children are. It is empty if that is too far.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Family {
+    pub offsets: [u8; 8],
+    pub count: u8,
+}
+
+impl Family {
+    fn of(nodes: &[Node], parent: usize) -> Self {
+        let mut family = Self::default();
+        for child in children(nodes, parent) {
+            let Ok(offset) = u8::try_from(child - parent) else { return Self::default() };
+            family.offsets[usize::from(family.count)] = offset;
+            family.count += 1;
+        }
+        family
+    }
 }
 
 impl Forest {
+    /// As it came from another rank.
+    pub fn new(nodes: Vec<Node>, points: Vec<PointMass>) -> Self {
+        Self { nodes, points, families: Vec::new() }
+    }
+
     /// The indices of the subtrees' roots.
     pub(super) fn roots(&self) -> impl Iterator<Item = usize> + Clone {
         siblings(&self.nodes)
@@ -125,6 +151,8 @@ impl Octree {
                 tree.cells.push(cell);
             }
         }
+        let nodes = &tree.forest.nodes;
+        tree.forest.families = (0..nodes.len()).map(|parent| Family::of(nodes, parent)).collect();
         tree
     }
 

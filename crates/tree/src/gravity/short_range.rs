@@ -3,10 +3,10 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::force_law::{Sums, newton, one_ahead, spline_at};
+use super::force_law::{Sums, ahead, newton, spline_at};
 use super::interactions::{Interactions, LaneTargets};
 use super::split::Split;
-use crate::lanes::{Lanes, Triple};
+use crate::lanes::{Lanes, Triple, align_frame};
 
 /// `factor` times the ball's Dₙ R²ⁿ⁺¹, at x = r²/R².
 #[inline(always)]
@@ -34,6 +34,7 @@ fn less_ball<S: Simd, V: Lanes<S>>([d0, d1, d2, d3]: [V; 4], q: V, t: V) -> [V; 
 }
 
 /// A softened pair, once the slow operations are done.
+#[derive(Clone, Copy)]
 struct Softened<V> {
     d: Triple<V>,
     r: V,
@@ -73,14 +74,15 @@ pub(super) fn sum<S: Simd, V: Lanes<S>>(
     lanes: &LaneTargets,
     radius: f64,
 ) -> Sums<V> {
+    align_frame();
     let position = Triple::<V>::load(simd, &lanes.position);
     let (support, tag) = (V::load(simd, &lanes.support), V::load(simd, &lanes.tag));
     let (zero, one) = (V::splat(simd, 0.0), V::splat(simd, 1.0));
     let per_radius = radius.recip() as f32;
-    let per_area = per_radius * per_radius;
-    let mut sums = Sums::new(simd);
+    let (area, per_area) = (V::splat(simd, (radius * radius) as f32), per_radius * per_radius);
+    let (nearby, mut sums) = (&lists.nearby, Sums::new(simd));
 
-    one_ahead(
+    ahead(
         &lists.cells[0],
         #[inline(always)]
         |cell| {
@@ -93,7 +95,7 @@ pub(super) fn sum<S: Simd, V: Lanes<S>>(
             sums.add_cell(cell, d, inverse_r, less_ball(newton(simd), q, q));
         },
     );
-    one_ahead(
+    ahead(
         &lists.cells[1],
         #[inline(always)]
         |cell| Softened::new(position - Triple::splat(simd, cell.centre), support.max(cell.support)),
@@ -102,17 +104,19 @@ pub(super) fn sum<S: Simd, V: Lanes<S>>(
             sums.add_cell(cell, pair.d, pair.inverse_length, pair.derivatives::<S, true>(per_radius))
         },
     );
-    one_ahead(
-        &lists.points[0],
+    ahead(
+        nearby.sifted(false),
         #[inline(always)]
-        |point| {
+        |&start| {
+            let point = nearby.point(start);
             let d = position - Triple::splat(simd, point.position);
-            let r2 = d.dot(d);
-            (d, r2 * per_area, one / r2.sqrt())
+            // At the radius the two fields cancel, as they do beyond.
+            let r2 = d.dot(d).min(area);
+            (point.mass, d, r2 * per_area, one / r2.sqrt())
         },
         #[inline(always)]
-        |point, (d, x, inverse_r)| {
-            let mass = x.simd_lt(one).select(V::splat(simd, point.mass), zero);
+        |_, (mass, d, x, inverse_r)| {
+            let mass = V::splat(simd, mass);
             let inverse_area = inverse_r * inverse_r;
             let minus_d1 = (-inverse_area).mul_add(inverse_r, ball(1, x, per_area * per_radius));
             sums.acceleration.add_scaled(mass * minus_d1, d);
@@ -120,12 +124,16 @@ pub(super) fn sum<S: Simd, V: Lanes<S>>(
             sums.note_source(inverse_r, mass * inverse_area);
         },
     );
-    one_ahead(
-        &lists.points[1],
+    ahead(
+        nearby.sifted(true),
         #[inline(always)]
-        |point| Softened::new(position - Triple::splat(simd, point.position), support.max(point.support)),
+        |&start| {
+            let point = nearby.point(start);
+            Softened::new(position - Triple::splat(simd, point.position), support.max(point.support))
+        },
         #[inline(always)]
-        |point, pair| {
+        |&start, pair| {
+            let point = nearby.point(start);
             // A target is infinitely far from itself.
             let inverse_length = tag.simd_eq(point.tag).select(zero, pair.inverse_length);
             sums.add_point(point.mass, pair.d, inverse_length, pair.derivatives::<S, false>(per_radius));

@@ -8,7 +8,7 @@ use sphs_particles::Cell;
 
 use super::interactions::Interactions;
 use super::node::Multipole;
-use super::octree::{Branch, Forest, Octree, children};
+use super::octree::{Branch, Family, Forest, Octree, children};
 use super::opening::{Octet, Region, Verdicts, among};
 use crate::lanes::{InstructionSet, LaneTask, Lanes};
 
@@ -124,7 +124,14 @@ impl<'a> GlobalTree<'a> {
         if node.size > 1 {
             let visit =
                 |index: usize| Visited { multipole: &nodes[index].multipole, forest: Some(forest), index };
-            return children(nodes, index).for_each(|child| next.push(visit(child)));
+            return match forest.families.get(index).filter(|family| family.count > 0) {
+                // Always eight, so that nothing waits for the node before, or for the end of a loop.
+                Some(&Family { offsets, count }) => {
+                    next.extend(offsets.map(|offset| visit(index + usize::from(offset))));
+                    next.truncate(next.len() - 8 + usize::from(count));
+                }
+                None => children(nodes, index).for_each(|child| next.push(visit(child))),
+            };
         }
         assert!(node.count > 0, "a cell that a target opens was not sent");
         let first = std::ptr::eq(forest, &self.own.forest).then_some(node.first);
