@@ -104,6 +104,8 @@ fn clouds_that_fall_together_from_rest_keep_their_energy() {
         .with(|p| (p.position, p.energy) = (p.position.map(|x| 0.1 * x), COLD * COLD));
     let output = case(&clouds, "end: 32", "gravity: {constant: 1, softening: 4}").run_into("out", 0, "");
     assert_near(output.energy_error(), 0.0, 0.01);
+    // Had they passed through each other, each would have about this, from a potential of −1/8 to one of −1/4.
+    assert_near(last_speed(&output) / 0.125f64.sqrt(), 0.0, 0.5);
 }
 
 #[test]

@@ -12,12 +12,12 @@ use crate::error::{Error, Result};
 use crate::machine::Machine;
 use crate::text::counted;
 
-/// Peak bytes per particle: for gas as measured in `docs/performance.md`, else from the records' sizes.
-const BYTES_PER_GAS_PARTICLE: f64 = 380.0;
-const BYTES_PER_OTHER_PARTICLE: f64 = 170.0;
-const BYTES_FOR_GRAVITY: f64 = 70.0;
-/// What `sphs-matrix` adds to the peak, as measured with 128³ particles. Its columns and sources are 136 of them.
-const BYTES_FOR_MATRIX: f64 = 180.0;
+/// Peak bytes per particle, fitted to the runs in `docs/performance.md`.
+const BYTES_PER_GAS_PARTICLE: f64 = 310.0;
+const BYTES_PER_OTHER_PARTICLE: f64 = 140.0;
+const BYTES_FOR_GRAVITY: f64 = 90.0;
+const BYTES_FOR_PERIODIC_GRAVITY: f64 = 110.0;
+const BYTES_FOR_MATRIX: f64 = 75.0;
 /// A scalar of one component: its numbers in the column, its copy among the sources, and what is due to sleepers.
 const BYTES_PER_SCALAR: f64 = 12.0 + 8.0 + 8.0;
 /// The sums of the masses, and their contrast.
@@ -73,7 +73,11 @@ impl Need {
     pub fn of(counts: [u64; TYPE_COUNT], parameters: &Parameters) -> Self {
         let particles: f64 = counts.iter().map(|&count| count as f64).sum();
         let (gas, others) = (counts[0] as f64, particles - counts[0] as f64);
-        let gravity = if parameters.gravity.is_some() { particles * BYTES_FOR_GRAVITY } else { 0.0 };
+        let gravity = match parameters.gravity.map(|gravity| gravity.mesh) {
+            None => 0.0,
+            Some(None) => particles * BYTES_FOR_GRAVITY,
+            Some(Some(_)) => particles * BYTES_FOR_PERIODIC_GRAVITY,
+        };
         let matrix =
             if parameters.scheme.gradient == Gradient::Matrix { gas * BYTES_FOR_MATRIX } else { 0.0 };
         let scalars = parameters.hydro.scalars().len() as f64 * BYTES_PER_SCALAR;

@@ -12,7 +12,7 @@ use crate::text::{counted, number};
 pub fn of_parameters(file: &ParameterFile, parameters: &Parameters, origin: &Origin) -> Vec<String> {
     let mut warnings = origin.header().map(|header| file.doubts(parameters, header)).unwrap_or_default();
     if let Origin::Problem { problem, .. } = origin {
-        warnings.extend(file.doubt_of_problem(parameters, problem));
+        warnings.extend(file.doubts_of_problem(parameters, problem));
     }
     if let Origin::Cosmological(realisation) = origin {
         warnings.extend(realisation.doubt());

@@ -1,4 +1,4 @@
-//! The cost of the two pair loops with their searches, per particle, on each instruction set.
+//! The cost of the two pair loops with their searches, per particle, for two schemes on each instruction set.
 
 #[path = "../../tree/benches/cloud/mod.rs"]
 mod cloud;
@@ -19,14 +19,17 @@ fn lay_out(store: &Store, packing: &Packing) -> (Cloud, Vec<Site>, Vec<Fields>) 
 
 fn main() {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
-    let mut store = lattice::jittered();
+    let store = lattice::jittered();
     let elapsed = vec![0.0; store.gas.len()];
     let own_blocks: Vec<u32> = (0..store.gas.len().div_ceil(BLOCK) as u32).collect();
     let rows = Rows { own_blocks: &own_blocks, first_own: 0, of_ghosts: &[] };
     let mut group = criterion.benchmark_group("hydro");
     group.throughput(Throughput::Elements(store.gas.len() as u64));
-    for instructions in InstructionSet::available() {
-        let (scheme, name) = (Preset::default().scheme(), instructions.name());
+    let presets = [Preset::SphsEnergy, Preset::SphsMatrix];
+    for (instructions, preset) in
+        InstructionSet::available().into_iter().flat_map(|set| presets.map(|p| (set, p)))
+    {
+        let (scheme, name) = (preset.scheme(), format!("{preset:?}/{}", instructions.name()));
         let solver = Solver {
             scheme,
             instructions,
@@ -34,6 +37,7 @@ fn main() {
             equal_masses: true,
             hubble_rate: 0.0,
         };
+        let mut store = lattice::jittered();
         store.set_columns(&scheme.columns());
         let packing = &Packing::new(scheme, &store.gas_table, false);
         let groups = Groups::new(&store.gas, (0..store.gas.len() as u32).collect(), instructions.lanes());

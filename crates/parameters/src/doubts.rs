@@ -29,6 +29,19 @@ fn doubt_of_start(parameters: &Parameters, header: &Header) -> Option<String> {
     })
 }
 
+/// A problem's particles do not grow or shrink with the box.
+fn doubt_of_box(parameters: &Parameters, problem: &Problem) -> Option<String> {
+    let (Space::Periodic(sides), Space::Periodic(own)) = (parameters.space, problem.space()) else {
+        return None;
+    };
+    (0..3).any(|k| (sides[k] / own[k] - 1.0).abs() > 1e-6).then(|| {
+        format!(
+            "box.size is {sides:?}, but the problem's particles fill a box of {own:?}, and only there does its known \
+             answer hold; remove box.size unless this is meant"
+        )
+    })
+}
+
 impl ParameterFile {
     /// Warnings about `parameters`, which were resolved from this file and `header`.
     pub fn doubts(&self, parameters: &Parameters, header: &Header) -> Vec<String> {
@@ -45,10 +58,11 @@ impl ParameterFile {
         doubts.into_iter().flatten().collect()
     }
 
-    /// The warning, if a `problem` without a G of its own is given external masses and no units.
-    pub fn doubt_of_problem(&self, parameters: &Parameters, problem: &Problem) -> Option<String> {
+    /// Warnings about `parameters`, which were resolved from this file for a built-in `problem`.
+    pub fn doubts_of_problem(&self, parameters: &Parameters, problem: &Problem) -> Vec<String> {
         let lacks_constant = parameters.external.is_some() && problem.gravity().is_none();
-        self.doubt_of_g(parameters, &Header::default()).filter(|_| lacks_constant)
+        let of_g = self.doubt_of_g(parameters, &Header::default()).filter(|_| lacks_constant);
+        of_g.into_iter().chain(doubt_of_box(parameters, problem)).collect()
     }
 
     /// Whether the box is periodic for no other reason than that `header` has a box size.

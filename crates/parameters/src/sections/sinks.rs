@@ -21,7 +21,7 @@ pub struct Sinks {
     /// A sink takes gas within this distance, and merges with another sink there. One in the initial conditions may
     /// have a larger `SinkRadius` of its own.
     #[serde(rename = "radius")]
-    #[schemars(transform = Positive, transform = DefaultIs("the problem's"))]
+    #[schemars(transform = Positive, transform = DefaultIs("the problem's; else required"))]
     radius_key: Option<f64>,
     /// Collapsing gas above this density makes a sink. Without it there are only the sinks of the initial conditions.
     #[schemars(transform = Positive, transform = DefaultIs("the problem's"))]

@@ -23,7 +23,7 @@ pub struct Time {
     pub(crate) start_key: Option<f64>,
     /// When the run ends. If it equals the start, only the first snapshot is written.
     #[serde(rename = "end")]
-    #[schemars(transform = DefaultIs("the problem's"), transform = OnResume::Free)]
+    #[schemars(transform = DefaultIs("the problem's; else required"), transform = OnResume::Free)]
     end_key: Option<f64>,
     /// No step is longer than this. With `cosmology` it is a step in ln a.
     #[schemars(transform = DefaultIs("0.03 with `cosmology`, else none"))]

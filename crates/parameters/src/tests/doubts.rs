@@ -1,11 +1,13 @@
-//! Warnings about the units, and what silences them.
+//! Warnings about the units and the box, and what silences them.
 
 use std::path::Path;
 
 use sphs_formats::{Header, Units};
 
+use sphs_problems::Problem;
+
 use super::{FROM_FILE, header};
-use crate::ParameterFile;
+use crate::{InitialConditions, ParameterFile};
 
 const GALACTIC: Units = Units { length_cm: 3.085678e21, mass_g: 1.989e43, velocity_cm_s: 1e5 };
 
@@ -43,4 +45,17 @@ fn units_that_contradict_the_file() {
             ""
         );
     }
+}
+
+#[test]
+fn a_box_that_the_problem_does_not_fill() {
+    let doubts = |flag: &str| {
+        let text = b"initial_conditions: {sedov: {resolution: 8}}";
+        let file = ParameterFile::from_bytes(Path::new("a.yaml"), text, &[flag.to_owned()]).unwrap();
+        let InitialConditions::Problem(settings) = file.initial_conditions() else { panic!("no problem") };
+        let problem = Problem::new(settings, file.gamma(), None).unwrap();
+        file.doubts_of_problem(&file.resolve(None).unwrap(), &problem).join("\n")
+    };
+    assert!(doubts("box.size=[1, 1, 3]").starts_with("box.size is [1.0, 1.0, 3.0], but"));
+    assert_eq!([doubts("box.size=1"), doubts("box.periodic=false")], ["", ""]);
 }
