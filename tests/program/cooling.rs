@@ -47,6 +47,19 @@ fn every_scheme_follows_a_table_through_a_thousand_cooling_times_in_one_step() {
 }
 
 #[test]
+fn a_wall_keeps_its_heat_while_the_gas_beside_it_cools() {
+    let parameters = format!("{UNITS}\n{TABLE}\ntime: {{end: 1e-3}}\nfixed: {{regions: [x: [0, 0.5]]}}");
+    let case = with_table(Case::of(&lattice(6), &parameters), &[[1e-4, 1e-2], [10.0, 1e8]]);
+    let output = case.run_into("out", 0, "");
+    let last = output.snapshot(1);
+    for (energy, fixed) in last.gas("InternalEnergy").into_iter().zip(last.gas("Fixed")) {
+        assert!(if fixed == 1.0 { energy == 1.0 } else { energy < 0.01 }, "{energy}");
+    }
+    // The free half of the gas has lost nearly all its heat.
+    assert_near(output.column("radiated").pop().unwrap(), 0.5, 0.01);
+}
+
+#[test]
 fn a_shock_that_radiates_at_once_is_isothermal() {
     // Streams with P/ρ = 1 meet at ±2, which compresses isothermal gas by (1 + √2)².
     let streams = Initial::gas((0..600).map(|k| [(f64::from(k) + 0.5) / 300.0, 0.0, 0.0])).with(|p| {

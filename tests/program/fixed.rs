@@ -84,6 +84,21 @@ fixed: {ids: [1], regions: [radius: [0.7, 2]]}";
 }
 
 #[test]
+fn the_mesh_of_a_periodic_box_does_not_move_them() {
+    let text = "time: {end: 0.1}
+box: {size: 1}
+gravity: {constant: 1, softening: 0.02}
+fixed: {ids: [{first: 0, last: 127}]}";
+    let cube = Initial::rough_cube(8).with(|p| p.kind = p.id as usize % 2);
+    let last = Case::of(&cube, text).run_into("out", 0, "").snapshot(1);
+    for kind in [0, 1] {
+        let velocities = last.of_type(kind, "Velocities");
+        let (of_fixed, of_free) = velocities.split_at(3 * 64);
+        assert!(of_fixed.iter().all(|&v| v == 0.0) && of_free.iter().any(|&v| v != 0.0));
+    }
+}
+
+#[test]
 fn a_choice_that_finds_nothing_is_refused() {
     let case = Case::new(LAYERS);
     case.run("--set 'fixed.regions=[x: [0, 1], y: [2, 3]]'").is_refused(&["fixed.regions[1]", "no gas"]);

@@ -15,6 +15,7 @@ use sphs_physics::{
     BetaCooling, Conditions, InterstellarCooling, PrimordialCooling, TableCooling, cooled, cross,
 };
 
+use super::fixed::is_fixed;
 use super::{Account, Simulation, State};
 use crate::agreement::from_root;
 use crate::error::Result;
@@ -171,6 +172,7 @@ impl Simulation {
             return;
         };
         let (store, hubble_rate) = (&mut self.store, f64::from(self.solver.hubble_rate));
+        let is_fixed = is_fixed(&store.gas_table);
         change_each_with_row(
             &mut store.gas,
             &mut store.gas_table,
@@ -178,7 +180,7 @@ impl Simulation {
             |gas, row, _| {
                 let (span, now) =
                     (ticks.kick(gas.body.begin, gas.body.end), Surroundings::of(&row[place.clone()]));
-                if span > 0.0 {
+                if span > 0.0 && !is_fixed(row) {
                     let density = gas.at(gas.body.end, ticks).density;
                     let then = Surroundings {
                         density,
@@ -224,8 +226,11 @@ impl Simulation {
         let place = self.store.gas_table.place(&SURROUNDINGS);
         let (Some(cooling), Some(Heat(heat)), Some(place)) = (&self.cooling, heat, place) else { return };
         let (store, active, transfers) = (&mut self.store, &self.active, &self.transfers);
-        let scale_factor = self.state.clock.scale_factor() as f32;
+        let (scale_factor, is_fixed) = (self.state.clock.scale_factor() as f32, is_fixed(&store.gas_table));
         change_each_with_row(&mut store.gas, &mut store.gas_table, active.gas.active(), |gas, row, slot| {
+            if is_fixed(row) {
+                return;
+            }
             let (half, [first, predicted]) = (0.5 * active.gas_kicks[slot], heat[slot]);
             let angular_velocity = cooling.angular_velocity(&gas.body);
             let now = Surroundings {

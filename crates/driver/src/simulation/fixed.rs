@@ -1,7 +1,7 @@
 //! Fixed particles: walls, floors and pistons.
 //!
 //! They go through both pair loops like any gas, so their density and pressure follow their neighbours. Then their
-//! kick is taken back.
+//! kick is taken back. What acts outside the kick, as cooling and the mesh do, must leave them out.
 
 use rayon::prelude::*;
 use sphs_domain::World;

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use sphs_domain::ExactSum;
 use sphs_particles::{Body, TYPE_COUNT, Vector};
 
+use super::fixed::is_fixed;
 use super::gravity::Gravity;
 use super::mesh_columns::MeshColumns;
 use super::{Phase, Simulation};
@@ -25,16 +26,19 @@ impl Simulation {
             return;
         }
         tree.shrink();
-        let [of_gas, of_others] = [&self.store.gas_table, &self.store.collisionless_table]
-            .map(|table| MeshColumns::of(table).expect("a run with a mesh has its columns"));
+        let [of_gas, of_others] = [&self.store.gas_table, &self.store.collisionless_table].map(|table| {
+            (MeshColumns::of(table).expect("a run with a mesh has its columns"), is_fixed(table))
+        });
         long_range.solve(&self.world, &mut self.store, |body, row, acceleration, potential| {
-            let columns = if body.kind == 0 { &of_gas } else { &of_others };
+            let (columns, is_fixed) = if body.kind == 0 { &of_gas } else { &of_others };
             let ((old, _), new) = (columns.read(row), acceleration.map(|a| (*constant * a) as f32));
-            for k in 0..3 {
-                let change = f64::from(new[k]) - old[k];
-                body.velocity[k] += half_kick * change;
-                // So that the particle's own kick does not count the change again.
-                body.acceleration[k] += change as f32;
+            if !is_fixed(row) {
+                for k in 0..3 {
+                    let change = f64::from(new[k]) - old[k];
+                    body.velocity[k] += half_kick * change;
+                    // So that the particle's own kick does not count the change again.
+                    body.acceleration[k] += change as f32;
+                }
             }
             columns.write(row, new, (*constant * potential) as f32);
         });
