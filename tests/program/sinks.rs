@@ -74,6 +74,17 @@ fn the_energy_budget_closes_when_ideal_gas_is_swallowed_to_the_last_particle() {
 }
 
 #[test]
+fn a_sink_may_take_the_dyed_gas_of_all_ranks_at_once() {
+    let cloud = Initial::ball(12).with(|p| p.energy = 1e-3);
+    let cloud = cloud.and(|p| (p.kind, p.mass, p.position) = (5, 100.0, [0.0; 3]));
+    let case = case(&cloud, 1e-3, "radius: 2", "hydro: {scalars: [Dye]}");
+    cloud.add(&case, 0, "Dye", |p| [p.position[0]]);
+    let output = case.run_alone_and_on_three();
+    assert_eq!(output.count("particles"), 1);
+    assert_near(last(&output, "Masses")[0], 101.0, 1e-10);
+}
+
+#[test]
 fn gas_that_is_dense_but_not_bound_makes_no_sink() {
     let streams = Initial::cube(8).with(|p| p.velocity[0] = if p.position[0] < 0.5 { 3.0 } else { -3.0 });
     let case =

@@ -126,9 +126,7 @@ impl Outlines {
     /// Whether no other rank's gas is in reach of a region, or reaches it.
     pub fn is_interior(&self, region: &Extent, space: Space, on: InstructionSet) -> bool {
         let mut boxes = Vec::new();
-        if !region.is_empty() {
-            self.others.near(region, space, on, &mut boxes);
-        }
+        self.others.near(region, space, on, &mut boxes);
         boxes.is_empty()
     }
 

@@ -19,7 +19,7 @@ impl Simulation {
     /// The active gas whose new steps are too long, each as its index and a rung that will do. An index may
     /// come more than once. All ranks get `None` if none had to search.
     pub(super) fn foresee_collisions(&mut self) -> Option<Vec<[u32; 2]>> {
-        if self.state.constants.counts[0] == 0 {
+        if !self.has_gas() {
             return None;
         }
         let (clock, overlap) = (self.state.clock, self.limits.courant.min(MOST_OVERLAP));
@@ -48,7 +48,7 @@ impl Simulation {
         let test_part = |active: &[u32]| {
             let mut paths = test.suspects(gas, active, &velocities);
             let limits = test.limits(&paths, gas, index);
-            if outlines.is_interior(&test.swept(&paths), space, on) {
+            if !paths.is_empty() && outlines.is_interior(&test.swept(&paths), space, on) {
                 paths = Vec::new();
             }
             (limits, paths)

@@ -18,6 +18,11 @@ pub(super) fn is_too_little_gas(count: u64, scheme: &Scheme, space: Space) -> bo
 }
 
 impl Simulation {
+    /// Whether any rank has gas. Without it no sources are gathered, and those of an earlier step must not be used.
+    pub(super) fn has_gas(&self) -> bool {
+        self.state.constants.counts[0] > 0
+    }
+
     /// Caps h once sinks have left too little gas, unless it has a cap.
     pub(super) fn cap_remaining_gas(&mut self) {
         let remaining = self.state.constants.counts[0] - self.state.empty_records;
@@ -36,7 +41,7 @@ impl Simulation {
     /// active particles of all types on all ranks.
     pub(super) fn find_densities(&mut self) -> Result<u64> {
         let active = (self.active.gas_kicks.len() + self.active.collisionless.len()) as u64;
-        if self.state.constants.counts[0] == 0 {
+        if !self.has_gas() {
             return Ok(self.world.sum([active])[0]);
         }
         let mut put_off: Option<(Groups, Vec<f64>)> = None;

@@ -107,7 +107,7 @@ impl Simulation {
     /// Mixes the scalars of the active gas with those of its neighbours.
     pub(super) fn mix_scalars(&mut self) {
         let (carried, now, ticks) = (&self.state.scalars, self.state.clock.now, self.ticks());
-        let moves = self.alpha_scalars > 0.0 || self.solver.exchanges_mass();
+        let moves = self.has_gas() && (self.alpha_scalars > 0.0 || self.solver.exchanges_mass());
         let Some(place) = self.store.gas_table.place(&carried.column()).filter(|_| moves) else { return };
         let ranges = carried.0.iter().flat_map(|scalar| &scalar.ranges);
         let ranges: Vec<_> = ranges.map(|&range| range.map(|end| (end / unit_of(range)) as f32)).collect();

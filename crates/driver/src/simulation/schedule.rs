@@ -134,7 +134,7 @@ impl Simulation {
     fn steps_together(&self) -> bool {
         // The switch turns dissipation on during the first step. Neighbours on unequal steps would count
         // that jump differently, which costs a blast some per cent of its energy.
-        let is_first_of_gas = self.state.steps == 0 && self.state.constants.counts[0] > 0;
+        let is_first_of_gas = self.state.steps == 0 && self.has_gas();
         self.limits.stepping == Stepping::Global || is_first_of_gas
     }
 
@@ -155,7 +155,7 @@ impl Simulation {
 
     /// Keeps neighbours' steps within a factor of 4. Returns the particles whose steps it shortened.
     fn limit_steps(&mut self) -> Vec<u32> {
-        if self.limits.stepping == Stepping::Global || self.state.constants.counts[0] == 0 {
+        if self.limits.stepping == Stepping::Global || !self.has_gas() {
             return Vec::new();
         }
         let (clock, gas, groups) = (self.state.clock, &mut self.store.gas, &self.active.gas);
