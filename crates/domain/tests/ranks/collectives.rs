@@ -49,6 +49,11 @@ pub fn gathers_and_broadcasts_take_empty_lists(world: &World) {
     let list_of = |rank: usize| vec![rank as u8; 100 * (rank % 3)];
     assert_eq!(world.gather_lists(&list_of(rank)), ranks.clone().map(list_of).collect::<Vec<_>>());
     assert_eq!(world.gather_lists::<u8>(&[]), vec![Vec::<u8>::new(); world.size()]);
+    let wide_of = |rank: usize| vec![rank as u64; (rank + 1) % 2];
+    assert_eq!(
+        world.gather_two_lists(&list_of(rank), &wide_of(rank)),
+        ranks.clone().map(|rank| (list_of(rank), wide_of(rank))).unzip()
+    );
     ranks.for_each(|from| assert_eq!(world.broadcast(from, list_of(rank)), list_of(from)));
 
     assert_eq!(world.first_message(None), None);

@@ -36,9 +36,4 @@ impl Simulation {
         self.state.clock.cosmology.is_some()
             && self.gravity.as_ref().is_some_and(|gravity| gravity.is_capped_at(a))
     }
-
-    /// Whether the run has gravity.
-    pub fn has_gravity(&self) -> bool {
-        self.gravity.is_some()
-    }
 }

@@ -172,14 +172,18 @@ impl Gravity {
 }
 
 impl Simulation {
+    /// Whether the run has self-gravity.
+    pub fn has_gravity(&self) -> bool {
+        self.gravity.is_some()
+    }
+
     /// Finds gravity at the active particles. An `estimate` is only good for starting the opening criterion.
     pub(super) fn find_gravity(&mut self, estimate: bool) -> Gravitations {
         let (now, ticks) = (self.state.clock.now, self.ticks());
         let Some(gravity) = &mut self.gravity else {
             return Gravitations::default();
         };
-        let support =
-            gravity.softening.map(|length| (sphs_parameters::Gravity::SUPPORT_PER_SOFTENING * length) as f32);
+        let support = std::array::from_fn(|kind| gravity.support(kind as u8) as f32);
         gravity.tree.update(&self.store, support, now, ticks);
         let accuracy = if estimate { Accuracy::Geometric } else { Accuracy::Relative(gravity.accuracy) };
         let targets = TargetGroups::new(&gravity.tree, &self.store, accuracy, gravity.constant);
