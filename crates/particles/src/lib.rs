@@ -1,4 +1,6 @@
-//! Particle records, the box and its images, and Peano-Hilbert keys.
+//! Particle records and columns, the box and its images, Peano-Hilbert keys, and integer time.
+//!
+//! The [`math`] and the [`Random`] numbers that all crates share are here too.
 
 mod column;
 mod initial;

@@ -14,7 +14,8 @@ pub fn pow(x: f64, y: f64) -> f64 {
 /// x^⅔ for a normal x > 0, to a few units of the last place and several times as fast as [`pow`].
 #[inline]
 pub fn two_thirds_power(x: f64) -> f64 {
-    // A third of the bits is the logarithm of the cube root, to 4%. Each step raises the error to its fourth power.
+    // The bits of a float are nearly its logarithm, so y starts as x^(−⅓) to 4%. Each step raises that error to its
+    // fourth power.
     let mut y = f64::from_bits(0x553E_F0FF_289D_D796 - x.to_bits() / 3);
     for _ in 0..2 {
         let e = 1.0 - (x * y) * (y * y);
@@ -46,6 +47,11 @@ mod tests {
             assert!((pow(x, y) / exact - 1.0).abs() < 1e-14, "{x}^{y}");
         }
         assert_eq!(pow(0.0, 3.5), 0.0);
+    }
+
+    #[test]
+    fn fast_sizes_have_no_prime_factor_above_seven() {
+        assert_eq!([0, 7, 11, 13, 121, 1001].map(fast_size), [1, 7, 12, 14, 125, 1008]);
     }
 
     #[test]

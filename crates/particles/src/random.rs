@@ -39,3 +39,16 @@ impl Random {
         radius * cos(std::f64::consts::TAU * self.uniform())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Every seeded set-up depends on these bits.
+    #[test]
+    fn the_stream_from_zero_is_that_of_splitmix64() {
+        let mut random = Random(0);
+        let expected = [0xe220_a839_7b1d_cdaf, 0x6e78_9e6a_a1b9_65f4, 0x06c4_5d18_8009_454f];
+        assert_eq!([0; 3].map(|_| random.bits()), expected);
+    }
+}

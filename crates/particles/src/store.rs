@@ -36,6 +36,7 @@ impl Contents {
     }
 }
 
+/// [`Vec::retain`] for particles and their rows together.
 fn retain<P>(particles: &mut Vec<P>, table: &mut Table, keep: impl Fn(&P) -> bool) {
     let (width, values, mut kept) = (table.width(), table.values_mut(), 0);
     for (row, _) in particles.iter().enumerate().filter(|(_, particle)| keep(particle)) {
@@ -90,7 +91,7 @@ impl Store {
         retain(&mut self.gas, &mut self.gas_table, |gas| !gas.is_empty());
     }
 
-    /// Removes all other collisionless particles than those to `keep`.
+    /// Removes the collisionless particles that `keep` rejects, with their rows.
     pub fn retain_collisionless(&mut self, keep: impl Fn(&Body) -> bool) {
         retain(&mut self.collisionless, &mut self.collisionless_table, keep);
     }
