@@ -16,7 +16,7 @@ pub(crate) const ROUNDING: f64 = 1e-13;
 
 /// A coordinate as the sum of two f32, which keeps 48 bits of it.
 #[inline(always)]
-fn split(coordinate: f64) -> (f32, f32) {
+fn high_and_low(coordinate: f64) -> (f32, f32) {
     let high = coordinate as f32;
     (high, (coordinate - f64::from(high)) as f32)
 }
@@ -39,7 +39,7 @@ impl Point {
     /// A source at `position` with the smoothing length `reach`.
     #[inline]
     pub fn new(position: Vector, reach: f32) -> Self {
-        let parts = position.map(split);
+        let parts = position.map(high_and_low);
         Self { high: parts.map(|part| part.0), low: parts.map(|part| part.1), reach }
     }
 }

@@ -11,6 +11,7 @@ pub(crate) fn larger<T: PartialOrd>(a: T, b: T) -> T {
     if a > b { a } else { b }
 }
 
+/// The smaller, likewise. Both give `b` if either is NaN.
 #[inline(always)]
 pub(crate) fn smaller<T: PartialOrd>(a: T, b: T) -> T {
     if a < b { a } else { b }
@@ -24,7 +25,7 @@ pub struct Extent {
     pub low: Vector,
     /// The highest corner.
     pub high: Vector,
-    /// The largest smoothing length.
+    /// The largest smoothing length or, in gravity, radius of softening.
     pub reach: f64,
 }
 
@@ -85,7 +86,7 @@ impl Extent {
 
     /// Whether the box and some image of a particle are within the reach of either.
     #[inline]
-    pub fn touches(&self, mut position: Vector, reach: f64, space: Space) -> bool {
+    pub(crate) fn touches(&self, mut position: Vector, reach: f64, space: Space) -> bool {
         if let Space::Periodic(sides) = space {
             for k in 0..3 {
                 let offset = position[k] - 0.5 * (self.low[k] + self.high[k]);

@@ -1,4 +1,9 @@
 //! Target groups, neighbour search and tree gravity.
+//!
+//! In a step of the gas, a [`GasIndex`] finds the active particles and the gas near them. The former become
+//! [`Groups`], with one target to each of a vector's [`Lanes`]. The latter is laid out as a [`Cloud`], in which each
+//! group fills a [`NeighbourList`] for the pair loops to pass over. A [`CollisionTest`] then checks the new steps.
+//! [`gravity`] has a tree and groups of its own.
 
 mod box_tree;
 mod cloud;

@@ -47,7 +47,7 @@ impl Targets {
         std::mem::replace(&mut self.grid_range[lane], range) != range
     }
 
-    /// The positions less `shift`, split as those of the sources are.
+    /// The positions less `shift`, in high and low parts like those of the sources.
     #[inline(always)]
     pub(crate) fn viewpoint<S: Simd>(&self, simd: S, shift: Vector) -> Viewpoint {
         let mut seen = Viewpoint { grid_range: self.grid_range, ..Viewpoint::zeroed() };

@@ -52,14 +52,14 @@ impl DriftingMultipole {
         let Self { at_begin: from, at_end: to, .. } = self;
         let share = (now - self.begin) as f64 / (self.end - self.begin) as f64;
         let between = |from: f32, to: f32| from + share as f32 * (to - from);
-        let bend = (share * (1.0 - share)) as f32;
+        let parabola = (share * (1.0 - share)) as f32;
         let supports =
             support.iter().zip(self.kinds).filter_map(|(&support, is_here)| is_here.then_some(support));
         Multipole {
             centre: from_fn(|k| from.centre[k] + share * (to.centre[k] - from.centre[k])),
             mass: between(from.mass, to.mass),
             radius: between(from.radius, to.radius),
-            second: from_fn(|i| between(from.second[i], to.second[i]) - bend * self.spread[i]),
+            second: from_fn(|i| between(from.second[i], to.second[i]) - parabola * self.spread[i]),
             least_support: supports.clone().fold(f32::INFINITY, f32::min),
             most_support: supports.fold(0.0, f32::max),
         }

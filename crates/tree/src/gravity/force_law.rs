@@ -1,8 +1,8 @@
 //! The gravity of listed cells and particles at targets in lanes.
 //!
 //! A particle's mass is spread as a cubic spline (Hernquist & Katz 1989), and a pair takes the larger
-//! support s. With ψ the potential of unit mass, and Dₙ = (−∂/r∂r)ⁿ ψ, a cell at −d with second moments Q
-//! gives
+//! support s. With −ψ the potential of unit mass, and Dₙ = (−∂/r∂r)ⁿ ψ, a cell of mass M at −d with second
+//! moments Q gives
 //!
 //! ```text
 //! −φ = M D₀ − ½ tr Q D₁ + ½ dQd D₂        a = Qd D₂ − d (M D₁ − ½ tr Q D₂ + ½ dQd D₃)
@@ -84,7 +84,7 @@ pub(super) fn spline_at<S: Simd, V: Lanes<S>, const FOR_CELL: bool>(q: V, p: V) 
     [d0, d1, d2, d3]
 }
 
-/// A [`GravityField`] in the making, for each lane.
+/// A [`GravityField`](super::GravityField) in the making, for each lane.
 pub(super) struct Sums<V> {
     pub acceleration: Triple<V>,
     pub minus_potential: V,

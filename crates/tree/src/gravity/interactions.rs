@@ -27,8 +27,9 @@ pub(super) struct ListedCell {
 #[derive(Clone, Copy, Default)]
 struct Frame {
     origin: Vector,
-    /// Those of a periodic box, and their inverses.
+    /// The sides of a periodic box, and their inverses.
     sides: Option<[Vector; 2]>,
+    /// The index from which tags count.
     first_target: u32,
 }
 
@@ -58,8 +59,9 @@ pub(super) struct Interactions {
     frame: Frame,
     pub split: Option<Split>,
     pub cells: [Vec<ListedCell>; 2],
-    /// The particles in open space, and those in a periodic box.
+    /// In open space: the particles, and the cells whose mass alone will do.
     pub points: [Vec<ListedPoint>; 2],
+    /// The same in a periodic box.
     pub nearby: Nearby,
 }
 
@@ -158,7 +160,7 @@ impl Interactions {
     }
 
     /// In a periodic box, lists the particles in range of some `members` of the group.
-    pub fn turn_to(&mut self, points: &[PointMass], members: &[u32], on: InstructionSet) {
+    pub fn sift_for(&mut self, points: &[PointMass], members: &[u32], on: InstructionSet) {
         struct Sift<'a>(&'a mut Nearby, Team, f32);
         impl LaneTask for Sift<'_> {
             type Output = ();

@@ -17,6 +17,7 @@ pub(super) struct ListedPoint {
     pub tag: f32,
 }
 
+/// Eight listed particles, one to a lane.
 #[repr(C, align(32))]
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 struct Eight {
@@ -26,7 +27,7 @@ struct Eight {
     tag: [f32; 8],
 }
 
-/// The numbers in one of those.
+/// The numbers in an [`Eight`].
 const WIDTH: usize = size_of::<Eight>() / size_of::<f32>();
 
 /// A list of particles, laid out for sifting.
@@ -66,7 +67,7 @@ impl Nearby {
         &starts[..*count]
     }
 
-    /// One of those.
+    /// The particle at one of the [`Self::sifted`] starts.
     #[inline(always)]
     pub fn point(&self, start: u32) -> ListedPoint {
         let numbers = &bytemuck::cast_slice::<_, f32>(&self.eights)[start as usize..][..=WIDTH - 8];
@@ -87,7 +88,7 @@ pub(super) struct Team {
     pub most_support: f32,
 }
 
-/// Lists those with mass that are within `radius` of a team, and apart from them those within a softening.
+/// Lists the particles with mass that are within `radius` of a team, and apart from them those within a softening.
 #[simd]
 pub(super) fn sift<S: Simd>(simd: S, nearby: &mut Nearby, team: &Team, radius: f32) {
     let Nearby { eights, count, sifted: [(plain, plain_count), (soft, soft_count)] } = nearby;

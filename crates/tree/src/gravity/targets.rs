@@ -17,7 +17,7 @@ use crate::lanes::InstructionSet;
 /// Targets that share a walk. The same for every instruction set, since it decides the result.
 const GROUP: usize = 64;
 
-/// In a periodic box, targets that share a list of particles. The same holds for it.
+/// In a periodic box, targets that share a list of particles. This too decides the result.
 const TEAM: usize = 16;
 
 /// How many regions describe a rank's targets to the others.
@@ -127,7 +127,7 @@ impl TargetGroups {
             for Group { members, region } in groups {
                 global.walk(region, members, lists, instructions);
                 for team in members.chunks(TEAM) {
-                    lists.turn_to(points, team, instructions);
+                    lists.sift_for(points, team, instructions);
                     for part in team.chunks(instructions.lanes()) {
                         let lanes = LaneTargets::new(points, part, lists);
                         fields.extend(part.iter().copied().zip(lists.fields_at(&lanes, instructions)));

@@ -17,8 +17,8 @@ use super::particle_index::ParticleIndex;
 use super::targets::TargetGroups;
 use crate::lanes::{InstructionSet, LaneTask, Lanes};
 
-/// With more than this part of the cells active, most others are opened, and finding out which does not pay.
-const BUSY_SHARE: usize = 16;
+/// With more than one in so many cells active, most others are opened, and finding out which does not pay.
+const BUSY_RATIO: usize = 16;
 
 /// A group cell with all that is its own.
 struct Subtree<'a> {
@@ -95,7 +95,7 @@ impl Octree {
     /// Brings up to date the sleeping cells that this rank's `targets` open, or those of `others`.
     pub fn open_for(&mut self, store: &Store, targets: &TargetGroups, others: &[Region]) {
         let cells = &self.group_cells;
-        let mut opened: Vec<usize> = if targets.cell_count() * BUSY_SHARE > cells.len() {
+        let mut opened: Vec<usize> = if targets.cell_count() * BUSY_RATIO > cells.len() {
             (0..cells.len()).collect()
         } else {
             let own = targets.regions_of(1);
@@ -109,7 +109,7 @@ impl Octree {
         subtrees.for_each(|mut subtree| subtree.fill(store, &present, 1));
     }
 
-    /// Those of the group cells with these ascending numbers.
+    /// The subtrees of the group cells with these ascending numbers.
     fn subtrees(&mut self, numbers: impl Iterator<Item = usize>) -> Vec<Subtree<'_>> {
         /// Takes a range of a list, of which `rest` is what follows the ranges taken before.
         fn take<'a, T>(rest: &mut &'a mut [T], length: usize, range: std::ops::Range<usize>) -> &'a mut [T] {

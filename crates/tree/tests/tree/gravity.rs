@@ -2,26 +2,16 @@
 
 use std::array::from_fn;
 
-use sphs_particles::{Body, Cell, Random, Store, Vector, norm};
+use sphs_particles::{Body, Cell, Store, Vector, norm};
 use sphs_tree::InstructionSet;
 use sphs_tree::gravity::{Accuracy, GravityField, Octree};
 
 use crate::masses::{
-    MIXED, NOW, Supports, TICKS, awake_in_a_core, bodies_of, body, estimated, fields, fields_in,
-    partly_asleep, sphere, store_of, tree_of,
+    MIXED, NOW, Supports, TICKS, awake_in_a_core, bodies_of, body, estimated, fields, fields_in, lump,
+    partly_asleep, sphere, spline_moment, store_of, tree_of,
 };
 
 const USUAL: Accuracy = Accuracy::Relative(0.002);
-
-/// ∫ qⁿ ρ dq from 0 to `end`, for the cubic spline of unit mass and support with 4π taken into ρ.
-pub fn spline_moment(n: i32, end: f64) -> f64 {
-    // ρ = 64 (1 − q)₊³ − 256 (½ − q)₊³, with each cube expanded.
-    let term = |edge: f64| {
-        let powers = [edge.powi(3), -3.0 * edge * edge, 3.0 * edge, -1.0].into_iter().zip(n + 1..);
-        powers.map(|(factor, power)| factor * end.min(edge).powi(power) / f64::from(power)).sum::<f64>()
-    };
-    64.0 * term(1.0) - 256.0 * term(0.5)
-}
 
 /// The acceleration and potential of each active particle, by Newton's shell theorems.
 fn direct(store: &Store, supports: Supports) -> Vec<(Vector, f64)> {
@@ -182,16 +172,6 @@ fn the_error_falls_with_the_accuracy_parameter() {
         assert!(error < 2.0 * share && error < 0.5 * before, "{error} at {share}, after {before}");
         before = error;
     }
-}
-
-/// A sleeping lump of 40 particles, flattened along no axis of the frame.
-pub fn lump(centre: Vector, size: f64, mass: f64) -> impl Iterator<Item = Body> {
-    (0..40).map(move |index| {
-        let mut random = Random::new(5, index);
-        let [a, b] = [0; 2].map(|_| size * (2.0 * random.uniform() - 1.0));
-        let offset = [0.8 * a, 0.5 * a + 0.2 * b, 0.3 * b - 0.3 * a];
-        Body { end: 2 * NOW, ..body(from_fn(|k| centre[k] + offset[k]), mass / 40.0, 1) }
-    })
 }
 
 /// A monopole would err by the square of the lump's size over its distance, far more than is allowed.

@@ -5,20 +5,16 @@ use std::array::from_fn;
 use sphs_particles::{Body, Gas, Random, Space, Tick, Ticks};
 use sphs_tree::{BLOCK, BoxTree, Extent, GasIndex, InstructionSet};
 
-use crate::points::{Arrangement, Site, are_neighbours, arrangements};
+use crate::points::{Arrangement, Spot, are_neighbours, arrangements, extent_of};
 
-fn extent_of(&(position, reach): &Site) -> Extent {
-    Extent::point(position, reach.into())
-}
-
-fn check_tree(tree: &BoxTree, sites: &[Site], space: Space, name: &str) {
-    assert_eq!(tree.whole(), Extent::around(sites.iter().map(extent_of)), "{name}");
+fn check_tree(tree: &BoxTree, spots: &[Spot], space: Space, name: &str) {
+    assert_eq!(tree.whole(), Extent::around(spots.iter().map(extent_of)), "{name}");
     let outline = tree.outline();
     assert!(outline.len() <= 64);
-    assert!(sites.iter().all(|site| outline.iter().any(|part| part.contains(&extent_of(site)))), "{name}");
-    for query in sites.iter().step_by(11) {
+    assert!(spots.iter().all(|spot| outline.iter().any(|part| part.contains(&extent_of(spot)))), "{name}");
+    for query in spots.iter().step_by(11) {
         let expected: Vec<_> =
-            (0..sites.len()).filter(|&i| are_neighbours(*query, sites[i], space)).collect();
+            (0..spots.len()).filter(|&i| are_neighbours(*query, spots[i], space)).collect();
         for instructions in InstructionSet::available() {
             let mut found = Vec::new();
             tree.near(&extent_of(query), space, instructions, &mut found);
@@ -29,13 +25,13 @@ fn check_tree(tree: &BoxTree, sites: &[Site], space: Space, name: &str) {
 
 #[test]
 fn the_box_tree_finds_every_item_near_before_and_after_updates() {
-    for Arrangement { name, space, mut sites } in arrangements() {
-        let mut tree = BoxTree::new(&sites.iter().map(extent_of).collect::<Vec<_>>());
-        check_tree(&tree, &sites, space, name);
-        let moved: Vec<usize> = (0..sites.len()).step_by(5).collect();
-        moved.iter().for_each(|&item| sites[item] = sites[(item * 7 + 3) % sites.len()]);
-        tree.update(moved.into_iter().map(|item| (item, extent_of(&sites[item]))).collect());
-        check_tree(&tree, &sites, space, name);
+    for Arrangement { name, space, mut spots } in arrangements() {
+        let mut tree = BoxTree::new(&spots.iter().map(extent_of).collect::<Vec<_>>());
+        check_tree(&tree, &spots, space, name);
+        let moved: Vec<usize> = (0..spots.len()).step_by(5).collect();
+        moved.iter().for_each(|&item| spots[item] = spots[(item * 7 + 3) % spots.len()]);
+        tree.update(moved.into_iter().map(|item| (item, extent_of(&spots[item]))).collect());
+        check_tree(&tree, &spots, space, name);
     }
 }
 
@@ -105,15 +101,15 @@ fn groups_share_a_region_only_if_they_fill_it_and_reach_alike() {
 
 #[test]
 fn the_gas_index_stays_true_while_particles_drift_step_and_wake() {
-    for Arrangement { name, space, sites } in arrangements() {
+    for Arrangement { name, space, spots } in arrangements() {
         let random = &mut Random::new(2, 0);
-        let particle = |(position, smoothing_length): Site| {
+        let particle = |(position, smoothing_length): Spot| {
             let mut gas =
                 Gas { body: Body { position, ..Body::default() }, smoothing_length, ..Gas::default() };
             launch(&mut gas, 0, random);
             gas
         };
-        let mut gas: Vec<Gas> = sites.into_iter().map(particle).collect();
+        let mut gas: Vec<Gas> = spots.into_iter().map(particle).collect();
         let mut index = GasIndex::new(space, InstructionSet::best(), ALLOWANCE);
         index.rebuild(&gas, TICKS);
         for _ in 0..24 {

@@ -15,6 +15,16 @@ pub const BOX: Split = Split { sides: [3.2, 5.0, 4.0], radius: 0.9 };
 pub const NOW: Tick = 4;
 pub const TICKS: Ticks = Ticks { length: 0.01 };
 
+/// ∫ qⁿ ρ dq from 0 to `end`, for the cubic spline of unit mass and support with 4π taken into ρ.
+pub fn spline_moment(n: i32, end: f64) -> f64 {
+    // ρ = 64 (1 − q)₊³ − 256 (½ − q)₊³, with each cube expanded.
+    let term = |edge: f64| {
+        let powers = [edge.powi(3), -3.0 * edge * edge, 3.0 * edge, -1.0].into_iter().zip(n + 1..);
+        powers.map(|(factor, power)| factor * end.min(edge).powi(power) / f64::from(power)).sum::<f64>()
+    };
+    64.0 * term(1.0) - 256.0 * term(0.5)
+}
+
 /// An active particle.
 pub fn body(position: Vector, mass: f64, kind: u8) -> Body {
     Body { position, mass, kind, begin: NOW, end: NOW, ..Body::default() }
@@ -50,6 +60,16 @@ pub fn awake_in_a_core(mut bodies: Vec<Body>) -> Vec<Body> {
         body.acceleration = from_fn(|_| random.normal() as f32);
     }
     bodies
+}
+
+/// A sleeping lump of 40 particles, flattened along no axis of the frame.
+pub fn lump(centre: Vector, size: f64, mass: f64) -> impl Iterator<Item = Body> {
+    (0..40).map(move |index| {
+        let mut random = Random::new(5, index);
+        let [a, b] = [0; 2].map(|_| size * (2.0 * random.uniform() - 1.0));
+        let offset = [0.8 * a, 0.5 * a + 0.2 * b, 0.3 * b - 0.3 * a];
+        Body { end: 2 * NOW, ..body(from_fn(|k| centre[k] + offset[k]), mass / 40.0, 1) }
+    })
 }
 
 /// In the global order, by the positions in the records.

@@ -5,17 +5,18 @@ use std::array::from_fn;
 use fearless_simd::Simd;
 use sphs_particles::{Body, Gas, Space, norm};
 use sphs_tree::{
-    BLOCK, Cloud, GRID_STEP, Groups, InstructionSet, LaneTask, Lanes, NeighbourList, Point, Reach, Targets,
+    BLOCK, Cloud, GRID_STEP, Groups, InstructionSet, LaneTask, Lanes, NeighbourList, Point, Reach, Site,
+    Targets,
 };
 
-use crate::points::{Arrangement, Site, arrangements, images_within};
+use crate::points::{Arrangement, Spot, arrangements, extent_of, images_within};
 
-/// The sites to be searched, and to be fetched.
-type Sources = (Cloud, Vec<sphs_tree::Site>);
+/// The sources as they are searched, and as they are fetched.
+type Sources = (Cloud, Vec<Site>);
 
-fn cloud_of(sites: &[Site], space: Space) -> Sources {
-    let cloud = Cloud::of(sites.iter().map(|&(position, reach)| Point::new(position, reach)), space);
-    (cloud, sites.iter().map(|site| sphs_tree::Site::new(site.0, [0.0; 5])).collect())
+fn cloud_of(spots: &[Spot], space: Space) -> Sources {
+    let cloud = Cloud::of(spots.iter().map(|&(position, reach)| Point::new(position, reach)), space);
+    (cloud, spots.iter().map(|spot| Site::new(spot.0, [0.0; 5])).collect())
 }
 
 /// A listed source, and the target's separation from it.
@@ -23,7 +24,7 @@ type Entry = (usize, [f32; 3]);
 
 struct Search<'a> {
     cloud: &'a Sources,
-    targets: &'a [Site],
+    targets: &'a [Spot],
     reach: Reach,
     wanted: fn(usize) -> bool,
     list: &'a mut NeighbourList,
@@ -63,34 +64,34 @@ impl LaneTask for Search<'_> {
     }
 }
 
-/// Each site's list, when `size` consecutive sites search together.
-fn lists(cloud: &Sources, sites: &[Site], size: usize, reach: Reach, on: InstructionSet) -> Vec<Vec<Entry>> {
+/// Each spot's list, when `size` consecutive spots search together.
+fn lists(cloud: &Sources, spots: &[Spot], size: usize, reach: Reach, on: InstructionSet) -> Vec<Vec<Entry>> {
     let list = &mut NeighbourList::default();
-    sites
+    spots
         .chunks(size)
         .flat_map(|targets| on.run(Search { cloud, targets, reach, wanted: |_| true, list }))
         .collect()
 }
 
-fn limit(target: Site, source: Site, reach: Reach) -> f64 {
+fn limit(target: Spot, source: Spot, reach: Reach) -> f64 {
     f64::from(if reach == Reach::OfEither { target.1.max(source.1) } else { target.1 })
 }
 
-fn check(Arrangement { name, space, sites }: &Arrangement, cloud: &Sources, reach: Reach) {
-    let true_pairs = |&target: &Site| {
-        let of = |(index, &source): (usize, &Site)| {
+fn check(Arrangement { name, space, spots }: &Arrangement, cloud: &Sources, reach: Reach) {
+    let true_pairs = |&target: &Spot| {
+        let of = |(index, &source): (usize, &Spot)| {
             let images = images_within(target.0, source.0, limit(target, source, reach), *space);
             images.into_iter().map(move |(image, separation)| ((image, index), separation))
         };
-        sites.iter().enumerate().flat_map(of).collect::<Vec<_>>()
+        spots.iter().enumerate().flat_map(of).collect::<Vec<_>>()
     };
-    let expected: Vec<_> = sites.iter().map(true_pairs).collect();
+    let expected: Vec<_> = spots.iter().map(true_pairs).collect();
     for on in InstructionSet::available() {
         let what = format!("{name}, {reach:?}, {}", on.name());
-        let lists = lists(cloud, sites, on.lanes(), reach, on);
-        for ((target, list), expected) in sites.iter().zip(lists).zip(&expected) {
+        let lists = lists(cloud, spots, on.lanes(), reach, on);
+        for ((target, list), expected) in spots.iter().zip(lists).zip(&expected) {
             let place = |&(source, separation): &Entry| {
-                let shift = |k: usize| target.0[k] - sites[source].0[k] - f64::from(separation[k]);
+                let shift = |k: usize| target.0[k] - spots[source].0[k] - f64::from(separation[k]);
                 let image = from_fn(|k| match space {
                     Space::Open => 0,
                     Space::Periodic(sides) => (shift(k) / sides[k]).round() as i64,
@@ -105,7 +106,7 @@ fn check(Arrangement { name, space, sites }: &Arrangement, cloud: &Sources, reac
                 // 24 bits of the separation, 48 of the coordinates, and the grid's step.
                 let grid = if target.1 < 1.0 / 32.0 { 0.0 } else { 3f64.sqrt() * f64::from(GRID_STEP) };
                 let allowed =
-                    3e-7 * norm(*separation) + 2e-14 * (norm(target.0) + norm(sites[place.1].0) + 1.0) + grid;
+                    3e-7 * norm(*separation) + 2e-14 * (norm(target.0) + norm(spots[place.1].0) + 1.0) + grid;
                 assert!(error <= allowed, "{what}: {separation:?} is off by {error}");
             }
         }
@@ -115,23 +116,23 @@ fn check(Arrangement { name, space, sites }: &Arrangement, cloud: &Sources, reac
 #[test]
 fn lists_hold_every_neighbour_once_and_in_the_global_order() {
     for arrangement in arrangements() {
-        let cloud = cloud_of(&arrangement.sites, arrangement.space);
+        let cloud = cloud_of(&arrangement.spots, arrangement.space);
         [Reach::OfTarget, Reach::OfEither].into_iter().for_each(|reach| check(&arrangement, &cloud, reach));
     }
 }
 
 #[test]
 fn a_team_lists_only_what_one_of_its_members_reaches() {
-    for Arrangement { name, space, sites } in arrangements().into_iter().take(4) {
-        let cloud = cloud_of(&sites, space);
+    for Arrangement { name, space, spots } in arrangements().into_iter().take(4) {
+        let cloud = cloud_of(&spots, space);
         for on in InstructionSet::available() {
             let team = if on.lanes() == 16 { 4 } else { on.lanes() };
-            let lists = lists(&cloud, &sites, on.lanes(), Reach::OfTarget, on);
+            let lists = lists(&cloud, &spots, on.lanes(), Reach::OfTarget, on);
             // The spare lanes of a last, short group stand for other targets.
-            let whole = sites.len() / on.lanes() * on.lanes();
-            for (members, lists) in sites[..whole].chunks(team).zip(lists.chunks(team)) {
+            let whole = spots.len() / on.lanes() * on.lanes();
+            for (members, lists) in spots[..whole].chunks(team).zip(lists.chunks(team)) {
                 for turn in 0..lists[0].len() {
-                    let reaches = |(&(_, reach), list): (&Site, &Vec<Entry>)| {
+                    let reaches = |(&(_, reach), list): (&Spot, &Vec<Entry>)| {
                         norm(list[turn].1.map(f64::from)) < 1.01 * f64::from(reach)
                     };
                     assert!(members.iter().zip(lists).any(reaches), "{name}, {}", on.name());
@@ -144,11 +145,11 @@ fn a_team_lists_only_what_one_of_its_members_reaches() {
 #[test]
 fn lists_follow_changed_reaches() {
     for mut arrangement in arrangements() {
-        let mut cloud = cloud_of(&arrangement.sites, arrangement.space);
+        let mut cloud = cloud_of(&arrangement.spots, arrangement.space);
         cloud.0.edit_reaches(|blocks| {
-            for (index, site) in arrangement.sites.iter_mut().enumerate().step_by(37) {
-                site.1 *= 2.0;
-                blocks[index / BLOCK].set_reach(index % BLOCK, site.1);
+            for (index, spot) in arrangement.spots.iter_mut().enumerate().step_by(37) {
+                spot.1 *= 2.0;
+                blocks[index / BLOCK].set_reach(index % BLOCK, spot.1);
             }
         });
         check(&arrangement, &cloud, Reach::OfEither);
@@ -157,13 +158,13 @@ fn lists_follow_changed_reaches() {
 
 #[test]
 fn a_target_sees_the_same_bits_alone_as_in_a_group() {
-    for Arrangement { name, space, sites } in arrangements() {
-        let cloud = cloud_of(&sites, space);
+    for Arrangement { name, space, spots } in arrangements() {
+        let cloud = cloud_of(&spots, space);
         for on in InstructionSet::available() {
             let [alone, grouped] = [1, on.lanes()].map(|size| {
-                let mut lists = lists(&cloud, &sites, size, Reach::OfEither, on);
-                for (list, &target) in lists.iter_mut().zip(&sites) {
-                    list.retain(|&(j, d)| norm(d.map(f64::from)) < limit(target, sites[j], Reach::OfEither));
+                let mut lists = lists(&cloud, &spots, size, Reach::OfEither, on);
+                for (list, &target) in lists.iter_mut().zip(&spots) {
+                    list.retain(|&(j, d)| norm(d.map(f64::from)) < limit(target, spots[j], Reach::OfEither));
                 }
                 lists
             });
@@ -187,25 +188,25 @@ fn no_source_wraps_around_the_grid_into_reach() {
 
 #[test]
 fn unwanted_blocks_and_empty_clouds_give_no_sources() {
-    let sites = vec![([0.0; 3], 1.0); 40];
+    let spots = vec![([0.0; 3], 1.0); 40];
     let list = &mut NeighbourList::default();
     for (count, expected) in [(40, BLOCK..2 * BLOCK), (0, 0..0)] {
-        let cloud = &cloud_of(&sites[..count], Space::Open);
-        let search = Search { cloud, targets: &sites[..1], reach: Reach::OfEither, wanted: |b| b == 1, list };
+        let cloud = &cloud_of(&spots[..count], Space::Open);
+        let search = Search { cloud, targets: &spots[..1], reach: Reach::OfEither, wanted: |b| b == 1, list };
         assert!(InstructionSet::best().run(search)[0].iter().map(|entry| entry.0).eq(expected));
     }
 }
 
 #[test]
 fn every_active_particle_is_in_one_group_that_bounds_it() {
-    for Arrangement { name, sites, .. } in arrangements() {
-        let particle = |&(position, smoothing_length): &Site| Gas {
+    for Arrangement { name, spots, .. } in arrangements() {
+        let particle = |&(position, smoothing_length): &Spot| Gas {
             body: Body { position, ..Body::default() },
             smoothing_length,
             ..Gas::default()
         };
         for (lanes, stride) in [(4, 1), (16, 1), (8, 7)] {
-            let mut gas: Vec<Gas> = sites.iter().map(particle).collect();
+            let mut gas: Vec<Gas> = spots.iter().map(particle).collect();
             let groups = Groups::new(&gas, (0..gas.len() as u32).step_by(stride).collect(), lanes);
             let visits = groups.for_each(
                 &mut gas,
@@ -221,9 +222,10 @@ fn every_active_particle_is_in_one_group_that_bounds_it() {
                 "{name}"
             );
             let extents = groups.by_batch(&gas, |extents| extents.collect::<Vec<_>>()).concat();
-            for (whole, members) in extents.iter().zip(visits.concat()) {
-                let extent = |i: usize| sphs_tree::Extent::point(sites[i].0, sites[i].1.into());
-                assert!(members.into_iter().all(|i| whole.contains(&extent(i))), "{name}");
+            let visits = visits.concat();
+            assert_eq!(extents.len(), visits.len(), "{name}");
+            for (whole, members) in extents.iter().zip(visits) {
+                assert!(members.into_iter().all(|i| whole.contains(&extent_of(&spots[i]))), "{name}");
             }
         }
     }

@@ -3,22 +3,27 @@
 use std::array::from_fn;
 
 use sphs_particles::{Random, RootCube, Space, Vector};
+use sphs_tree::Extent;
 
 /// A position and its reach.
-pub type Site = (Vector, f32);
+pub type Spot = (Vector, f32);
+
+pub fn extent_of(&(position, reach): &Spot) -> Extent {
+    Extent::point(position, reach.into())
+}
 
 pub struct Arrangement {
     pub name: &'static str,
     pub space: Space,
     /// Along the Peano-Hilbert curve.
-    pub sites: Vec<Site>,
+    pub spots: Vec<Spot>,
 }
 
-fn arrange(name: &'static str, space: Space, count: u64, site: impl Fn(&mut Random) -> Site) -> Arrangement {
-    let mut sites: Vec<Site> = (0..count).map(|index| site(&mut Random::new(1, index))).collect();
+fn arrange(name: &'static str, space: Space, count: u64, spot: impl Fn(&mut Random) -> Spot) -> Arrangement {
+    let mut spots: Vec<Spot> = (0..count).map(|index| spot(&mut Random::new(1, index))).collect();
     let cube = RootCube { corner: [-16.0; 3], side: 2048.0 };
-    sites.sort_by_key(|site| cube.key(site.0));
-    Arrangement { name, space, sites }
+    spots.sort_by_key(|spot| cube.key(spot.0));
+    Arrangement { name, space, spots }
 }
 
 pub fn arrangements() -> Vec<Arrangement> {
@@ -87,7 +92,7 @@ pub fn images_within(target: Vector, source: Vector, reach: f64, space: Space) -
     found
 }
 
-/// Whether either site reaches an image of the other.
-pub fn are_neighbours(a: Site, b: Site, space: Space) -> bool {
+/// Whether either spot reaches an image of the other.
+pub fn are_neighbours(a: Spot, b: Spot, space: Space) -> bool {
     !images_within(a.0, b.0, a.1.max(b.1).into(), space).is_empty()
 }

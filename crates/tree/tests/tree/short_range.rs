@@ -6,10 +6,9 @@ use sphs_particles::{Body, Store, Vector, norm};
 use sphs_tree::InstructionSet;
 use sphs_tree::gravity::{Accuracy, GravityField, Split};
 
-use crate::gravity::{lump, spline_moment};
 use crate::masses::{
-    BOX, MIXED, NOW, Supports, TICKS, bodies_of, body, estimated, fields_with, partly_asleep, sphere,
-    store_of,
+    BOX, MIXED, NOW, Supports, TICKS, bodies_of, body, estimated, fields_with, lump, partly_asleep, sphere,
+    spline_moment, store_of,
 };
 
 /// ∫ qⁿ ρ dq from 0 to `end`, for the mesh's ball of unit mass and radius with 4π taken into ρ.
