@@ -6,8 +6,8 @@ use std::f64::consts::{PI, TAU};
 use sphs_particles::math::{cbrt, erfc, exp};
 use sphs_particles::{Vector, norm};
 
-/// Terms are left out once they have fallen by the exponential of minus the square of this.
-const REACH: f64 = 5.0;
+/// Terms are left out once they have fallen by exp(−CUTOFF²).
+const CUTOFF: f64 = 5.0;
 
 /// The sum of `term` of the lengths of a lattice's vectors, but for zero, out to at least `longest`.
 fn lattice_sum(steps: Vector, longest: f64, term: impl Fn(f64) -> f64) -> f64 {
@@ -26,9 +26,9 @@ fn lattice_sum(steps: Vector, longest: f64, term: impl Fn(f64) -> f64) -> f64 {
 pub(crate) fn potential_of_images(sides: Vector) -> f64 {
     let volume: f64 = sides.iter().product();
     let alpha = PI.sqrt() / cbrt(volume);
-    let near = lattice_sum(sides, REACH / alpha, |r| erfc(alpha * r) / r);
+    let near = lattice_sum(sides, CUTOFF / alpha, |r| erfc(alpha * r) / r);
     let of_wave = |k: f64| exp(-(0.5 * k / alpha).powi(2)) / (k * k);
-    let far = 4.0 * PI / volume * lattice_sum(sides.map(|side| TAU / side), 2.0 * REACH * alpha, of_wave);
+    let far = 4.0 * PI / volume * lattice_sum(sides.map(|side| TAU / side), 2.0 * CUTOFF * alpha, of_wave);
     2.0 * alpha / PI.sqrt() + PI / (alpha * alpha * volume) - near - far
 }
 

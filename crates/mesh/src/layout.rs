@@ -70,8 +70,8 @@ impl Layout {
         Cuboid { start, size: [x, y, 2 * z] }
     }
 
-    /// Which stretch between the cuts of an axis holds a coordinate, and where that ends.
-    fn stretch(&self, axis: usize, coordinate: usize) -> (usize, usize) {
+    /// Which interval between the cuts of an axis holds a coordinate, and where that ends.
+    fn interval(&self, axis: usize, coordinate: usize) -> (usize, usize) {
         let Some(cuts) = self.cuts.get(axis) else { return (0, self.cells[axis]) };
         let next = cuts.partition_point(|&cut| cut <= coordinate);
         (next - 1, cuts[next])
@@ -79,7 +79,7 @@ impl Layout {
 
     /// The rank that holds a point of a field.
     pub fn owner(&self, [x, y, _]: [usize; 3]) -> usize {
-        self.stretch(0, x).0 * self.grid[1] + self.stretch(1, y).0
+        self.interval(0, x).0 * self.grid[1] + self.interval(1, y).0
     }
 
     /// Cuts up a box of points, which may wrap around the mesh any number of times.
@@ -89,7 +89,7 @@ impl Layout {
             let end = next + points.size[axis];
             while next < end {
                 let wrapped = next % self.cells[axis];
-                let length = (self.stretch(axis, wrapped).1 - wrapped).min(end - next);
+                let length = (self.interval(axis, wrapped).1 - wrapped).min(end - next);
                 runs.push((wrapped..wrapped + length, next..next + length));
                 next += length;
             }

@@ -5,7 +5,8 @@
 //! [`LongRange`] is the mesh's part of gravity, [`Displacements`] make cosmological initial conditions, and
 //! [`PowerSpectrum`] measures particles.
 //!
-//! Every function that takes a `World` is collective. No result depends on the ranks or the threads.
+//! Every function that takes a `World` is collective. No result depends on the ranks or the threads: the tests
+//! of that need MPI, and are in `crates/domain/tests/ranks/mesh.rs`.
 
 mod cuboid;
 mod ewald;

@@ -20,6 +20,7 @@ const SHARES_PER_UNIT: f64 = 128.0;
 pub struct LongRange {
     mesh: Mesh,
     split: Split,
+    /// [`Split::share_of_mesh`] at even steps of kR.
     shares: Vec<f64>,
     /// The potential at the corners of a cell, of a unit mass at the first.
     corners: [f64; 8],

@@ -31,6 +31,7 @@ const LEAST_TILES_IN_A_ROUND: usize = 64;
 /// The central difference of fourth order: the weights of the points 1 and 2 cells ahead.
 const DIFFERENCE: [f64; 2] = [2.0 / 3.0, -1.0 / 12.0];
 
+/// A particle's tile, its index, and its coordinates within the tile.
 #[derive(Clone, Copy)]
 struct Placed {
     tile: u32,
