@@ -1,8 +1,10 @@
 //! The kernels and the two pair loops of SPHS (Read & Hayfield 2012, MNRAS 422, 3037).
 //!
-//! `docs/method.md` has the equations, under the numbers that comments here cite. They are in `estimates`,
-//! `kernel_sums`, `fit`, `switch`, `second_loop` and `mass_flux`. In those a `V` is one number of a target, and a `Triple<V>` one
-//! vector. `W` is the kernel and `S` the instruction set. That many targets are worked on at once is the business of `first_loop`, `pairs` and `moments`.
+//! `docs/method.md` has the equations, under the numbers that comments here cite. They are in `smoothing`,
+//! `estimates`, `kernel_sums`, `fit`, `switch`, `second_loop`, `mass_flux`, `e0` and `scalars`, and those of
+//! `sphs-matrix` in `matrix`. There a `V` is one number of a target, and a `Triple<V>` one vector. `W` is the kernel and
+//! `S` the instruction set. That many targets are worked on at once is the business of `first_loop`, `pairs` and
+//! `moments`.
 
 mod columns;
 mod e0;

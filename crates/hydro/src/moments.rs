@@ -1,8 +1,8 @@
 //! The sums behind the quadratic fit: 35 moments of the positions and 30 of the velocities.
 //!
-//! With (x, y, z) = r_i − r_j and the weight w = m_j f(q). There are more sums than registers,
-//! so a few dozen turns at a time are staged in the cache and passed over three times. Each pass
-//! takes the monomials that start from one axis.
+//! Here (x, y, z) = r_i − r_j, and the weight is w = m_j f(q). There are more sums than registers,
+//! so a few dozen turns at a time are staged in the cache and passed over several times. Each pass
+//! takes the monomials that start from one axis: without AVX-512, for positions and velocities apart.
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
@@ -27,8 +27,9 @@ const fn about<const AXIS: usize>(powers: [usize; 3]) -> [usize; 3] {
 /// As many turns of a vector of teams as leave room for the sources in a 32 KiB cache.
 const TEAMS_STAGE: usize = 40;
 
+/// A pair that waits for the passes.
 #[derive(Clone, Copy)]
-struct Pair<V> {
+struct Staged<V> {
     offset: Triple<V>,
     /// v_j − v_i.
     velocity: Triple<V>,
@@ -82,7 +83,7 @@ impl<V> Adder<'_, V> {
 
     /// An axis's share of the sums that belong to none.
     #[inline(always)]
-    fn others<S: Simd, const AXIS: usize>(&mut self, Pair { offset, velocity, weight: w, .. }: &Pair<V>)
+    fn others<S: Simd, const AXIS: usize>(&mut self, Staged { offset, velocity, weight: w, .. }: &Staged<V>)
     where
         V: Lanes<S>,
     {
@@ -96,7 +97,7 @@ impl<V> Adder<'_, V> {
     }
 
     #[inline(always)]
-    fn pass<S: Simd, const AXIS: usize>(&mut self, stage: &[Pair<V>])
+    fn pass<S: Simd, const AXIS: usize>(&mut self, stage: &[Staged<V>])
     where
         V: Lanes<S>,
     {
@@ -109,7 +110,7 @@ impl<V> Adder<'_, V> {
     }
 
     #[inline(always)]
-    fn passes<S: Simd>(mut self, stage: &[Pair<V>])
+    fn passes<S: Simd>(mut self, stage: &[Staged<V>])
     where
         V: Lanes<S>,
     {
@@ -163,7 +164,7 @@ pub(crate) fn moments<S: Simd, V: Lanes<S>, W: Shape>(
     let step_over_h = V::splat(simd, GRID_STEP) / h;
     let (zero, zeros) = (V::splat(simd, 0.0), Triple::splat(simd, [0.0; 3]));
     let mut sums = Moments { position: [zero; 35], velocity: [zeros; 10], kernel: zero };
-    let idle = Pair { offset: zeros, velocity: zeros, steps: h * (2.0 / GRID_STEP), weight: zero };
+    let idle = Staged { offset: zeros, velocity: zeros, steps: h * (2.0 / GRID_STEP), weight: zero };
     let mut collected = [idle; TEAMS_STAGE];
     let (mut count, mut kernel) = (0, zero);
     list.in_stages::<S, V, _>(
@@ -174,7 +175,7 @@ pub(crate) fn moments<S: Simd, V: Lanes<S>, W: Shape>(
         #[inline(always)]
         |meeting| {
             let (offset, [.., x, y, z, mass]) = (meeting.separation(), meeting.site.spread::<V>(simd));
-            Pair {
+            Staged {
                 offset,
                 velocity: Triple { x, y, z } - velocity,
                 steps: meeting.steps.dot(meeting.steps).sqrt(),
@@ -207,7 +208,7 @@ pub(crate) fn moments<S: Simd, V: Lanes<S>, W: Shape>(
 
 #[simd]
 #[inline(never)]
-fn add_stage<S: Simd, V: Lanes<S>>(_simd: S, stage: &[Pair<V>], sums: &mut Moments<V>) {
+fn add_stage<S: Simd, V: Lanes<S>>(_simd: S, stage: &[Staged<V>], sums: &mut Moments<V>) {
     align_frame();
     // Only AVX-512 has the registers for all of an axis's sums at once.
     if has_teams::<S, V>() {

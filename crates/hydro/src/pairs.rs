@@ -68,21 +68,21 @@ struct Halfway<'a, S: Simd, V, const N: usize> {
     r: V,
 }
 
-/// A number that the sources have in only some runs, and the targets' own.
-pub(crate) struct Difference<'a, V> {
+/// The targets' φ, and that of the sources if exchanged mass has to pay for its way uphill.
+pub(crate) struct PotentialDifference<'a, V> {
     own: V,
-    numbers: Option<&'a [f32]>,
+    of_sources: Option<&'a [f32]>,
 }
 
-impl<V> Difference<'_, V> {
-    /// That of i less that of j.
+impl<V> PotentialDifference<'_, V> {
+    /// φ_i − φ_j.
     #[inline(always)]
     pub fn of<S: Simd>(&self, pair: &Pair<V>) -> Option<V>
     where
         V: Lanes<S>,
     {
-        let numbers = self.numbers?;
-        Some(self.own - pair.turn.look_up::<S, V>(self.own.token(), |source| numbers[source]))
+        let potentials = self.of_sources?;
+        Some(self.own - pair.turn.look_up::<S, V>(self.own.token(), |source| potentials[source]))
     }
 }
 
@@ -90,10 +90,11 @@ impl<'a> Pairs<'a> {
     /// The numbers of a particle's `row` that follow its fields.
     #[inline(always)]
     fn further<const N: usize>(self, row: &'a [f32]) -> &'a [[f32; 8]; N] {
-        let numbers = if N == 0 { &[] } else { &row[8 - self.sources.packing.own..][..8 * N] };
+        let numbers = if N == 0 { &[] } else { &row[8 - self.sources.packing.of_scheme..][..8 * N] };
         numbers.as_chunks().0.try_into().expect("it is cut to that length")
     }
 
+    /// The same of each team's source: from the rank's table, or else from the ghosts' rows.
     #[inline(always)]
     fn further_of_sources<S: Simd, const N: usize>(self, turn: Turn) -> ByTeam<&'a [[f32; 8]; N]> {
         let Sources { rows, packing, .. } = self.sources;
@@ -135,11 +136,11 @@ impl<'a> Pairs<'a> {
 
     /// What gives φ_i − φ_j of a pair.
     #[inline(always)]
-    pub fn potential_difference<S: Simd, V: Lanes<S>>(self, simd: S) -> Difference<'a, V> {
+    pub fn potential_difference<S: Simd, V: Lanes<S>>(self, simd: S) -> PotentialDifference<'a, V> {
         let Sources { potentials, packing, .. } = self.sources;
-        Difference {
+        PotentialDifference {
             own: V::from_fn(simd, |lane| self.members.get(lane).body.potential),
-            numbers: packing.has_potential().then_some(potentials),
+            of_sources: packing.has_potential().then_some(potentials),
         }
     }
 

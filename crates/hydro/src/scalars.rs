@@ -14,7 +14,7 @@ use sphs_tree::{Groups, LaneTask, Lanes, Members, NeighbourList, Reach};
 
 use crate::kernel::{Shape, one_minus_q, with_shape};
 use crate::mass_flux::affordable;
-use crate::pairs::{Difference, Pair, Pairs};
+use crate::pairs::{Pair, Pairs, PotentialDifference};
 use crate::particle::Particle;
 use crate::source::Sources;
 use crate::{Gradient, Solver, matrix};
@@ -123,7 +123,7 @@ pub(crate) struct Trade<V> {
 /// The trades of a group's targets.
 pub(crate) struct Mixer<'a, V> {
     step: Step<'a>,
-    potential_difference: Difference<'a, V>,
+    potential_difference: PotentialDifference<'a, V>,
     /// The lanes that have a target of their own, as bits.
     lanes: u64,
     elapsed: V,

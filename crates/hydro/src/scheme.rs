@@ -78,9 +78,8 @@ pub enum MassFlux {
 pub enum Gradient {
     /// The slope of the kernel.
     Kernel,
-    /// The matrix of moments. That comes with its own pressure force and dissipation, needs [`Thermal::Energy`] unless the
-    /// thermal variable is held, as in a relaxation, and
-    /// is for the kernels C2 and C4 of Wendland.
+    /// The matrix of moments. That comes with its own pressure force and dissipation, and is for the kernels C2 and C4
+    /// of Wendland. It needs [`Thermal::Energy`] unless the thermal variable is held, as in a relaxation.
     Matrix,
 }
 

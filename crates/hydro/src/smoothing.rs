@@ -1,4 +1,4 @@
-//! Solves (4π/3) h³ Σ W(r, h) = N_n for each target's smoothing length.
+//! Solves equation (1), (4π/3) h³ Σ W(r, h) = N_n, for each target's smoothing length.
 //!
 //! Newton's method on the cube root of the neighbour number, which is linear in h for uniform gas,
 //! with a bracket as the safeguard. Each lane's iterates depend on its own particle alone.

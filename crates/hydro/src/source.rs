@@ -10,7 +10,7 @@ use sphs_tree::{BLOCK, Cloud, Lanes, Site, Turn};
 use crate::columns::Places;
 use crate::{Density, Gradient, Scheme, matrix, particle};
 
-/// The first eight of a source's numbers.
+/// The first eight of a source's numbers beyond its site: see [`Packing`].
 #[repr(C, align(32))]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 pub struct Fields(pub [f32; 8]);
@@ -43,13 +43,15 @@ impl Sources<'_> {
 
 /// Finds the shared columns of the sources. A copy of the rank's own would take more memory than all else of a source,
 /// so they are read from its table.
+///
+/// The sources come in whole blocks: the ghosts from lower ranks, the rank's own gas, and the ghosts from higher ranks.
 #[derive(Clone, Copy)]
 pub struct Rows<'a> {
-    /// The blocks of the rank's gas that are sources, and the block of sources where they start.
+    /// The blocks of the rank's gas that are sources.
     pub own_blocks: &'a [u32],
-    #[allow(missing_docs, reason = "told with the field before")]
+    /// The block of sources where those start.
     pub first_own: usize,
-    /// Those of the other sources, end to end.
+    /// The shared columns of all other sources, vacant places included, end to end.
     pub of_ghosts: &'a [f32],
 }
 
@@ -62,7 +64,7 @@ impl Rows<'_> {
 
     /// The index of a source among the rank's gas, unless it is a ghost.
     #[inline(always)]
-    pub fn own(&self, source: usize) -> Option<usize> {
+    pub(crate) fn own(&self, source: usize) -> Option<usize> {
         let block = self.own_blocks.get((source / BLOCK).wrapping_sub(self.first_own))?;
         Some(*block as usize * BLOCK + source % BLOCK)
     }
@@ -70,13 +72,13 @@ impl Rows<'_> {
 
 /// Turns a particle, already predicted to the time of the force, into a source.
 ///
-/// Its numbers are the scheme's own, then its shared columns, and last the potential where that is needed.
+/// Beyond its site, its numbers are the scheme's, then its shared columns, and last the potential where that is needed.
 #[derive(Clone, Copy, Debug)]
 pub struct Packing {
     scheme: Scheme,
     pub(crate) places: Places,
     /// How many numbers the scheme has, and how many the shared columns.
-    pub(crate) own: usize,
+    pub(crate) of_scheme: usize,
     pub(crate) shared: usize,
     has_potential: bool,
 }
@@ -87,9 +89,9 @@ impl Packing {
         let (is_matrix, shared) = (scheme.gradient == Gradient::Matrix, table.shared_width());
         let first_columns = table.columns().map(|(column, _)| column).take(matrix::COLUMNS.len());
         assert!(!is_matrix || first_columns.eq(matrix::COLUMNS), "the scheme's columns come first");
-        let own = if is_matrix { matrix::FIELDS } else { 8 };
+        let of_scheme = if is_matrix { matrix::FIELDS } else { 8 };
         let has_potential = unequal_masses_under_gravity && scheme.pays_for_lifting_mass();
-        Self { scheme, places: Places::of(table), own, shared, has_potential }
+        Self { scheme, places: Places::of(table), of_scheme, shared, has_potential }
     }
 
     /// Takes over an equation of state that has changed with time.
@@ -112,17 +114,17 @@ impl Packing {
     /// How many numbers a source has.
     #[inline]
     pub fn width(&self) -> usize {
-        self.own + self.shared + usize::from(self.has_potential)
+        self.of_scheme + self.shared + usize::from(self.has_potential)
     }
 
     /// Where the shared columns are among them.
     #[inline]
     pub fn columns(&self) -> Range<usize> {
-        self.own..self.own + self.shared
+        self.of_scheme..self.of_scheme + self.shared
     }
 
-    /// The numbers of a source that the first loop does not change. The first is u, or else m A^(1/γ) for the
-    /// entropy-weighted density. The others are the velocity and the mass.
+    /// The numbers of a source that the first loop does not change. The first is the thermal variable, or else
+    /// m A^(1/γ) for the entropy-weighted density. The others are the velocity and the mass.
     #[inline]
     pub fn site_numbers(&self, gas: &Gas) -> [f32; 5] {
         let ([x, y, z], mass) = (gas.body.velocity, gas.body.mass);

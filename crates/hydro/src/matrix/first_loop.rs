@@ -11,7 +11,7 @@ use crate::kernel::{Shape, one_minus_q};
 use crate::source::Sources;
 use crate::switch::balsara;
 
-/// The matrix is trusted in full while its flatness measure ℓ is above this. Even gas has ⅓.
+/// The matrix is trusted in full while ℓ of equation (20) is above this. Even gas has ⅓.
 const TRUSTED: f32 = 0.15;
 
 /// What the sums need of their targets.
@@ -109,9 +109,9 @@ fn add_stage<S: Simd, V: Lanes<S>, W: Shape>(
     sums.of_state = [u, p];
 }
 
-/// C of equation (21), from M over the value that it has in even gas.
+/// C of equation (21), from M of equation (19).
 ///
-/// As the neighbours close up to a plane, a line or a point, M gives way to that value. The gradient is then the
+/// As the neighbours close up to a plane, a line or a point, M gives way to the identity. The gradient is then the
 /// kernel's own. C still commutes with M, so angular momentum is still conserved.
 #[inline(always)]
 fn inverse_moments<S: Simd, V: Lanes<S>>(simd: S, m: Symmetric<V>) -> Symmetric<V> {

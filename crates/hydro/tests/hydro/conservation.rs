@@ -8,7 +8,7 @@ use sphs_physics::Rates;
 use sphs_tree::InstructionSet;
 
 use crate::equations::{cross, dot};
-use crate::scene::{KERNELS, PRESETS, Scene, assert_close, solver, with_kernel};
+use crate::scene::{KERNEL_PRESETS, KERNELS, Scene, assert_close, solver, with_kernel};
 
 fn evolve(start: &Scene, scheme: Scheme) -> Vec<(Gas, Rates)> {
     let solver = solver(scheme, InstructionSet::best());
@@ -135,7 +135,7 @@ fn assert_same_rates(scenes: [&Scene; 2], scheme: Scheme, tolerance: f64) {
 }
 
 #[test]
-fn the_default_scheme_holds_in_a_moving_frame() {
+fn sphs_energy_and_sphs_matrix_hold_in_a_moving_frame() {
     let still = Scene::lattice([6, 6, 5], 0.45).stirred();
     let mut moving = still.clone();
     for gas in &mut moving.gas {
@@ -150,5 +150,5 @@ fn the_schemes_hold_far_from_the_origin() {
     let near = Scene::ball(300).stirred();
     let mut far = near.clone();
     far.gas.iter_mut().for_each(|gas| gas.body.position = gas.body.position.map(|x| x + 1e8));
-    PRESETS.into_iter().for_each(|preset| assert_same_rates([&far, &near], preset.scheme(), 1e-3));
+    KERNEL_PRESETS.into_iter().for_each(|preset| assert_same_rates([&far, &near], preset.scheme(), 1e-3));
 }

@@ -7,7 +7,7 @@ use sphs_particles::{Gas, Vector, norm};
 use sphs_tree::InstructionSet;
 
 use crate::equations::{Pair, State, cross, dot, minus, slope, weight, widening};
-use crate::scene::{KERNELS, PRESETS, Scene, assert_close, solver, with_kernel};
+use crate::scene::{KERNEL_PRESETS, KERNELS, Scene, assert_close, solver, with_kernel};
 
 const ELAPSED: f64 = 0.4;
 
@@ -114,7 +114,7 @@ fn check(scheme: Scheme) {
 
 #[test]
 fn every_preset_follows_the_equations() {
-    PRESETS.map(Preset::scheme).into_iter().for_each(check);
+    KERNEL_PRESETS.map(Preset::scheme).into_iter().for_each(check);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use sphs_hydro::{Kernel, Preset, Scheme};
 use sphs_particles::norm;
 use sphs_tree::InstructionSet;
 
-use crate::scene::{PRESETS, Scene, assert_close, solver, with_kernel};
+use crate::scene::{KERNEL_PRESETS, Scene, assert_close, solver, with_kernel};
 
 /// The lattice rows of Table 1 in Read & Hayfield (2012), which has two decimals.
 #[test]
@@ -24,7 +24,7 @@ fn densities_are_those_of_the_paper() {
 
 #[test]
 fn a_uniform_lattice_feels_no_force() {
-    for preset in PRESETS {
+    for preset in KERNEL_PRESETS {
         let solver = solver(preset.scheme(), InstructionSet::best());
         let rates = Scene::lattice([5, 4, 3], 0.0).settled(&solver).rates(&solver);
         assert!(

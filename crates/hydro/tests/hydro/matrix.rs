@@ -92,16 +92,17 @@ fn matrix(scene: &Scene, gas: &Gas, of: Column) -> Matrix {
     [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
 }
 
-fn rest(jump: f64, [a, b]: [f64; 2], slack: f64) -> f64 {
+fn rest(jump: f64, [a, b]: [f64; 2], k: f64) -> f64 {
     let limited =
-        if a * b > 0.0 { a.signum() * (0.5 * (a + b).abs()).min(slack * a.abs().min(b.abs())) } else { 0.0 };
+        if a * b > 0.0 { a.signum() * (0.5 * (a + b).abs()).min(k * a.abs().min(b.abs())) } else { 0.0 };
     (jump - limited).clamp(jump.min(0.0), jump.max(0.0))
 }
 
-/// dv/dt, du/dt, dm/dt and v_max, from what the first loop left in `scene`.
-fn rates(scene: &Scene, solver: &Solver, gas: &Gas) -> [f64; 6] {
+/// dv/dt, du/dt, dm/dt and v_max, and apart from them E0, from what the first loop left in `scene`.
+fn rates(scene: &Scene, solver: &Solver, gas: &Gas) -> ([f64; 6], Vector) {
     let (scheme, i) = (&solver.scheme, State::of(gas, &solver.scheme));
     let (mut acceleration, mut heating, mut mass_rate, mut signal_speed) = ([0.0; 3], 0.0, 0.0, 2.0 * i.c);
+    let mut e0 = [0.0; 3];
     for Pair { other, separation, r } in scene.neighbours(gas).into_iter().filter(|pair| pair.r > 0.0) {
         let (j, e, both) = (State::of(other, scheme), separation.map(|x| x / r), [gas, other]);
         let [g_i, g_j] = both.map(|gas| {
@@ -133,9 +134,10 @@ fn rates(scene: &Scene, solver: &Solver, gas: &Gas) -> [f64; 6] {
         heating -= j.m * (i.p * dot(v_ij, g_i) + (0.5 * q * w + h) * g) + 0.5 * flux * (i.u - j.u) / i.m;
         mass_rate += flux;
         signal_speed = signal_speed.max(v_sig);
+        e0 = from_fn(|k| e0[k] - i.h * i.rho * j.m * (g_i[k] + g_j[k]));
     }
     let [x, y, z] = acceleration;
-    [x, y, z, heating, mass_rate, signal_speed]
+    ([x, y, z, heating, mass_rate, signal_speed], e0)
 }
 
 fn check(start: &Scene, solver: &Solver) {
@@ -156,7 +158,7 @@ fn check(start: &Scene, solver: &Solver) {
     compare("∇u", &|gas, fit| zip(gas, ENERGY_GRADIENT, &fit.energy_gradient));
     compare("∇P", &|gas, fit| zip(gas, PRESSURE_GRADIENT, &fit.pressure_gradient));
 
-    let expected: Vec<_> = scene.gas.iter().map(|gas| rates(&scene, solver, gas)).collect();
+    let (expected, e0): (Vec<_>, Vec<_>) = scene.gas.iter().map(|gas| rates(&scene, solver, gas)).unzip();
     let forces = scene.forces(solver);
     for (k, name) in ["dv_x/dt", "dv_y/dt", "dv_z/dt", "du/dt", "dm/dt", "v_max"].into_iter().enumerate() {
         let found = forces.iter().map(|forces| {
@@ -165,6 +167,8 @@ fn check(start: &Scene, solver: &Solver) {
         });
         assert_close(&format!("{name} on {on}"), found.zip(expected.iter().map(|rates| rates[k])), 5e-5);
     }
+    let found = scene.e0_errors(solver).into_iter().flatten().map(f64::from);
+    assert_close(&format!("E0 on {on}"), found.zip(e0.concat()), 1e-4);
 }
 
 fn matrix_solver(on: InstructionSet) -> Solver {

@@ -1,14 +1,14 @@
 //! A particle's result depends on no bit of how the work is divided.
 
-use sphs_hydro::{Preset, Solver};
+use sphs_hydro::{Preset, Rows, Solver, Sources};
 use sphs_particles::{Gas, Random};
-use sphs_tree::InstructionSet;
+use sphs_tree::{BLOCK, InstructionSet};
 
-use crate::scene::{PRESETS, Scene, solver};
+use crate::scene::{KERNEL_PRESETS, Scene, solver};
 
 fn for_every_case(check: impl Fn(&Scene, &Solver)) {
     for scene in Scene::assorted() {
-        for preset in PRESETS.into_iter().chain([Preset::SphsMatrix]) {
+        for preset in KERNEL_PRESETS.into_iter().chain([Preset::SphsMatrix]) {
             InstructionSet::available()
                 .into_iter()
                 .for_each(|on| check(&scene, &solver(preset.scheme(), on)));
@@ -52,7 +52,7 @@ fn which_others_are_active_changes_nothing() {
 #[test]
 fn sources_out_of_reach_change_nothing() {
     for instructions in InstructionSet::available() {
-        let solver = solver(PRESETS[0].scheme(), instructions);
+        let solver = solver(Preset::SphsEnergy.scheme(), instructions);
         let start = Scene::lattice([40, 3, 3], 0.45).stirred();
         let mut part = start.clone();
         part.gas.retain(|gas| !(14.0..26.0).contains(&gas.body.position[0]));
@@ -67,17 +67,47 @@ fn sources_out_of_reach_change_nothing() {
     }
 }
 
+/// Only this scheme has shared columns, which a rank reads from its table if a source is its own, and else from the
+/// ghosts' rows.
+#[test]
+fn ghosts_act_like_own_gas_in_the_matrix_scheme() {
+    for on in InstructionSet::available() {
+        let solver = solver(Preset::SphsMatrix.scheme(), on);
+        let whole = Scene::lattice([6, 6, 5], 0.45).stirred().settled(&solver);
+        let (laid_out, expected) = (whole.lay_out(&solver.scheme), whole.forces(&solver));
+        // The first rank, one in the middle, and the last, whose last block is not full.
+        for own in [0..3 * BLOCK, 4 * BLOCK..7 * BLOCK, 9 * BLOCK..whole.gas.len()] {
+            // Every other block of the rank is no source, and has the rows of a ghost.
+            let bystanders = [whole.gas[3 * BLOCK]; BLOCK];
+            let gas = whole.gas[own.clone()].chunks(BLOCK).flat_map(|block| [&bystanders, block].concat());
+            let rank = Scene { gas: gas.collect(), ..whole.clone() };
+            let mut active = rank.everyone();
+            active.retain(|&index| index as usize / BLOCK % 2 == 1);
+
+            let ghosts = (0..whole.gas.len()).filter(|index| !own.contains(index));
+            let shared = |index: usize| &whole.table.row(index)[..whole.table.shared_width()];
+            let of_ghosts: Vec<f32> = ghosts.flat_map(shared).copied().collect();
+            let rows = Rows { own_blocks: &[1, 3, 5], first_own: own.start / BLOCK, of_ghosts: &of_ghosts };
+            let sources = Sources { rows, ..laid_out.sources() };
+            let found = rank.second_loop_over(sources, &solver, active, on.lanes());
+            assert!(found == expected[own.clone()], "{own:?} on {}", on.name());
+        }
+    }
+}
+
 #[test]
 fn the_number_of_threads_changes_nothing() {
-    let solver = solver(PRESETS[0].scheme(), InstructionSet::best());
     let start = Scene::lattice([12; 3], 0.45).stirred();
-    let [one, five] = [1, 5].map(|threads| {
-        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-            let scene = start.settled(&solver);
-            (scene.forces(&solver), scene.gas, scene.table)
-        })
-    });
-    assert!(one == five);
+    for preset in [Preset::SphsEnergy, Preset::SphsMatrix] {
+        let solver = solver(preset.scheme(), InstructionSet::best());
+        let [one, five] = [1, 5].map(|threads| {
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+                let scene = start.settled(&solver);
+                (scene.forces(&solver), scene.gas, scene.table)
+            })
+        });
+        assert!(one == five, "{preset:?}");
+    }
 }
 
 #[test]

@@ -20,8 +20,8 @@ pub const KERNELS: [Kernel; 6] = [
     Kernel::WendlandC6,
 ];
 
-/// Those whose forces have the kernel's gradient.
-pub const PRESETS: [Preset; 4] = [Preset::SphsEnergy, Preset::Sphs, Preset::Classic, Preset::Osph];
+/// The presets whose forces have the kernel's gradient: all but `sphs-matrix`.
+pub const KERNEL_PRESETS: [Preset; 4] = [Preset::SphsEnergy, Preset::Sphs, Preset::Classic, Preset::Osph];
 
 /// `sphs-energy` with another kernel, at its usual neighbour number.
 pub fn with_kernel(kernel: Kernel) -> Scheme {
@@ -241,10 +241,19 @@ impl Scene {
 
     /// The second loop for the `active` particles in groups of at most `lanes`.
     pub fn second_loop(&self, solver: &Solver, active: Vec<u32>, lanes: usize) -> Vec<Forces> {
-        let laid_out = self.lay_out(&solver.scheme);
+        self.second_loop_over(self.lay_out(&solver.scheme).sources(), solver, active, lanes)
+    }
+
+    /// The same with other sources than its own gas.
+    pub fn second_loop_over(
+        &self,
+        sources: Sources,
+        solver: &Solver,
+        active: Vec<u32>,
+        lanes: usize,
+    ) -> Vec<Forces> {
         let found = Mutex::new(vec![Forces::default(); active.len()]);
         let groups = Groups::new(&self.gas, active, lanes);
-        let sources = laid_out.sources();
         solver.second_loop(&groups, &mut self.store(), sources, |_, slot, forces, _| {
             found.lock().unwrap()[slot] = forces;
         });
@@ -265,6 +274,11 @@ impl Scene {
     /// The second loop for all of a settled scene.
     pub fn forces(&self, solver: &Solver) -> Vec<Forces> {
         self.second_loop(solver, self.everyone(), solver.instructions.lanes())
+    }
+
+    pub fn e0_errors(&self, solver: &Solver) -> Vec<[f32; 3]> {
+        let groups = Groups::new(&self.gas, self.everyone(), solver.instructions.lanes());
+        solver.e0_errors(&groups, &mut self.store(), self.lay_out(&solver.scheme).sources())
     }
 
     pub fn rates(&self, solver: &Solver) -> Vec<Rates> {

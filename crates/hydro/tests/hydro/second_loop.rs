@@ -4,10 +4,10 @@ use std::array::from_fn;
 
 use sphs_hydro::{Forces, GRAD_H, MassFlux, Momentum, Preset, Scheme, Solver, Thermal};
 use sphs_particles::{Gas, Space, Vector};
-use sphs_tree::{Groups, InstructionSet};
+use sphs_tree::InstructionSet;
 
 use crate::equations::{Pair, State, dot, minus, slope};
-use crate::scene::{KERNELS, PRESETS, Scene, assert_close, solver, with_kernel};
+use crate::scene::{KERNEL_PRESETS, KERNELS, Scene, assert_close, solver, with_kernel};
 
 #[derive(Default)]
 struct Expected {
@@ -62,18 +62,13 @@ fn expected(scene: &Scene, scheme: &Scheme, gas: &Gas) -> Expected {
     sum
 }
 
-fn e0_errors(scene: &Scene, solver: &Solver) -> Vec<[f32; 3]> {
-    let groups = Groups::new(&scene.gas, scene.everyone(), solver.instructions.lanes());
-    solver.e0_errors(&groups, &mut scene.store(), scene.lay_out(&solver.scheme).sources())
-}
-
 fn check(start: &Scene, scheme: Scheme) {
     let scene = start.settled(&solver(scheme, InstructionSet::best()));
     let expected: Vec<_> = scene.gas.iter().map(|gas| expected(&scene, &scheme, gas)).collect();
     let equal_masses = scene.gas.iter().all(|gas| gas.body.mass == scene.gas[0].body.mass);
     for instructions in InstructionSet::available() {
         let solver = Solver { equal_masses, ..solver(scheme, instructions) };
-        let (rates, e0) = (scene.forces(&solver), e0_errors(&scene, &solver));
+        let (rates, e0) = (scene.forces(&solver), scene.e0_errors(&solver));
         let what = |name| format!("{name} in {:?} on {} with {scheme:?}", scene.space, instructions.name());
         let compare = |name, pair: &dyn Fn(&Forces, &Expected) -> (f64, f64)| {
             assert_close(&what(name), rates.iter().zip(&expected).map(|(a, b)| pair(a, b)), 5e-5);
@@ -91,7 +86,7 @@ fn check(start: &Scene, scheme: Scheme) {
 #[test]
 fn every_preset_follows_the_equations() {
     for scene in Scene::assorted() {
-        PRESETS.into_iter().for_each(|preset| check(&scene, preset.scheme()));
+        KERNEL_PRESETS.into_iter().for_each(|preset| check(&scene, preset.scheme()));
     }
 }
 
@@ -128,7 +123,7 @@ fn each_dissipation_term_scales_on_its_own() {
 fn equal_masses_follow_the_same_equations() {
     let mut scene = Scene::lattice([5, 4, 3], 0.45).stirred();
     scene.gas.iter_mut().for_each(|gas| gas.body.mass = 1.5);
-    PRESETS.into_iter().for_each(|preset| check(&scene, preset.scheme()));
+    KERNEL_PRESETS.into_iter().for_each(|preset| check(&scene, preset.scheme()));
 }
 
 #[test]
@@ -154,7 +149,7 @@ fn particles_at_one_position_exert_nothing_on_each_other() {
     for index in (0..60).step_by(6) {
         scene.gas[index].body.position = scene.gas[index + 1].body.position;
     }
-    PRESETS.into_iter().for_each(|preset| check(&scene, preset.scheme()));
+    KERNEL_PRESETS.into_iter().for_each(|preset| check(&scene, preset.scheme()));
 }
 
 #[test]
