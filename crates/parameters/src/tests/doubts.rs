@@ -50,7 +50,7 @@ fn units_that_contradict_the_file() {
 #[test]
 fn a_box_that_the_problem_does_not_fill() {
     let doubts = |flag: &str| {
-        let text = b"initial_conditions: {sedov: {resolution: 8}}";
+        let text = b"initial_conditions: {sedov: {resolution: 16}}";
         let file = ParameterFile::from_bytes(Path::new("a.yaml"), text, &[flag.to_owned()]).unwrap();
         let InitialConditions::Problem(settings) = file.initial_conditions() else { panic!("no problem") };
         let problem = Problem::new(settings, file.gamma(), None).unwrap();

@@ -6,7 +6,7 @@ use sphs_domain::World;
 use sphs_particles::Gas;
 use sphs_tree::{BLOCK, block_of};
 
-use super::Neighbourhood;
+use super::gathering::Neighbourhood;
 
 impl Neighbourhood {
     /// Each source's rung.

@@ -1,14 +1,34 @@
 //! Collects the sources for the first loop, and refreshes them for the second.
 
 use sphs_domain::{Links, World};
-use sphs_hydro::{Solver, Sources};
-use sphs_particles::{Store, Tick, Ticks};
+use sphs_hydro::{Packing, Solver, Sources};
+use sphs_particles::{Space, Store, Tick, Ticks};
 use sphs_tree::{BLOCK, Groups, merged};
 
-use super::Neighbourhood;
-use super::lists::NEWS_HEAD;
+use super::lists::{Lists, NEWS_HEAD};
 use super::present::{Head, Present};
+use crate::simulation::interior::Interior;
 use crate::simulation::{Phase, Profile, Simulation};
+
+/// The sources of a step, and the links by which its ghosts came.
+pub struct Neighbourhood {
+    pub(super) lists: Lists,
+    pub(super) links: Links,
+    interior: Interior,
+    /// Whether the sources lack what the first loop has found.
+    pub is_stale: bool,
+}
+
+impl Neighbourhood {
+    pub fn new(space: Space, packing: Packing) -> Self {
+        let (links, interior, is_stale) = Default::default();
+        Self { lists: Lists::new(space, packing), links, interior, is_stale }
+    }
+
+    pub fn sources(&self) -> Sources<'_> {
+        self.lists.sources()
+    }
+}
 
 impl Simulation {
     /// Collects the sources for the active gas, from this rank and from others.

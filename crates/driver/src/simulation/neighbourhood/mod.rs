@@ -8,31 +8,4 @@ mod gathering;
 mod lists;
 mod present;
 
-use sphs_domain::Links;
-use sphs_hydro::{Packing, Sources};
-use sphs_particles::Space;
-
-pub(super) use gathering::Refresh;
-use lists::Lists;
-
-use super::interior::Interior;
-
-/// The sources of a step, and the links by which its ghosts came.
-pub(super) struct Neighbourhood {
-    lists: Lists,
-    links: Links,
-    interior: Interior,
-    /// Whether the sources lack what the first loop has found.
-    pub is_stale: bool,
-}
-
-impl Neighbourhood {
-    pub fn new(space: Space, packing: Packing) -> Self {
-        let (links, interior, is_stale) = Default::default();
-        Self { lists: Lists::new(space, packing), links, interior, is_stale }
-    }
-
-    pub fn sources(&self) -> Sources<'_> {
-        self.lists.sources()
-    }
-}
+pub(super) use gathering::{Neighbourhood, Refresh};
