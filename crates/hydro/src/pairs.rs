@@ -4,13 +4,12 @@ use fearless_simd::prelude::*;
 use sphs_particles::{Gas, Store, Table};
 use sphs_physics::Rates;
 use sphs_tree::{
-    ByTeam, Fetched, GRID_STEP, Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple,
-    Turn,
+    Fetched, GRID_STEP, Groups, LaneTask, Lanes, MAX_LANES, Members, NeighbourList, Reach, Triple, Turn,
 };
 
 use crate::matrix::MatrixLoop;
 use crate::second_loop::SecondLoop;
-use crate::source::Sources;
+use crate::source::{Columns, Sources};
 use crate::{Gradient, LONGEST_SMOOTHING_LENGTH, Solver};
 
 /// What the second loop finds for a particle.
@@ -61,7 +60,7 @@ struct Halfway<'a, S: Simd, V, const N: usize> {
     turn: Turn,
     site: Fetched<'a, S>,
     fields: Fetched<'a, S>,
-    further: ByTeam<&'a [[f32; 8]; N]>,
+    further: [Fetched<'a, S>; N],
     /// In steps of the grid.
     separation: Triple<V>,
     inverse_distance: V,
@@ -92,22 +91,6 @@ impl<'a> Pairs<'a> {
     fn further<const N: usize>(self, row: &'a [f32]) -> &'a [[f32; 8]; N] {
         let numbers = if N == 0 { &[] } else { &row[8 - self.sources.packing.of_scheme..][..8 * N] };
         numbers.as_chunks().0.try_into().expect("it is cut to that length")
-    }
-
-    /// The same of each team's source: from the rank's table, or else from the ghosts' rows.
-    #[inline(always)]
-    fn further_of_sources<S: Simd, const N: usize>(self, turn: Turn) -> ByTeam<&'a [[f32; 8]; N]> {
-        let Sources { rows, packing, .. } = self.sources;
-        turn.find::<S, _>(
-            #[inline(always)]
-            |source| {
-                self.further(match rows.own(source) {
-                    _ if N == 0 => &[],
-                    Some(index) => self.table.row(index),
-                    None => &rows.of_ghosts[rows.ghost(source) * packing.shared..],
-                })
-            },
-        )
     }
 
     /// The targets.
@@ -155,11 +138,12 @@ impl<'a> Pairs<'a> {
         // A pair at zero distance exerts nothing, like one that is out of reach.
         let out_of_reach = V::held(simd, 2.0 * LONGEST_SMOOTHING_LENGTH / GRID_STEP);
         let Some(turn) = self.list.first_turn() else { return };
+        let columns = Columns::new(self.sources, self.table);
         let idle = Halfway {
             turn,
             site: turn.fetch(simd, sites),
             fields: turn.fetch(simd, fields),
-            further: self.further_of_sources::<S, N>(turn),
+            further: columns.fetch::<S, N>(simd, turn),
             separation: Triple::splat(simd, [0.0; 3]),
             inverse_distance: one,
             r: out_of_reach * GRID_STEP,
@@ -177,18 +161,18 @@ impl<'a> Pairs<'a> {
                     turn: meeting.turn,
                     site: meeting.site,
                     fields: meeting.turn.fetch(simd, fields),
-                    further: self.further_of_sources::<S, N>(meeting.turn),
+                    further: columns.fetch::<S, N>(simd, meeting.turn),
                     separation,
                     inverse_distance: one / distance,
                     r: distance * GRID_STEP,
                 }
             },
             #[inline(always)]
-            |&mut Halfway { turn, site, fields, further: [a, b, c, d], separation, inverse_distance, r }| {
+            |&mut Halfway { turn, site, fields, further: fetched, separation, inverse_distance, r }| {
                 let fields = fields.spread(simd);
                 let mut further = [fields; N];
-                for (k, numbers) in further.iter_mut().enumerate() {
-                    *numbers = Fetched::new(simd, [&a[k], &b[k], &c[k], &d[k]]).spread(simd);
+                for (numbers, fetched) in further.iter_mut().zip(&fetched) {
+                    *numbers = fetched.spread(simd);
                 }
                 let [_, _, _, site @ ..] = site.spread(simd);
                 add(

@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::prelude::*;
 use sphs_particles::{Gas, Table};
-use sphs_tree::{BLOCK, Cloud, Lanes, Site, Turn};
+use sphs_tree::{BLOCK, Cloud, Fetched, Lanes, Site, Turn};
 
 use crate::columns::Places;
 use crate::{Density, Gradient, Scheme, matrix, particle};
@@ -67,6 +67,45 @@ impl Rows<'_> {
     pub(crate) fn own(&self, source: usize) -> Option<usize> {
         let block = self.own_blocks.get((source / BLOCK).wrapping_sub(self.first_own))?;
         Some(*block as usize * BLOCK + source % BLOCK)
+    }
+}
+
+/// The shared columns of the sources from where their [`Fields`] end, with all that finds them at hand.
+#[derive(Clone, Copy)]
+pub(crate) struct Columns<'a> {
+    rows: Rows<'a>,
+    /// The rank's rows and the ghosts', each with their width.
+    own: (&'a [f32], usize),
+    ghosts: (&'a [f32], usize),
+}
+
+impl<'a> Columns<'a> {
+    #[inline(always)]
+    pub fn new(Sources { rows, packing, .. }: Sources<'a>, table: &'a Table) -> Self {
+        let beyond_fields = |rows: &'a [f32]| rows.get(8 - packing.of_scheme..).unwrap_or_default();
+        let own = (beyond_fields(table.values()), table.width());
+        Self { rows, own, ghosts: (beyond_fields(rows.of_ghosts), packing.shared) }
+    }
+
+    /// The first `N` times eight numbers of each team's source.
+    #[inline(always)]
+    pub fn fetch<S: Simd, const N: usize>(self, simd: S, turn: Turn) -> [Fetched<'a, S>; N] {
+        let [a, b, c, d] = turn.find::<S, &[[f32; 8]; N]>(
+            #[inline(always)]
+            |source| {
+                let numbers = match self.rows.own(source) {
+                    _ if N == 0 => &[],
+                    Some(index) => &self.own.0[index * self.own.1..],
+                    None => &self.ghosts.0[self.rows.ghost(source) * self.ghosts.1..],
+                };
+                numbers[..8 * N].as_chunks().0.try_into().expect("it is cut to that length")
+            },
+        );
+        let mut fetched = [Fetched::new(simd, [&[0.0; 8]; 4]); N];
+        for (k, fetched) in fetched.iter_mut().enumerate() {
+            *fetched = Fetched::new(simd, [&a[k], &b[k], &c[k], &d[k]]);
+        }
+        fetched
     }
 }
 

@@ -145,7 +145,13 @@ impl Table {
         &self.values[rows.start * self.width..rows.end * self.width]
     }
 
-    /// All rows, end to end. Whoever adds or removes particles must add or remove theirs.
+    /// All rows, end to end.
+    #[inline]
+    pub fn values(&self) -> &[f32] {
+        &self.values
+    }
+
+    /// The same, to change. Whoever adds or removes particles must add or remove theirs.
     pub fn values_mut(&mut self) -> &mut Vec<f32> {
         &mut self.values
     }
