@@ -11,7 +11,10 @@ pub(crate) fn sort_by_key<P: Particle>(particles: &mut [P], table: &mut Table) {
     let mut order: Vec<(u64, usize)> =
         particles.par_iter().enumerate().map(|(index, p)| (p.body().key.leading(), index)).collect();
     let in_full = |index: usize| (particles[index].body().key, particles[index].body().id);
-    order.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| in_full(a.1).cmp(&in_full(b.1))));
+    order.par_sort_unstable_by_key(|&(leading, _)| leading);
+    for ties in order.chunk_by_mut(|a, b| a.0 == b.0).filter(|ties| ties.len() > 1) {
+        ties.par_sort_unstable_by_key(|&(_, index)| in_full(index));
+    }
 
     let width = table.width();
     let mut displaced_row = vec![0.0; width];

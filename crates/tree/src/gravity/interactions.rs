@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use fearless_simd::f64x4;
 use fearless_simd::prelude::*;
 use sphs_particles::Vector;
 
@@ -23,33 +24,47 @@ pub(super) struct ListedCell {
     pub support: f32,
 }
 
+/// A vector with a fourth component of zero, with which it fills a register.
+type Padded = [f64; 4];
+
+#[inline(always)]
+fn padded([x, y, z]: Vector) -> Padded {
+    [x, y, z, 0.0]
+}
+
 /// How one group sees its sources: from its centre, and in a periodic box by their nearest images.
 #[derive(Clone, Copy, Default)]
 struct Frame {
-    origin: Vector,
+    origin: Padded,
     /// The sides of a periodic box, and their inverses.
-    sides: Option<[Vector; 2]>,
+    sides: Option<[Padded; 2]>,
     /// The index from which tags count.
     first_target: u32,
 }
 
 impl Frame {
     #[inline(always)]
-    fn relative(&self, position: Vector) -> [f32; 3] {
-        let along = |k: usize| {
-            let d = position[k] - self.origin[k];
-            self.sides
-                .map_or(d, |[sides, inverses]| (d * inverses[k]).round_ties_even().mul_add(-sides[k], d))
-                as f32
-        };
-        [along(0), along(1), along(2)]
+    fn relative<S: Simd>(&self, simd: S, position: Vector) -> [f32; 3] {
+        let load = |vector: &Padded| f64x4::load_array_ref(simd, vector);
+        let mut d = load(&padded(position)) - load(&self.origin);
+        if let Some([sides, inverses]) = &self.sides {
+            d = (d * load(inverses)).round_ties_even().mul_add(-load(sides), d);
+        }
+        let d = d.narrow(d);
+        [d[0], d[1], d[2]]
     }
 
     /// `index` is that among this rank's point masses.
     #[inline(always)]
-    fn listed(&self, point: &PointMass, index: Option<u32>) -> ListedPoint {
+    fn listed<S: Simd>(&self, simd: S, point: &PointMass, index: Option<u32>) -> ListedPoint {
+        self.at(self.relative(simd, point.position), point, index)
+    }
+
+    /// The same, given its relative `position`.
+    #[inline(always)]
+    fn at(&self, position: [f32; 3], point: &PointMass, index: Option<u32>) -> ListedPoint {
         let tag = index.map_or(UNTAGGED, |index| index.wrapping_sub(self.first_target) as i32 as f32);
-        ListedPoint { position: self.relative(point.position), mass: point.mass, support: point.support, tag }
+        ListedPoint { position, mass: point.mass, support: point.support, tag }
     }
 }
 
@@ -89,8 +104,8 @@ impl Interactions {
     /// Starts the lists of the group with this extent and these members.
     pub fn clear(&mut self, group: &Extent, members: &[u32], split: Option<Split>) {
         self.frame = Frame {
-            origin: from_fn(|k| 0.5 * (group.low[k] + group.high[k])),
-            sides: split.map(|split| [split.sides, split.sides.map(f64::recip)]),
+            origin: padded(from_fn(|k| 0.5 * (group.low[k] + group.high[k]))),
+            sides: split.map(|split| [split.sides, split.sides.map(f64::recip)].map(padded)),
             first_target: members[0],
         };
         self.split = split;
@@ -108,14 +123,16 @@ impl Interactions {
 
     fn targets(&self, points: &[PointMass], members: &[u32]) -> impl Iterator<Item = ListedPoint> {
         // They are their own nearest images.
-        let frame = Frame { sides: None, ..self.frame };
-        members.iter().map(move |&i| frame.listed(&points[i as usize], Some(i)))
+        members.iter().map(|&i| {
+            let (point, frame) = (&points[i as usize], &self.frame);
+            frame.at(from_fn(|k| (point.position[k] - frame.origin[k]) as f32), point, Some(i))
+        })
     }
 
     #[inline(always)]
-    pub fn add_cell(&mut self, cell: &Multipole, softened: bool) {
+    pub fn add_cell<S: Simd>(&mut self, simd: S, cell: &Multipole, softened: bool) {
         let (centre, &Multipole { mass, second, most_support: support, .. }) =
-            (self.frame.relative(cell.centre), cell);
+            (self.frame.relative(simd, cell.centre), cell);
         self.cells[usize::from(softened)].push(ListedCell {
             centre,
             mass,
@@ -126,9 +143,9 @@ impl Interactions {
     }
 
     #[inline(always)]
-    pub fn add_monopole(&mut self, cell: &Multipole) {
+    pub fn add_monopole<S: Simd>(&mut self, simd: S, cell: &Multipole) {
         let point = PointMass { position: cell.centre, mass: cell.mass, support: cell.most_support };
-        let listed = self.frame.listed(&point, None);
+        let listed = self.frame.listed(simd, &point, None);
         if self.split.is_some() {
             self.nearby.extend(std::iter::once(listed))
         } else {
@@ -138,8 +155,9 @@ impl Interactions {
 
     /// Adds a leaf's point masses. `first` is the index of the first, if they are this rank's.
     #[inline(always)]
-    pub fn add_points(
+    pub fn add_points<S: Simd>(
         &mut self,
+        simd: S,
         points: &[PointMass],
         first: Option<u32>,
         softens: impl Fn(&PointMass) -> bool,
@@ -147,7 +165,7 @@ impl Interactions {
         let frame = &self.frame;
         let listed = points.iter().enumerate().map(
             #[inline(always)]
-            |(i, point)| frame.listed(point, first.map(|first| first + i as u32)),
+            |(i, point)| frame.listed(simd, point, first.map(|first| first + i as u32)),
         );
         if self.split.is_some() {
             return self.nearby.extend(listed);

@@ -134,18 +134,29 @@ impl TargetGroups {
                     }
                 }
             }
-            fields.sort_unstable_by_key(|&(index, _)| particles[index as usize]);
-            fields
+            in_order_of_lists(&fields, particles)
         };
         let fields: Vec<_> =
             cells.par_iter().with_max_len(4).map_init(Default::default, fields_in_cell).collect();
-        let (mut gas, mut collisionless) = (Vec::new(), Vec::new());
-        for (index, field) in fields.into_iter().flatten() {
-            match particles[index as usize] {
-                ParticleIndex::Gas(_) => gas.push(field),
-                ParticleIndex::Collisionless(_) => collisionless.push(field),
-            }
-        }
+        let [gas, collisionless] =
+            [0, 1].map(|list| fields.iter().map(|lists| &lists[list][..]).collect::<Vec<_>>().concat());
         (gas, collisionless)
     }
+}
+
+/// The `fields` at some point masses: those at gas and those at other particles, each in the order of its list.
+fn in_order_of_lists(fields: &[(u32, GravityField)], particles: &[ParticleIndex]) -> [Vec<GravityField>; 2] {
+    let mut orders = [(); 2].map(|()| Vec::with_capacity(fields.len()));
+    for (&(point, _), place) in fields.iter().zip(0..) {
+        let (list, index) = match particles[point as usize] {
+            ParticleIndex::Gas(index) => (0, index),
+            ParticleIndex::Collisionless(index) => (1, index),
+        };
+        // Integers sort faster than the fields would.
+        orders[list].push(u64::from(index) << 32 | place);
+    }
+    orders.map(|mut order| {
+        order.sort_unstable();
+        order.into_iter().map(|entry| fields[entry as u32 as usize].1).collect()
+    })
 }

@@ -105,8 +105,9 @@ struct Visited<'a> {
 impl<'a> GlobalTree<'a> {
     /// Lists a cell's children in `next`, or the particles of a leaf in `lists`.
     #[inline(always)]
-    fn open(
+    fn open<S: Simd>(
         &'a self,
+        simd: S,
         cell: Visited<'a>,
         region: &Region,
         next: &mut Vec<Visited<'a>>,
@@ -127,7 +128,10 @@ impl<'a> GlobalTree<'a> {
             return match forest.families.get(index).filter(|family| family.count > 0) {
                 // Always eight, so that nothing waits for the node before, or for the end of a loop.
                 Some(&Family { offsets, count }) => {
-                    next.extend(offsets.map(|offset| visit(index + usize::from(offset))));
+                    next.extend(offsets.iter().map(
+                        #[inline(always)]
+                        |&offset| visit(index + usize::from(offset)),
+                    ));
                     next.truncate(next.len() - 8 + usize::from(count));
                 }
                 None => children(nodes, index).for_each(|child| next.push(visit(child))),
@@ -135,7 +139,7 @@ impl<'a> GlobalTree<'a> {
         }
         assert!(node.count > 0, "a cell that a target opens was not sent");
         let first = std::ptr::eq(forest, &self.own.forest).then_some(node.first);
-        lists.add_points(&forest.points[node.points()], first, |point| region.softens_point(point));
+        lists.add_points(simd, &forest.points[node.points()], first, |point| region.softens_point(point));
     }
 
     /// Lists the roots of the subtrees that fill this range of the top tree.
@@ -165,11 +169,11 @@ fn walk<S: Simd>(simd: S, tree: &GlobalTree, region: &Region, members: &[u32], l
             for (octet, first) in octets.iter().zip((0..cells.len()).step_by(8)) {
                 verdicts.join(region.judge(simd, octet, tree.own.split.as_ref()), first);
             }
-            among(cells, verdicts.monopole).for_each(|cell| lists.add_monopole(cell.multipole));
-            among(cells, verdicts.quadrupole).for_each(|cell| lists.add_cell(cell.multipole, false));
-            among(cells, verdicts.softened).for_each(|cell| lists.add_cell(cell.multipole, true));
+            among(cells, verdicts.monopole).for_each(|cell| lists.add_monopole(simd, cell.multipole));
+            among(cells, verdicts.quadrupole).for_each(|cell| lists.add_cell(simd, cell.multipole, false));
+            among(cells, verdicts.softened).for_each(|cell| lists.add_cell(simd, cell.multipole, true));
             for cell in among(cells, verdicts.open) {
-                tree.open(cell, region, &mut next, lists);
+                tree.open(simd, cell, region, &mut next, lists);
             }
         }
         std::mem::swap(&mut level, &mut next);
