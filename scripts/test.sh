@@ -22,7 +22,7 @@ skip() {
 skip_what_cannot_run() {
     local answer
     answer=$("${CARGO_TARGET_DIR:-target}/release/sphs-driver" params/sod.yaml --dry-run --instruction-set avx512 2>&1) || true
-    [[ $answer != *"has no avx512"* ]] || skip avx512_agrees_with_avx2 "the processor has no AVX-512"
+    [[ $answer != *"has no avx512"* ]] || skip avx512_agrees_with_avx2 "it needs the AVX-512 of Ice Lake, Zen 4 or later"
     if ! works unshare --mount mount -t tmpfs tmpfs scripts; then
         [[ -z ${CI:-} ]] || fail "the test of a full disk needs the right to mount; run CI as root, with CAP_SYS_ADMIN"
         skip a_disk_that_fills_up_leaves_a_run_that_resumes "mounting a file system needs root"

@@ -26,8 +26,10 @@ fn instruction_set(world: &World, name: &str) -> Result<InstructionSet> {
     let common = common_instruction_sets(world);
     common.iter().copied().find(|set| name.eq_ignore_ascii_case(set.name())).ok_or_else(|| {
         let names: Vec<_> = common.iter().map(|set| set.name()).collect();
+        let is_avx512 = name.eq_ignore_ascii_case("avx512");
+        let which = if is_avx512 { " of the kind that came with Ice Lake and Zen 4" } else { "" };
         Failure::bad_input(format!(
-            "--instruction-set: this machine has no {name}; choose from {}",
+            "--instruction-set: this machine has no {name}{which}; choose from {}",
             names.join(", ")
         ))
     })
