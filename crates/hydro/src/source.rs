@@ -138,10 +138,13 @@ impl Packing {
         self.scheme.equation_of_state = scheme.equation_of_state;
     }
 
-    /// Whether the first loop reads the sources' [`Fields`], as predicted.
+    /// Those of the sources' [`Fields`] that the first loop reads, as predicted.
     #[inline]
-    pub fn has_early_fields(&self) -> bool {
-        self.scheme.gradient == Gradient::Matrix
+    pub fn early_fields(&self) -> Range<usize> {
+        match self.scheme.gradient {
+            Gradient::Kernel => 0..0,
+            Gradient::Matrix => matrix::PRESSURE..matrix::PRESSURE + 1,
+        }
     }
 
     /// Whether exchanged mass has to pay for its way uphill.

@@ -4,7 +4,7 @@
 //! attention only when one of them starts a step or is woken, and a small step costs little.
 
 use rayon::prelude::*;
-use sphs_particles::{Gas, Space, Tick, Ticks, Vector};
+use sphs_particles::{Gas, Space, Tick, Ticks};
 
 use crate::box_tree::BoxTree;
 use crate::cloud::BLOCK;
@@ -161,36 +161,44 @@ impl GasIndex {
 
     /// The ascending indices of the particles that may `now` be neighbours of one in the regions.
     pub fn particles_near(&self, gas: &[Gas], regions: &[Extent], now: Tick, ticks: Ticks) -> Vec<u32> {
-        /// A block that some region touched, with its particles that none has reached yet.
-        struct Touched {
-            block: usize,
-            unreached: Vec<(u32, Vector, f64)>,
-        }
-        let predicted = |(gas, index): (&Gas, u32)| {
-            let h = f64::from(gas.smoothing_length * gas.expansion_at(now, ticks));
-            let growth = if gas.body.begin == now { self.allowance } else { 1.0001 };
-            (index, gas.body.position_at(now, ticks), h * growth)
-        };
-        let mut touched: Vec<Touched> = Vec::new();
-        let mut place = vec![0u32; self.first_end.len()];
-        let (mut near, mut reached) = (Vec::new(), Vec::new());
-        for region in regions {
+        /// Vast regions touch every block, so the list of touches is worked off whenever it is this long.
+        const MOST_TOUCHES: usize = 1 << 16;
+        let (mut reached, mut touches, mut near) = (vec![0; self.first_end.len()], Vec::new(), Vec::new());
+        for (number, region) in regions.iter().enumerate() {
             self.tree.near(region, self.space, self.instructions, &mut near);
-            for block in near.drain(..) {
-                if touched.get(place[block] as usize).is_none_or(|known| known.block != block) {
-                    place[block] = touched.len() as u32;
-                    let members = block_of(gas, block).iter().zip((block * BLOCK) as u32..);
-                    let unreached = members.filter(|(gas, _)| !gas.is_empty()).map(predicted).collect();
-                    touched.push(Touched { block, unreached });
+            touches.extend(near.drain(..).map(|block| (block as u64) << 32 | number as u64));
+            if touches.len() >= MOST_TOUCHES || number + 1 == regions.len() {
+                // So a block is predicted once for all its regions, and in the order of memory.
+                touches.sort_unstable();
+                for touches in touches.chunk_by(|a, b| a >> 32 == b >> 32) {
+                    let block = (touches[0] >> 32) as usize;
+                    let regions = touches.iter().map(|&touch| &regions[touch as u32 as usize]);
+                    reached[block] |= self.reached(block_of(gas, block), regions, now, ticks);
                 }
-                touched[place[block] as usize].unreached.retain(|&(index, position, reach)| {
-                    let touches = region.touches(position, reach, self.space);
-                    reached.extend(touches.then_some(index));
-                    !touches
-                });
+                touches.clear();
             }
         }
-        reached.sort_unstable();
-        reached
+        let blocks = reached.into_iter().zip((0..).step_by(BLOCK)).filter(|&(members, _)| members != 0);
+        let indices = |(members, first): (u32, u32)| {
+            (0..BLOCK as u32).filter(move |i| members >> i & 1 == 1).map(move |i| first + i)
+        };
+        blocks.flat_map(indices).collect()
+    }
+
+    /// A bit for each particle of a `block` that may `now` be a neighbour of one in the regions.
+    fn reached<'a>(
+        &self,
+        block: &[Gas],
+        regions: impl Iterator<Item = &'a Extent> + Clone,
+        now: Tick,
+        ticks: Ticks,
+    ) -> u32 {
+        let is_reached = |gas: &Gas| {
+            let h = f64::from(gas.smoothing_length * gas.expansion_at(now, ticks));
+            let reach = h * if gas.body.begin == now { self.allowance } else { 1.0001 };
+            let position = gas.body.position_at(now, ticks);
+            regions.clone().any(|region| region.touches(position, reach, self.space))
+        };
+        block.iter().rfold(0, |bits, gas| bits << 1 | u32::from(!gas.is_empty() && is_reached(gas)))
     }
 }

@@ -161,9 +161,12 @@ impl Groups {
         judge: impl Fn(&mut dyn Iterator<Item = Extent>) -> R + Sync,
     ) -> Vec<R> {
         let judge = |(groups, batch): (&Vec<Group>, &[u32])| {
+            // Read in the order of memory, which streams.
+            let point = |gas: &Gas| (gas.body.position, gas.smoothing_length);
+            let points: Vec<_> = batch.iter().map(|&index| point(&gas[index as usize])).collect();
             let extent = |&place: &u16| {
-                let gas = &gas[batch[usize::from(place)] as usize];
-                Extent::point(gas.body.position, gas.smoothing_length.into())
+                let (position, reach) = points[usize::from(place)];
+                Extent::point(position, reach.into())
             };
             let of_group =
                 |group: &Group| Extent::around(group.places[..group.count.into()].iter().map(extent));

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use sphs_tree::{Lanes, Triple, has_teams};
 
-use super::particle;
+use super::particle::PRESSURE;
 use super::symmetric::Symmetric;
 use crate::first_loop::{Estimates, Neighbour, Neighbours, Solved};
 use crate::kernel::{Shape, one_minus_q};
@@ -102,7 +102,7 @@ fn add_stage<S: Simd, V: Lanes<S>, W: Shape>(
     let [mut u, mut p] = sums.of_state;
     for &Neighbour { r_ij: weighted, turn, .. } in stage.iter() {
         let [u_j, ..] = sources.site_numbers::<S, V>(simd, turn);
-        let p_j: V = particle::pressure(turn.fetch(simd, sources.fields).spread(simd));
+        let p_j: V = turn.fetch(simd, sources.fields).spread(simd)[PRESSURE];
         u.add_scaled(i.energy - u_j, weighted);
         p.add_scaled(i.pressure - p_j, weighted);
     }

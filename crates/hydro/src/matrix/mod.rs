@@ -10,7 +10,7 @@ mod symmetric;
 
 pub(crate) use e0::MatrixE0;
 pub(crate) use first_loop::MatrixEstimates;
-pub(crate) use particle::{COLUMNS, FIELDS, fields};
+pub(crate) use particle::{COLUMNS, FIELDS, PRESSURE, fields};
 pub use particle::{ENERGY_GRADIENT, INVERSE_MOMENTS, PRESSURE_GRADIENT, STRAIN_RATE};
 pub(crate) use scalars::mix;
 pub(crate) use second_loop::MatrixLoop;

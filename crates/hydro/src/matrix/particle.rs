@@ -83,11 +83,8 @@ pub(crate) fn fields(scheme: &Scheme, gas: &Gas) -> [f32; FIELDS] {
     [inverse_h, weight_scale, inverse_density, state.pressure as f32, state.sound_speed, gas.balsara]
 }
 
-/// P, out of a source's first eight numbers.
-#[inline(always)]
-pub(super) fn pressure<V: Copy>([_, _, _, pressure, ..]: [V; 8]) -> V {
-    pressure
-}
+/// The place of P among them.
+pub(crate) const PRESSURE: usize = 3;
 
 impl<V: Copy> Partner<V, 2> for Particle<V> {
     #[inline(always)]

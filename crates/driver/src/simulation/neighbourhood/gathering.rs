@@ -55,7 +55,7 @@ impl Simulation {
         let mut links =
             Links::new(world, &self.outlines, &regions, (self.space, solver.instructions), select);
         // At the end of a base step there are no sleepers, whose other numbers would have to go now.
-        let early = if packing.has_early_fields() { 8 } else { 0 };
+        let early = packing.early_fields().len();
         let width = Head::WIDTH + if self.state.clock.is_at_end() { early } else { packing.width() };
         let present = Present { store, packing: &packing, now, ticks };
         let outgoing = links.pack(width, |index, ghost| present.describe_ghost(index as usize, ghost));

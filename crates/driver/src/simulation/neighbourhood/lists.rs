@@ -99,6 +99,7 @@ impl Lists {
         if ghosts.is_empty() {
             return;
         }
+        let (early, is_whole) = (self.packing.early_fields(), width == Head::WIDTH + self.packing.width());
         let Self { cloud, sites, fields, imports, .. } = self;
         let parts = imports.iter().map(|&(start, count)| start / BLOCK..(start + count).div_ceil(BLOCK));
         cloud.fill(parts, |blocks| {
@@ -106,12 +107,13 @@ impl Lists {
                 let parts = list.par_chunks(BLOCK * width).map(|part| part.chunks(width));
                 fill((blocks, sites, fields), start / BLOCK, parts, |ghost, fields| {
                     let (head, numbers) = Head::read(ghost);
-                    fields.0 = numbers.first_chunk().copied().unwrap_or_default();
+                    *fields = Fields::default();
+                    fields.0[early.clone()].iter_mut().zip(numbers).for_each(|(field, &sent)| *field = sent);
                     Some(head)
                 });
             }
         });
-        if width == Head::WIDTH + self.packing.width() {
+        if is_whole {
             for (import, list) in ghosts.iter().enumerate() {
                 for (ghost, source) in list.chunks(width).zip(self.imports[import].0..) {
                     self.set_ghost(source, &ghost[Head::WIDTH..]);

@@ -59,13 +59,13 @@ impl<'a> Present<'a> {
             return None;
         }
         let gas = self.predicted(index);
-        if self.packing.has_early_fields() || matches!(gas, Cow::Owned(_)) {
+        if !self.packing.early_fields().is_empty() || matches!(gas, Cow::Owned(_)) {
             *fields = self.packing.fields(&gas, self.store.gas_table.row(index));
         }
         Some(self.head(&gas))
     }
 
-    /// Fills a message with its head, and then with none of its numbers, its fields or all.
+    /// Fills a message with its head, and then with all its numbers, or else its early fields.
     #[inline]
     pub fn describe_ghost(self, index: usize, ghost: &mut [f32]) {
         let (gas, row) = (self.predicted(index), self.store.gas_table.row(index));
@@ -73,8 +73,8 @@ impl<'a> Present<'a> {
         cast_slice_mut(head).copy_from_slice(bytemuck::bytes_of(&self.head(&gas)));
         if numbers.len() == self.packing.width() {
             self.packing.numbers(&gas, row, numbers);
-        } else if let Some(fields) = numbers.first_chunk_mut() {
-            *fields = self.packing.fields(&gas, row).0;
+        } else if !numbers.is_empty() {
+            numbers.copy_from_slice(&self.packing.fields(&gas, row).0[self.packing.early_fields()]);
         }
     }
 
