@@ -20,6 +20,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from threading import Event
 
 import h5py
 import numpy as np
@@ -139,19 +140,26 @@ def time_swift(
     return Timing(swift.describe(log), wall, updates, seconds, *result)
 
 
-def time_together(own: Callable[[Path], Timing], peer: Callable[[], Timing], work: Path) -> list[Timing]:
-    """Repeats our run while the peer's lasts, so that both meet the same ups and downs of the core."""
-    with ThreadPoolExecutor(max_workers=1) as pool:
-        theirs, ours = pool.submit(peer), list[Timing]()
-        while not ours or not theirs.done():
-            ours.append(own(work / f"beside_{len(ours)}"))
-    # The last of ours had the core to itself for a time.
-    shared = ours[:-1]
-    if not shared:
-        raise StudyError("--together needs a peer that takes longer than SPHS; compare without it")
-    wall = statistics.fmean(run.wall_seconds for run in shared)
-    in_steps = statistics.fmean(run.step_seconds for run in shared)
-    return [replace(shared[0], wall_seconds=wall, step_seconds=in_steps), theirs.result()]
+def time_together(codes: Sequence[Callable[[Path], Timing]], work: Path) -> list[Timing]:
+    """Repeats each code until all have ended once, so that they meet the same ups and downs of the core."""
+    ended = [Event() for _ in codes]
+
+    def repeat(number: int) -> Timing:
+        try:
+            runs = [codes[number](work / f"code_{number}_0")]
+        finally:
+            ended[number].set()
+        while not all(event.is_set() for event in ended):
+            run = codes[number](work / f"code_{number}_{len(runs)}")
+            # One that outlasts the others had the core to itself for a time.
+            if not all(event.is_set() for event in ended):
+                runs.append(run)
+        wall = statistics.fmean(run.wall_seconds for run in runs)
+        in_steps = statistics.fmean(run.step_seconds for run in runs)
+        return replace(runs[0], wall_seconds=wall, step_seconds=in_steps)
+
+    with ThreadPoolExecutor(max_workers=len(codes)) as pool:
+        return list(pool.map(repeat, range(len(codes))))
 
 
 def table(timings: Sequence[Timing]) -> str:
@@ -212,8 +220,8 @@ def main() -> None:
             work = Path(name)
             if options.together:
                 start = write_start(driver, driver_options, problem, work / "sphs")
-                peer_run = partial(time_swift, peers[0], options, problem, start, work / "peer")
-                timings = time_together(own_run, peer_run, work)
+                peer_run = partial(time_swift, peers[0], options, problem, start)
+                timings = time_together([own_run, peer_run], work)
             else:
                 timings, start = [own_run(work / "sphs")], work / "sphs/snapshot_0000.hdf5"
                 timings += [

@@ -1,7 +1,7 @@
 """What is handed to SWIFT, and what is made of its output."""
 
 from pathlib import Path
-from unittest.mock import MagicMock
+from threading import Event
 
 import h5py
 import numpy as np
@@ -61,17 +61,27 @@ def test_the_error_of_a_vortex(tmp_path: Path, excess: float) -> None:
     assert result == expected
 
 
-def test_only_runs_that_shared_the_core_throughout_are_averaged(
-    tmp_path: Path, monkeypatch: pytest.MonkeyPatch
-) -> None:
-    """The peer ends during our third run, which is therefore faster and must not count."""
-    pool = MagicMock()
-    peer = pool.return_value.__enter__.return_value.submit.return_value
-    peer.done.side_effect = [False, False, True]
-    monkeypatch.setattr(compare, "ThreadPoolExecutor", pool)
-    runs = iter(compare.Timing("SPHS", wall, 100, wall / 2, 10, {}) for wall in (4.0, 6.0, 1.0))
-    ours, _ = compare.time_together(lambda _: next(runs), peer.result, tmp_path)
-    assert (ours.wall_seconds, ours.step_seconds) == (5.0, 2.5)
+@pytest.mark.parametrize("slow", [0, 1])
+def test_only_runs_that_shared_the_core_throughout_are_averaged(tmp_path, monkeypatch, slow):
+    """The slow code ends during the other's third run, which is therefore faster and must not count."""
+    ended, third_has_begun, walls = [Event(), Event()], Event(), [4.0, 6.0, 1.0]
+    monkeypatch.setattr(compare, "Event", iter(ended).__next__)
+
+    def fast_code(_):
+        wall = walls.pop(0)
+        if not walls:
+            third_has_begun.set()
+            assert ended[slow].wait(60)
+        return compare.Timing("fast", wall, 100, wall / 2, 10, {})
+
+    def slow_code(_):
+        assert third_has_begun.wait(60)
+        return compare.Timing("slow", 11.0, 100, 10.0, 10, {})
+
+    codes = [fast_code, fast_code]
+    codes[slow] = slow_code
+    seconds = [(run.wall_seconds, run.step_seconds) for run in compare.time_together(codes, tmp_path)]
+    assert (seconds[1 - slow], seconds[slow]) == ((5.0, 2.5), (11.0, 10.0))
 
 
 def test_a_chart_keeps_the_latest_run_of_each_code_and_size(tmp_path):
