@@ -32,7 +32,7 @@ def add_study_options(parser: argparse.ArgumentParser) -> None:
 def add_model_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rate", type=positive_float, required=True, help="updates/s measured on one core")
     for name, kind, default, meaning in (
-        ("--ghost-seconds", positive_float, 5e-7, "core time to select, pack and unpack a ghost"),
+        ("--ghost-seconds", positive_float, 3e-7, "core time to select, pack and unpack a ghost"),
         ("--latency", positive_float, 2e-6, "seconds per message"),
         ("--bandwidth", positive_float, 12.5e9, "bytes/s out of a node"),
         ("--ranks-per-node", positive_int, 64, "the ranks that share that"),
