@@ -45,23 +45,23 @@ impl Subtree<'_> {
         }
     }
 
+    /// For a cell that has changed, or whose sleep ends now.
     fn update(&mut self, store: &Store, present: &Present, scratch: &mut Vec<[PointMass; 3]>) {
-        let is_active = match &self.cell.drifting {
-            Some(drifting) => drifting.end == present.now,
-            None => self.particles.iter().any(|particle| particle.body(store).end == present.now),
-        };
-        if is_active {
-            self.cell.drifting = None;
+        let wakes = self.cell.drifting.take().is_some();
+        if wakes || self.particles.iter().any(|particle| particle.body(store).end == present.now) {
             return self.fill(store, present, 0);
         }
-        let find = || DriftingMultipole::of(self.particles, store, present.ticks, scratch);
-        self.nodes[0].multipole =
-            self.cell.drifting.get_or_insert_with(find).at(present.now, &present.support);
+        self.cell.drifting = Some(DriftingMultipole::of(self.particles, store, present.ticks, scratch));
     }
 }
 
 fn of_children(nodes: &[Node], parent: usize) -> Multipole {
-    Multipole::of(children(nodes, parent).map(|child| nodes[child].multipole))
+    // Each child is found from the one before, which is too slow to do for each pass of the sums.
+    let (mut found, mut count) = ([&nodes[parent]; 8], 0);
+    for child in children(nodes, parent) {
+        (found[count], count) = (&nodes[child], count + 1);
+    }
+    Multipole::of(found[..count].iter().map(|child| child.multipole))
 }
 
 impl Octree {
@@ -84,12 +84,32 @@ impl Octree {
         if self.forest.points.is_empty() {
             self.forest.points = bytemuck::zeroed_vec(self.particles.len());
         }
-        let subtrees = self.subtrees(0..self.group_cells.len()).into_par_iter().with_min_len(16);
+        let cells = &self.group_cells;
+        let sleeps_on = |cell: &GroupCell| cell.drifting.as_ref().is_some_and(|drifting| drifting.end != now);
+        let due: Vec<usize> = (0..cells.len()).filter(|&number| !sleeps_on(&cells[number])).collect();
+        let subtrees = self.subtrees(due.into_iter()).into_par_iter().with_min_len(16);
         subtrees.for_each_init(Vec::new, |scratch, mut subtree| subtree.update(store, &present, scratch));
-        for &index in &self.crown {
-            self.forest.nodes[index].multipole = of_children(&self.forest.nodes, index);
-        }
         self.present = present;
+        self.update_crown();
+    }
+
+    /// Finds the moments of the sleeping group cells, and of the crown. Each cell is on another page of memory, so a
+    /// parent is summed right after its children.
+    fn update_crown(&mut self) {
+        let (nodes, Present { support, now, .. }) = (&mut self.forest.nodes, &self.present);
+        let mut cells = self.group_cells.iter().peekable();
+        let mut drift_before = |end: usize, nodes: &mut [Node]| {
+            while let Some(cell) = cells.next_if(|cell| cell.nodes.start < end) {
+                if let Some(drifting) = &cell.drifting {
+                    nodes[cell.nodes.start].multipole = drifting.at(*now, support);
+                }
+            }
+        };
+        for &parent in &self.crown {
+            drift_before(parent + nodes[parent].size as usize, nodes);
+            nodes[parent].multipole = of_children(nodes, parent);
+        }
+        drift_before(nodes.len(), nodes);
     }
 
     /// Brings up to date the sleeping cells that this rank's `targets` open, or those of `others`.
