@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use sphs_domain::{Decomposition, Links, Outlines, World};
 use sphs_particles::{Body, Column, Gas, Random, RootCube, Space, Store, Ticks, norm};
-use sphs_tree::gravity::{Accuracy, GROUP_CELL, Octree, TargetGroups};
+use sphs_tree::gravity::{Accuracy, Octree, TargetGroups, group_cell_capacity};
 use sphs_tree::{Extent, GasIndex, InstructionSet};
 
 const TICKS: Ticks = Ticks { length: 1.0 };
@@ -42,7 +42,7 @@ fn store_of(ids: impl Iterator<Item = u64>) -> Store {
 
 fn balanced(world: &World, count: u64) -> (Store, Decomposition) {
     let mut store = store_of(world.share_of(count));
-    let decomposition = Decomposition::balance(world, &mut store, GROUP_CELL, |_| 1);
+    let decomposition = Decomposition::balance(world, &mut store, group_cell_capacity(false), |_| 1);
     (store, decomposition)
 }
 
@@ -157,7 +157,7 @@ pub fn ghosts_cover_every_neighbour(world: &World) {
                 assert!(!near.any(|gas| outlines.is_interior(&group(gas), space, on)));
             }
         }
-        assert_eq!(world.sum([needed])[0] > 0, count > GROUP_CELL as u64);
+        assert_eq!(world.sum([needed])[0] > 0, count > group_cell_capacity(false) as u64);
 
         assert_eq!(links.send(world, links.pack(1, describe)), ghosts);
         let echo = |ids: &Vec<u64>| ids.iter().zip(0..).map(|(&id, place)| [place, id as u32]).collect();

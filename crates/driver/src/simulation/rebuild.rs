@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use sphs_domain::{Decomposition, Outlines, World};
 use sphs_particles::{Body, RootCube, SINK_TYPE, Space, Store, Tick, Ticks};
 use sphs_tree::Extent;
-use sphs_tree::gravity::GROUP_CELL;
+use sphs_tree::gravity::group_cell_capacity;
 
 use super::{Phase, Simulation, StepEnds};
 
@@ -25,8 +25,8 @@ const COLLISIONLESS_SHARE: u64 = 2;
 const WORTHWHILE_SAVING: f64 = 0.04;
 
 /// The most particles in a cell that no cut divides.
-pub(super) fn atom(with_gravity: bool) -> usize {
-    if with_gravity { GROUP_CELL } else { 32 }
+pub(super) fn atom(with_gravity: bool, space: Space) -> usize {
+    if with_gravity { group_cell_capacity(space != Space::Open) } else { 32 }
 }
 
 /// The box around all ranks' particles at `now`.
@@ -125,7 +125,7 @@ impl Simulation {
 
     /// Cuts the curve anew if need be, moves the sorted particles to their ranks, and indexes them there.
     pub(super) fn redistribute(&mut self) {
-        let (atom, work_of) = (atom(self.gravity.is_some()), self.work_of());
+        let (atom, work_of) = (atom(self.gravity.is_some(), self.space), self.work_of());
         let decomposition = match self.decomposition.take() {
             Some(earlier) => earlier.renew(&self.world, &mut self.store, atom, work_of),
             None => Decomposition::balance(&self.world, &mut self.store, atom, work_of),

@@ -78,7 +78,7 @@ fn guess_smoothing_lengths(
         store.small_cells(
             branch,
             &store.everything(),
-            atom(parameters.gravity.is_some()),
+            atom(parameters.gravity.is_some(), parameters.space),
             &mut |cell, inside| {
                 let count = if inside.gas.is_empty() { inside.count() } else { inside.gas.len() };
                 let side: f64 =
@@ -206,8 +206,8 @@ impl Simulation {
         let placed: Vec<_> = others.into_iter().map(|column| column.place(world, store)).collect();
         super::fixed::mark(world, parameters, store)?;
         let cube = assign_keys(world, &mut beginning.store, parameters.space, 0, Ticks { length: 0.0 });
-        let decomposition =
-            Decomposition::balance(world, &mut beginning.store, atom(parameters.gravity.is_some()), |_| 1);
+        let atom = atom(parameters.gravity.is_some(), parameters.space);
+        let decomposition = Decomposition::balance(world, &mut beginning.store, atom, |_| 1);
         let guesses = guess_smoothing_lengths(
             &beginning.store,
             &decomposition.branches(world.rank()),

@@ -23,7 +23,7 @@ mod walk;
 
 pub use field::GravityField;
 pub use node::{Node, PointMass};
-pub use octree::{Branch, Forest, GROUP_CELL, Octree};
+pub use octree::{Branch, Forest, Octree, group_cell_capacity};
 pub use opening::{Accuracy, Region};
 pub use split::Split;
 pub use targets::TargetGroups;

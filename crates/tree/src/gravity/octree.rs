@@ -13,8 +13,11 @@ use super::split::Split;
 /// A cell with more particles than this is split.
 const LEAF: usize = 16;
 
-/// Targets are grouped within cells of at most this many particles, which must each be on one rank.
-pub const GROUP_CELL: usize = 256;
+/// Targets are grouped within cells of at most this many particles, which must each be on one rank. The even matter of a
+/// periodic box may leave all cells an eighth full, and even then they should fill a group.
+pub fn group_cell_capacity(is_periodic: bool) -> usize {
+    if is_periodic { 512 } else { 256 }
+}
 
 /// Subtrees one after another, with the point masses of their leaves.
 #[derive(Clone, Debug, Default)]
@@ -78,7 +81,7 @@ pub struct Branch {
     pub(super) multipole: Multipole,
 }
 
-/// One of the largest cells with at most [`GROUP_CELL`] particles.
+/// One of the largest cells within the [`group_cell_capacity`].
 #[derive(Debug)]
 pub(super) struct GroupCell {
     /// Its subtree.
@@ -157,7 +160,7 @@ impl Octree {
     }
 
     fn grow(&mut self, store: &Store, cell: Cell, contents: &Contents) {
-        if contents.count() > GROUP_CELL && cell.can_split() {
+        if contents.count() > group_cell_capacity(self.split.is_some()) && cell.can_split() {
             let children = cell.children().map(|child| (child, store.contents(child, contents)));
             let occupied = children.iter().filter(|(_, inside)| inside.count() > 0);
             let parent = self.adopt(occupied, |tree, (child, inside)| tree.grow(store, *child, inside));

@@ -5,7 +5,7 @@ use std::ops::Range;
 use sphs_particles::{Cell, Key, Random, Store};
 use sphs_tree::InstructionSet;
 use sphs_tree::gravity::{
-    Accuracy, Forest, GROUP_CELL, GlobalTree, GravityField, Octree, Split, TargetGroups,
+    Accuracy, Forest, GlobalTree, GravityField, Octree, Split, TargetGroups, group_cell_capacity,
 };
 
 use crate::masses::{
@@ -13,9 +13,9 @@ use crate::masses::{
 };
 
 /// The keys of each rank, cut at random between the cells that must stay whole. Some ranks get none.
-fn cut(store: &Store, ranks: usize) -> Vec<Range<Key>> {
-    let mut starts = Vec::new();
-    store.small_cells(Cell::ROOT, &store.everything(), GROUP_CELL, &mut |cell, _| starts.push(cell.start()));
+fn cut(store: &Store, ranks: usize, is_periodic: bool) -> Vec<Range<Key>> {
+    let (mut starts, capacity) = (Vec::new(), group_cell_capacity(is_periodic));
+    store.small_cells(Cell::ROOT, &store.everything(), capacity, &mut |cell, _| starts.push(cell.start()));
     let mut random = Random::new(6, ranks as u64);
     let mut cuts: Vec<Key> = (1..ranks).map(|_| starts[random.bits() as usize % starts.len()]).collect();
     cuts.extend([Cell::ROOT.start(), Key::END]);
@@ -48,7 +48,8 @@ fn fields_on_ranks(
         let tree = tree_of(&store, &largest_cells(Cell::ROOT, &keys), supports, split);
         (store, tree)
     };
-    let mut shares: Vec<(Store, Octree)> = cut(whole, ranks).into_iter().map(share).collect();
+    let mut shares: Vec<(Store, Octree)> =
+        cut(whole, ranks, split.is_some()).into_iter().map(share).collect();
     let targets: Vec<_> =
         shares.iter().map(|(store, tree)| TargetGroups::new(tree, store, accuracy, 1.0)).collect();
     for (rank, (store, tree)) in shares.iter_mut().enumerate() {
