@@ -9,7 +9,7 @@ use sphs_tree::{
 
 use crate::matrix::MatrixLoop;
 use crate::second_loop::SecondLoop;
-use crate::source::{Columns, Sources};
+use crate::source::{Columns, Sources, first_eights};
 use crate::{Gradient, LONGEST_SMOOTHING_LENGTH, Solver};
 
 /// What the second loop finds for a particle.
@@ -86,13 +86,6 @@ impl<V> PotentialDifference<'_, V> {
 }
 
 impl<'a> Pairs<'a> {
-    /// The numbers of a particle's `row` that follow its fields.
-    #[inline(always)]
-    fn further<const N: usize>(self, row: &'a [f32]) -> &'a [[f32; 8]; N] {
-        let numbers = if N == 0 { &[] } else { &row[8 - self.sources.packing.of_scheme..][..8 * N] };
-        numbers.as_chunks().0.try_into().expect("it is cut to that length")
-    }
-
     /// The targets.
     #[inline(always)]
     pub fn targets<S: Simd, V: Lanes<S>, P: Partner<V, N>, const N: usize>(self, simd: S) -> P {
@@ -102,7 +95,7 @@ impl<'a> Pairs<'a> {
         for lane in 0..V::LEN {
             let (gas, row) = (self.members.get(lane), self.table.row(self.members.index(lane) as usize));
             (sites[lane], all_fields[lane]) = (packing.site_numbers(gas), packing.fields(gas, row).0);
-            rows[lane] = self.further(row);
+            rows[lane] = first_eights(packing.beyond_fields(row));
         }
         let (mut site, mut fields, mut further) = ([zero; 5], [zero; 8], [[zero; 8]; N]);
         for (place, number) in site.iter_mut().enumerate() {

@@ -70,6 +70,12 @@ impl Rows<'_> {
     }
 }
 
+/// The first `N` times eight of these `numbers`.
+#[inline(always)]
+pub(crate) fn first_eights<const N: usize>(numbers: &[f32]) -> &[[f32; 8]; N] {
+    numbers[..8 * N].as_chunks().0.try_into().expect("it is cut to that length")
+}
+
 /// The shared columns of the sources from where their [`Fields`] end, with all that finds them at hand.
 #[derive(Clone, Copy)]
 pub(crate) struct Columns<'a> {
@@ -82,9 +88,8 @@ pub(crate) struct Columns<'a> {
 impl<'a> Columns<'a> {
     #[inline(always)]
     pub fn new(Sources { rows, packing, .. }: Sources<'a>, table: &'a Table) -> Self {
-        let beyond_fields = |rows: &'a [f32]| rows.get(8 - packing.of_scheme..).unwrap_or_default();
-        let own = (beyond_fields(table.values()), table.width());
-        Self { rows, own, ghosts: (beyond_fields(rows.of_ghosts), packing.shared) }
+        let own = (packing.beyond_fields(table.values()), table.width());
+        Self { rows, own, ghosts: (packing.beyond_fields(rows.of_ghosts), packing.shared) }
     }
 
     /// The first `N` times eight numbers of each team's source.
@@ -93,12 +98,11 @@ impl<'a> Columns<'a> {
         let [a, b, c, d] = turn.find::<S, &[[f32; 8]; N]>(
             #[inline(always)]
             |source| {
-                let numbers = match self.rows.own(source) {
+                first_eights(match self.rows.own(source) {
                     _ if N == 0 => &[],
                     Some(index) => &self.own.0[index * self.own.1..],
                     None => &self.ghosts.0[self.rows.ghost(source) * self.ghosts.1..],
-                };
-                numbers[..8 * N].as_chunks().0.try_into().expect("it is cut to that length")
+                })
             },
         );
         let mut fetched = [Fetched::new(simd, [&[0.0; 8]; 4]); N];
@@ -117,7 +121,7 @@ pub struct Packing {
     scheme: Scheme,
     pub(crate) places: Places,
     /// How many numbers the scheme has, and how many the shared columns.
-    pub(crate) of_scheme: usize,
+    of_scheme: usize,
     pub(crate) shared: usize,
     has_potential: bool,
 }
@@ -145,6 +149,12 @@ impl Packing {
             Gradient::Kernel => 0..0,
             Gradient::Matrix => matrix::PRESSURE..matrix::PRESSURE + 1,
         }
+    }
+
+    /// Rows of shared columns, from where the first one's [`Fields`] end.
+    #[inline(always)]
+    pub(crate) fn beyond_fields<'a>(&self, rows: &'a [f32]) -> &'a [f32] {
+        rows.get(8 - self.of_scheme..).unwrap_or_default()
     }
 
     /// Whether exchanged mass has to pay for its way uphill.

@@ -50,6 +50,14 @@ pub fn merged(regions: impl Iterator<Item = Extent>) -> Vec<Extent> {
     merged
 }
 
+/// The ascending places of the bits that are set, in `words` of which each holds `width`.
+fn set_bits(words: impl Iterator<Item = u64>, width: usize) -> Vec<u32> {
+    let places = |(word, first): (u64, u32)| {
+        (0..width as u32).filter(move |i| word >> i & 1 == 1).map(move |i| first + i)
+    };
+    words.zip((0..).step_by(width)).filter(|&(word, _)| word != 0).flat_map(places).collect()
+}
+
 fn motion_of(block: &[Gas], ticks: Ticks) -> Motion {
     let latest = block.iter().map(|gas| gas.body.begin).max().unwrap_or(0);
     let paths = (0..block.len() as u32).map(|member| Path::new(block, member, latest, ticks));
@@ -153,17 +161,14 @@ impl GasIndex {
         let share = regions.len().div_ceil(rayon::current_num_threads()).max(16);
         let either = |a: Vec<u64>, b: Vec<u64>| a.iter().zip(b).map(|(a, b)| a | b).collect();
         let marks = regions.par_chunks(share).map(mark).reduce_with(either).unwrap_or_default();
-        let words = marks.into_iter().zip((0..).step_by(64)).filter(|&(word, _)| word != 0);
-        words
-            .flat_map(|(word, first)| (0..64).filter(move |i| word >> i & 1 == 1).map(move |i| first + i))
-            .collect()
+        set_bits(marks.into_iter(), 64)
     }
 
     /// The ascending indices of the particles that may `now` be neighbours of one in the regions.
     pub fn particles_near(&self, gas: &[Gas], regions: &[Extent], now: Tick, ticks: Ticks) -> Vec<u32> {
         /// Vast regions touch every block, so the list of touches is worked off whenever it is this long.
         const MOST_TOUCHES: usize = 1 << 16;
-        let (mut reached, mut touches, mut near) = (vec![0; self.first_end.len()], Vec::new(), Vec::new());
+        let (mut reached, mut touches, mut near) = (vec![0u32; self.first_end.len()], Vec::new(), Vec::new());
         for (number, region) in regions.iter().enumerate() {
             self.tree.near(region, self.space, self.instructions, &mut near);
             touches.extend(near.drain(..).map(|block| (block as u64) << 32 | number as u64));
@@ -178,11 +183,7 @@ impl GasIndex {
                 touches.clear();
             }
         }
-        let blocks = reached.into_iter().zip((0..).step_by(BLOCK)).filter(|&(members, _)| members != 0);
-        let indices = |(members, first): (u32, u32)| {
-            (0..BLOCK as u32).filter(move |i| members >> i & 1 == 1).map(move |i| first + i)
-        };
-        blocks.flat_map(indices).collect()
+        set_bits(reached.into_iter().map(u64::from), BLOCK)
     }
 
     /// A bit for each particle of a `block` that may `now` be a neighbour of one in the regions.

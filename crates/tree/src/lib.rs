@@ -34,4 +34,4 @@ pub use motion::Path;
 pub use passes::Meeting;
 pub use search::{NeighbourList, Reach};
 pub use targets::Targets;
-pub use teams::{ByTeam, Fetched, Turn, has_teams};
+pub use teams::{Fetched, Turn, has_teams};

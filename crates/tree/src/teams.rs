@@ -17,7 +17,7 @@ pub(crate) const TEAM: usize = 4;
 pub(crate) const MAX_TEAMS: usize = MAX_LANES / TEAM;
 
 /// Something of each team.
-pub type ByTeam<T> = [T; MAX_TEAMS];
+type ByTeam<T> = [T; MAX_TEAMS];
 
 /// The number of teams in a vector of so many lanes.
 #[inline(always)]

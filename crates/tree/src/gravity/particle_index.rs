@@ -5,7 +5,7 @@ use sphs_particles::{Body, Store, TYPE_COUNT, Tick, Ticks};
 use super::node::PointMass;
 
 /// A particle's list and its index there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug)]
 pub(super) enum ParticleIndex {
     Gas(u32),
     Collisionless(u32),

@@ -107,8 +107,13 @@ impl Lists {
                 let parts = list.par_chunks(BLOCK * width).map(|part| part.chunks(width));
                 fill((blocks, sites, fields), start / BLOCK, parts, |ghost, fields| {
                     let (head, numbers) = Head::read(ghost);
-                    *fields = Fields::default();
-                    fields.0[early.clone()].iter_mut().zip(numbers).for_each(|(field, &sent)| *field = sent);
+                    if !is_whole {
+                        *fields = Fields::default();
+                        fields.0[early.clone()]
+                            .iter_mut()
+                            .zip(numbers)
+                            .for_each(|(field, &sent)| *field = sent);
+                    }
                     Some(head)
                 });
             }
